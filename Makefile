@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+KERNELS := $(shell grep -rl --include='*.py' 'chainsim.compiled' src)
+
+.PHONY: demo test lint bench chapter3 chapter4 chapter3-quick chapter4-quick
+
+demo: $(READY)
+	$(BIN)/chainsim demo
+
+test: $(READY)
+	$(BIN)/pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks $(ONLY)
+
+chapter3 chapter4: $(READY)
+	$(BIN)/python -m analysis.$@
+
+chapter3-quick chapter4-quick: $(READY)
+	$(BIN)/python -m analysis.$(@:-quick=) --quick
+
+.venv/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]'
+	touch $@
+
+# Numba does not notice when a kernel that a cached one calls has changed in another file.
+$(READY): .venv/.installed $(KERNELS)
+	find src -name '*.nb[ic]' -delete
+	touch $@

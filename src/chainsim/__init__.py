@@ -1,0 +1,61 @@
+"""Discrete-event simulation of forecasting, ordering and information sharing in supply chains.
+
+The names below are the public interface. Each is imported on first use, so that the command line
+starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from chainsim.data.reader import read_demand
+    from chainsim.demand.base import Realisation
+    from chainsim.errors import InputError, RunError
+    from chainsim.experiments.results import Results, load_results
+    from chainsim.forecasting.arima.fitting import auto_arima
+    from chainsim.policies.base import Order
+    from chainsim.runner import run
+    from chainsim.scenario.scenario import Scenario, load
+    from chainsim.scenario.settings import Node
+    from chainsim.simulation.trace import Simulation, trace
+
+__all__ = [
+    "InputError",
+    "Node",
+    "Order",
+    "Realisation",
+    "Results",
+    "RunError",
+    "Scenario",
+    "Simulation",
+    "auto_arima",
+    "load",
+    "load_results",
+    "read_demand",
+    "run",
+    "trace",
+]
+
+_MODULES = {
+    "data.reader": ["read_demand"],
+    "demand.base": ["Realisation"],
+    "errors": ["InputError", "RunError"],
+    "experiments.results": ["Results", "load_results"],
+    "forecasting.arima.fitting": ["auto_arima"],
+    "policies.base": ["Order"],
+    "runner": ["run"],
+    "scenario.scenario": ["Scenario", "load"],
+    "scenario.settings": ["Node"],
+    "simulation.trace": ["Simulation", "trace"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"chainsim.{module}"), name)
+    raise AttributeError(f"module 'chainsim' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

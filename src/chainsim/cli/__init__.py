@@ -1,0 +1,35 @@
+"""The `chainsim` command: thin wrappers over the Python API.
+
+Each command imports what it needs when it runs, so that `--help` stays quick.
+"""
+
+import sys
+
+import typer
+
+from chainsim.cli.demo import demo
+from chainsim.cli.run import run
+from chainsim.cli.trace import trace
+from chainsim.errors import InputError, RunError
+
+app = typer.Typer(
+    help="Simulate forecasting, ordering and information sharing in supply chains.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (demo, run, trace):
+    app.command()(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Bad input exits with status 2, and a run that could not go on with 1."""
+    for stream in (sys.stdout, sys.stderr):  # A console that cannot show "±" must not fail on it.
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
+    try:
+        app(arguments, prog_name="chainsim")
+    except (InputError, RunError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,86 @@
+"""Recorded demand as a full table of items by periods, with its gaps filled causally."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from chainsim.arrays import Array, Indices, Mask
+from chainsim.data.reader import Records
+from chainsim.errors import InputError
+
+Gaps = Literal["recent_median", "carry_forward", "zero", "refuse"]
+RECENT = 5
+MOST_GAPS_UNASKED = 0.25
+MOST_CELLS = 500_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """`values` and `recorded` are `(items, periods)`; an item is NaN before its `starts`."""
+
+    items: list[str]
+    values: Array
+    recorded: Mask
+    starts: Indices
+    understood: str
+    sha256: str
+
+
+def to_panel(records: Records, gaps: Gaps | None) -> Panel:
+    """Fill each gap from the item's earlier values alone, so that no decision sees the future."""
+    codes, items = pd.factorize(records.rows["unique_id"])
+    positions = records.rows["position"].to_numpy()
+    if len(items) * (periods := int(positions.max()) + 1) > MOST_CELLS:
+        raise InputError(f"its periods span {periods:,} steps; check the first and the last")
+    values = np.full((len(items), periods), np.nan)
+    values[codes, positions] = records.rows["y"]
+    recorded = ~np.isnan(values)
+    starts = np.zeros(len(items), np.int64) if gaps == "zero" else recorded.argmax(axis=1)
+    missing = ~recorded & (np.arange(periods) >= starts[:, None])
+    count = int(missing.sum())
+    if gaps == "refuse" and count:
+        item, period = np.argwhere(missing)[0]
+        raise InputError(
+            f'item "{items[item]}" has no value in period {period}, counting from 0; '
+            'fill it in, or set gaps to "recent_median", "carry_forward" or "zero"'
+        )
+    if gaps is None:
+        _refuse_if_gaps_may_be_zeros(recorded, missing)
+    if gaps == "zero":
+        values[missing], how = 0.0, "zero"
+    elif gaps == "carry_forward":
+        _fill_from_recent(values, missing, 1)
+        how = "the item's last value"
+    else:
+        _fill_from_recent(values, missing, RECENT)
+        how = f"the median of the item's last {RECENT} values"
+    understood = records.understood
+    understood += f" {count:,} missing value(s) filled with {how}." if count else " No gaps."
+    if late := int((starts > 0).sum()):
+        understood += f" {late:,} item(s) start late, and train on fewer periods."
+    return Panel(list(items), values, recorded, starts, understood, records.sha256)
+
+
+def _refuse_if_gaps_may_be_zeros(recorded: Mask, missing: Mask) -> None:
+    """Many gaps between an item's records suggest an export that leaves out its zeros."""
+    before_last = np.logical_or.accumulate(recorded[:, ::-1], axis=1)[:, ::-1]
+    inside = (missing & before_last).sum()
+    if (share := inside / (inside + recorded.sum())) > MOST_GAPS_UNASKED:
+        raise InputError(
+            f'{share:.0%} of its periods have no value; set gaps to "zero" if nothing was sold '
+            'then, or to "recent_median" if the values are unknown (and if the periods are dates '
+            "written as numbers, such as 202401, set date_format)"
+        )
+
+
+def _fill_from_recent(values: Array, missing: Mask, window: int) -> None:
+    for row, holes in zip(values, missing, strict=True):
+        if holes.any():
+            known = np.flatnonzero(~np.isnan(row))
+            counts, which = np.unique(
+                np.searchsorted(known, np.flatnonzero(holes)), return_inverse=True
+            )
+            fills = [np.median(row[known[max(0, count - window) : count]]) for count in counts]
+            row[holes] = np.array(fills)[which]

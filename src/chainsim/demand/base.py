@@ -1,0 +1,32 @@
+"""What a source of customer demand must do."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from chainsim.arrays import Array
+from chainsim.randomness import Streams
+from chainsim.theory.arima import ArimaParameters
+
+
+@dataclass(frozen=True)
+class Realisation:
+    """The demand of some replications.
+
+    Attributes:
+        blocks: Consecutive arrays of `(replications, some periods)`, from period 0.
+        true_models: For each replication, the process behind it, where that is known.
+        notes: For each replication, what was done to its values, or "".
+    """
+
+    blocks: Iterable[Array]
+    true_models: Sequence[ArimaParameters] | None = None
+    notes: Sequence[str] | None = None
+
+
+class Demand(Protocol):
+    """Customer demand. An attribute `season_length`, if present, is passed on to forecasters."""
+
+    def generate(self, streams: Streams, periods: int) -> Realisation:
+        """`periods` values for each of `streams.replications`."""
+        ...

@@ -1,0 +1,115 @@
+"""Demand that was recorded: a list of values, or the items of a file."""
+
+from contextvars import ContextVar
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import field_validator, model_validator
+
+from chainsim.data.panel import Gaps, Panel, to_panel
+from chainsim.data.reader import read_records
+from chainsim.demand.base import Realisation
+from chainsim.errors import InputError, SettingError
+from chainsim.randomness import Streams, block_lengths
+from chainsim.spec import REQUIRED, Number, Spec, Whole, setting
+
+SCENARIO_FOLDER: ContextVar[Path] = ContextVar("scenario_folder")
+"""What a file's path is relative to while a scenario is loading."""
+
+
+class Recorded(Spec):
+    """What both kinds of recorded demand have."""
+
+    season_length: Whole = setting(
+        1, "Periods in a season, for forecasters", give="a whole number, such as 12", ge=1
+    )
+
+    @property
+    def length(self) -> int:
+        raise NotImplementedError
+
+
+class Series(Recorded):
+    """The same given values in every replication."""
+
+    kind: Literal["series"] = "series"
+    values: tuple[Number, ...] = setting(
+        REQUIRED,
+        "Demand in periods 0, 1, 2, …",
+        give="a list of numbers with none missing, such as [5, 8, 6]",
+        min_length=1,
+    )
+
+    @model_validator(mode="after")
+    def _can_be_squared(self) -> Self:
+        if max(map(abs, self.values)) > 1e100:
+            raise SettingError("values", "holds a number beyond 1e100; use larger units")
+        return self
+
+    @property
+    def length(self) -> int:
+        return len(self.values)
+
+    def generate(self, streams: Streams, periods: int) -> Realisation:
+        parts = np.split(np.array(self.values[:periods]), np.cumsum(block_lengths(periods))[:-1])
+        return Realisation(np.tile(part, (len(streams.replications), 1)) for part in parts)
+
+
+class DemandFile(Recorded):
+    """A CSV file with one row for each item and period. Each item is one replication."""
+
+    kind: Literal["file"] = "file"
+    path: Path = setting(
+        REQUIRED, "The file, relative to the scenario", give='a path, such as "sales.csv"'
+    )
+    item: str | tuple[str, ...] | None = setting(
+        None, "The column or columns that name an item", give="a column's name, or a list of them"
+    )
+    period: str | None = setting(
+        None, "The column of dates or period numbers", give="a column's name"
+    )
+    quantity: str | None = setting(None, "The column of demand", give="a column's name")
+    gaps: Gaps | None = setting(
+        None,
+        "How a missing period is filled; recent_median unless over a quarter are missing",
+        give='"recent_median", "carry_forward", "zero" or "refuse"',
+    )
+    decimal: Literal[".", ","] | None = setting(
+        None, "The decimal mark, where the file leaves doubt", give='"." or ","'
+    )
+    date_format: str | None = setting(
+        None, "How dates are written, where the file leaves doubt", give='a format, as "%d/%m/%Y"'
+    )
+
+    @field_validator("path")
+    @classmethod
+    def _anchored(cls, path: Path) -> Path:
+        return (SCENARIO_FOLDER.get(Path()) / path.expanduser()).absolute()
+
+    @model_validator(mode="after")
+    def _is_readable(self) -> Self:
+        try:
+            _ = self.panel
+        except InputError as error:
+            raise SettingError("", f"reads {error}") from None
+        return self
+
+    @cached_property
+    def panel(self) -> Panel:
+        """Read once, and sent to workers with the scenario: they need not see the file."""
+        records = read_records(
+            self.path, self.item, self.period, self.quantity, self.decimal, self.date_format
+        )
+        try:
+            return to_panel(records, self.gaps)
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from None
+
+    @property
+    def length(self) -> int:
+        return int(self.panel.values.shape[1])
+
+    def generate(self, streams: Streams, periods: int) -> Realisation:
+        return Realisation([self.panel.values[list(streams.replications), :periods]])

@@ -1,0 +1,1 @@
+"""Running a study: batches, executors, the result store and paired statistics."""

@@ -1,0 +1,125 @@
+"""The description of a study that is stored with its results."""
+
+import hashlib
+import inspect
+import json
+import platform
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from chainsim.demand.recorded import DemandFile
+from chainsim.experiments.batches import Batch
+from chainsim.metrics.base import CollectorFactory
+from chainsim.scenario.case import Case
+from chainsim.scenario.scenario import Scenario
+from chainsim.scenario.settings import Node
+from chainsim.sharing.base import ACCOUNTINGS
+from chainsim.sharing.univariate import UnivariateSharing
+from chainsim.spec import Spec
+
+FORMAT_VERSION = 1
+LIBRARIES = ("chainsim", "numba", "numpy", "pandas", "pmdarima", "pyarrow", "scipy", "simpy")
+Manifest = dict[str, Any]
+
+
+def describe_study(
+    scenario: Scenario, batches: Sequence[Batch], collectors: Sequence[CollectorFactory]
+) -> Manifest:
+    """`study` is a hash of all that decides the results, and `plan` of how they are batched."""
+    cases = scenario.cases
+    nodes = {id(node): node for case in cases for node in case.nodes.values()}
+    numbers = {key: number for number, key in enumerate(nodes)}
+    files = [node.demand for node in nodes.values() if isinstance(node.demand, DemandFile)]
+    item_lists = {id(items): items for case in cases if (items := case.items)}
+    resolved = {
+        "nodes": [_resolved(node) for node in nodes.values()],
+        "items": list(item_lists.values()),
+        "cases": [_case(case, numbers, list(item_lists)) for case in cases],
+        "collectors": [_plain(collector) for collector in collectors],
+    }
+    layout = [([c.index for c in b.cases], list(b.replications), b.start) for b in batches]
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": scenario.name,
+        "study": _hash(resolved),
+        "plan": _hash(layout),
+        "batches": len(batches),
+        "seed": cases[0].seed,
+        "data": {file.path.name: file.panel.sha256 for file in files},
+        "versions": {"python": platform.python_version(), **{n: version(n) for n in LIBRARIES}},
+        "remarks": list(dict.fromkeys(remark for case in cases for remark in _remarks(case))),
+        "scenario": resolved,
+    }
+
+
+def _case(case: Case, numbers: Mapping[int, int], item_lists: list[int]) -> dict[str, Any]:
+    return {
+        "labels": dict(case.labels),
+        "seed": case.seed,
+        "periods": case.periods._asdict(),
+        "replications": sum(map(len, case.starts.values())),
+        "nodes": {name: numbers[id(case.nodes[name])] for name in case.network.upstream_order},
+        "items": item_lists.index(id(case.items)) if case.items else None,
+        "uis_accounting": ", ".join(_uis_accountings(case)),
+    }
+
+
+def _uis_accountings(case: Case) -> list[str]:
+    sharings = (node.sharing for node in case.nodes.values() if node.forecasts)
+    return sorted({s.accounting for s in sharings if isinstance(s, UnivariateSharing)})
+
+
+def _remarks(case: Case) -> list[str]:
+    uis = [f'UIS with accounting "{a}": {ACCOUNTINGS[a]}.' for a in _uis_accountings(case)]
+    return [*case.remarks, *uis]
+
+
+def _resolved(node: Node) -> dict[str, Any]:
+    """Every key with its value, and null for a component that the node does not use."""
+    table: dict[str, Any] = _plain(node)
+    unused = dict.fromkeys(() if node.forecasts else ("forecaster", "safety_stock"))
+    return table | unused | {"shortage_cost": node.cost_of_shortage}
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """Settings as JSON. A user's object is known by its name, source and public attributes."""
+    if value is None or isinstance(value, bool | int | str):
+        return value
+    if isinstance(value, float):
+        return value if np.isfinite(value) else str(value)
+    if isinstance(value, Path):
+        return value.name
+    if isinstance(value, np.generic):
+        return _plain(value.item())
+    if depth > 8:
+        return type(value).__qualname__
+    if isinstance(value, Spec) and type(value).__module__.startswith("chainsim."):
+        keys = sorted(type(value).model_fields, key=lambda key: key != "kind")
+        table = {key: _plain(getattr(value, key), depth + 1) for key in keys}
+        return table | {"sha256": value.panel.sha256} if isinstance(value, DemandFile) else table
+    if isinstance(value, Mapping):
+        return {str(key): _plain(entry, depth + 1) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry, depth + 1) for entry in value]
+    if hasattr(value, "__array__"):
+        return {"sha256": _hash(_plain(np.asarray(value).tolist()))}
+    return _users_object(value, depth)
+
+
+def _users_object(value: Any, depth: int) -> dict[str, Any]:
+    code = value if inspect.isclass(value) or inspect.isroutine(value) else type(value)
+    try:
+        source = _hash(inspect.getsource(code))
+    except (OSError, TypeError):  # Typed at a prompt, or built in.
+        source = None
+    state = {} if code is value else getattr(value, "__dict__", {})
+    public = {key: entry for key, entry in state.items() if not key.startswith("_")}
+    return {"python": code.__qualname__, "source": source, "state": _plain(public, depth + 1)}
+
+
+def _hash(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,147 @@
+"""A results folder: a manifest, and one Parquet file for each finished batch."""
+
+import json
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from chainsim.errors import InputError, RunError
+from chainsim.experiments.manifest import FORMAT_VERSION, Manifest
+
+MANIFEST, SUMMARY, REPORT = "manifest.json", "summary.csv", "report.html"
+LOCK = ".chainsim.lock"
+DECIDE_THE_DIGITS = ("chainsim", "numba", "numpy")
+
+
+def part_path(folder: Path, number: int) -> Path:
+    return folder / f"metrics-{number:05d}.parquet"
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    try:
+        manifest: Manifest = json.loads(path.read_bytes())
+        found = manifest["format_version"]
+        if found > FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format version {found}, and this chainsim reads up to "
+                f"{FORMAT_VERSION}; upgrade chainsim"
+            )
+        _ = manifest["study"], manifest["batches"], manifest["scenario"]["cases"]
+    except OSError as error:
+        mend = "give the folder that `chainsim run --out` wrote"
+        raise InputError(f"{path} cannot be read ({error.strerror}); {mend}") from None
+    except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
+        raise InputError(f"{path} is not a chainsim manifest; choose another folder") from None
+    return manifest
+
+
+def finished_parts(folder: Path, manifest: Manifest) -> list[int]:
+    """The batches whose file is there, whole, and of this study."""
+    finished = []
+    for number in range(manifest["batches"]):
+        with suppress(OSError, pa.ArrowException):
+            stamp = pq.read_schema(part_path(folder, number)).metadata or {}
+            if stamp.get(b"chainsim") == _stamp(manifest, number):
+                finished.append(number)
+    return finished
+
+
+def _stamp(manifest: Manifest, number: int) -> bytes:
+    return f"{manifest['study']}/{number}".encode()
+
+
+class Store:
+    """Writes to a folder that this process has locked. `finished` is what was there already."""
+
+    def __init__(self, folder: Path, wanted: Manifest) -> None:
+        self.folder = folder
+        if (folder / MANIFEST).exists():
+            self.manifest = read_manifest(folder)
+            self.finished = finished_parts(folder, self.manifest)
+            self._check_same_study(wanted)
+        else:
+            _refuse_foreign_files(folder)
+            self.manifest, self.finished = wanted, []
+            self.write_text(MANIFEST, json.dumps(wanted, indent=1, ensure_ascii=False))
+
+    def write_part(self, number: int, table: pa.Table) -> None:
+        stamped = table.replace_schema_metadata({"chainsim": _stamp(self.manifest, number)})
+        repetitive = ["case", "replication", "node", "note"]
+        write_atomically(
+            part_path(self.folder, number),
+            lambda file: pq.write_table(stamped, file, use_dictionary=repetitive),
+        )
+
+    def write_text(self, name: str, text: str) -> None:
+        write_atomically(self.folder / name, lambda file: file.write(text.encode()))
+
+    def _check_same_study(self, wanted: Manifest) -> None:
+        found = self.manifest
+        if found["study"] != wanted["study"]:
+            raise InputError(
+                f"{self.folder} holds the results of a different study (from {found['name']}, with "
+                "other settings or data); choose another folder, or delete this one"
+            )
+        if len(self.finished) == found["batches"]:
+            return
+        before = [
+            f"{name} {found['versions'][name]}"
+            for name in DECIDE_THE_DIGITS
+            if found["versions"][name] != wanted["versions"][name]
+        ]
+        if before or found["plan"] != wanted["plan"]:
+            raise InputError(
+                f"{self.folder} was begun with {' and '.join(before) or 'another chainsim'}; "
+                "finish it with that, or start again in another folder"
+            )
+
+
+@contextmanager
+def open_store(folder: Path, manifest: Manifest) -> Iterator[Store]:
+    """The lock is the operating system's, so it goes with the process however that ends."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(folder / LOCK)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=0)
+    except Timeout:
+        mend = "wait for it to end, or choose another folder"
+        raise InputError(f"another run is writing to {folder}; {mend}") from None
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written ({error.strerror}); choose another") from None
+    try:
+        yield Store(folder, manifest)
+    finally:
+        lock.release()
+
+
+def _refuse_foreign_files(folder: Path) -> None:
+    ours = [folder / SUMMARY, folder / REPORT, *folder.glob("metrics-*.parquet")]
+    if taken := next((path for path in ours if path.exists()), None):
+        raise InputError(f"{taken} would be overwritten; move it, or choose another folder")
+
+
+def write_atomically(path: Path, write: Callable[[BinaryIO], object]) -> None:
+    """The file is either whole or absent, whenever the process or the disk gives out."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        with partial.open("wb") as file:
+            write(file)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise RunError(
+            f"{path} could not be written ({error.strerror or error}); "
+            "free some space or mend the folder, and run again"
+        ) from error
+    finally:
+        with suppress(OSError):
+            partial.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Seasonal ARIMA: differencing tests, estimation, order selection and rolling forecasts."""

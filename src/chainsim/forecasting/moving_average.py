@@ -1,0 +1,39 @@
+"""The simple moving average."""
+
+from typing import Literal
+
+import numpy as np
+
+from chainsim.arrays import Array, sum_last_axis
+from chainsim.forecasting.base import ForecastTask, Model
+from chainsim.spec import REQUIRED, Spec, Whole, setting
+
+
+class MovingAverage(Spec):
+    """Every future period is forecast as the mean of the last `window`."""
+
+    kind: Literal["sma"] = "sma"
+    window: Whole = setting(
+        REQUIRED, "Periods averaged", give="a whole number, 1 or more, such as 8", ge=1
+    )
+
+    def warm_up(self, periods: int, season_length: int) -> int:
+        return self.window
+
+    def fit(self, history: Array, task: ForecastTask) -> Model:
+        return _Window(len(history), self.window, task.steps)
+
+
+class _Window:
+    def __init__(self, lanes: int, window: int, steps: int) -> None:
+        self._recent = np.zeros((lanes, window))
+        self._window, self._steps, self._seen = window, steps, 0
+
+    def update(self, demand: Array) -> Array:
+        self._recent[:, self._seen % self._window] = demand
+        self._seen += 1
+        mean = sum_last_axis(self._recent) / min(self._seen, self._window)
+        return np.broadcast_to(mean[:, None], (len(mean), self._steps))
+
+    def describe(self, lane: int) -> str:
+        return f"moving average of {self._window} periods"

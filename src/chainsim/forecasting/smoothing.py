@@ -1,0 +1,100 @@
+"""Simple exponential smoothing."""
+
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from chainsim.arrays import Array
+from chainsim.compiled import kernel
+from chainsim.forecasting.base import ForecastTask, Model
+from chainsim.spec import Number, Spec, setting
+
+GRID = 20
+GOLDEN = (5**0.5 - 1) / 2
+
+
+class ExponentialSmoothing(Spec):
+    """A level that moves a share `alpha` of the way towards each new value.
+
+    The starting level, and `alpha` if it is not given, minimise the squared one-step errors of
+    the training window.
+    """
+
+    kind: Literal["ses"] = "ses"
+    alpha: Number | None = setting(
+        None,
+        "The smoothing constant; fitted if absent",
+        give="a fraction from 0 to 1, such as 0.3",
+        ge=0,
+        le=1,
+    )
+    fit_seconds: ClassVar[float] = 3e-5
+
+    def fit(self, history: Array, task: ForecastTask) -> Model:
+        history = np.ascontiguousarray(history)
+        given = self.alpha
+        alphas = _best_alphas(history) if given is None else np.full(len(history), given)
+        return _Level(alphas, _best_starts(history, alphas), task.steps)
+
+
+class _Level:
+    def __init__(self, alphas: Array, starts: Array, steps: int) -> None:
+        self._alphas, self._level, self._steps = alphas, starts, steps
+
+    def update(self, demand: Array) -> Array:
+        self._level = self._level + self._alphas * (demand - self._level)
+        return np.broadcast_to(self._level[:, None], (len(demand), self._steps))
+
+    def describe(self, lane: int) -> str:
+        return f"exponential smoothing, alpha={self._alphas[lane]:.3f}"
+
+
+@kernel
+def _profile(series: Array, alpha: float) -> tuple[float, float]:
+    """The least sum of squared errors for this alpha, and the starting level that gives it.
+
+    Errors are linear in the starting level, whose weight decays by 1 − alpha each period.
+    """
+    level, weight = series[0], 1.0
+    squares = cross = weights = 0.0
+    for value in series:
+        error = value - level
+        squares += error * error
+        cross += error * weight
+        weights += weight * weight
+        level += alpha * error
+        weight = weight * (1 - alpha) if weight > 1e-20 else 0.0
+    shift = cross / weights
+    return squares - cross * shift, series[0] + shift
+
+
+@kernel
+def _best_starts(history: Array, alphas: Array) -> Array:
+    starts = np.empty(len(history))
+    for lane in range(len(history)):
+        starts[lane] = _profile(history[lane], alphas[lane])[1]
+    return starts
+
+
+@kernel
+def _best_alphas(history: Array) -> Array:
+    """A grid, because there can be several minima, then golden sections around its best point."""
+    alphas = np.empty(len(history))
+    for lane in range(len(history)):
+        series, best, least = history[lane], 0.0, np.inf
+        for point in range(GRID + 1):
+            squares = _profile(series, point / GRID)[0]
+            if squares < least:
+                best, least = point / GRID, squares
+        low, high = max(0.0, best - 1 / GRID), min(1.0, best + 1 / GRID)
+        for _ in range(20):
+            wider_above = high - best > best - low
+            trial = best + (1 - GOLDEN) * ((high if wider_above else low) - best)
+            squares = _profile(series, trial)[0]
+            if squares < least:
+                low, high = (best, high) if wider_above else (low, best)
+                best, least = trial, squares
+            else:
+                low, high = (low, trial) if wider_above else (trial, high)
+        alphas[lane] = best
+    return alphas

@@ -1,0 +1,50 @@
+"""What a collector must do, and what it is shown."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from chainsim.arrays import Array, Indices
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A node's settings, with one entry for each lane."""
+
+    lead_time: Indices
+    review_period: Indices
+    holding_cost: Array
+    shortage_cost: Array
+
+
+@dataclass(frozen=True)
+class Closing:
+    """A node at the end of a test period. Every array is `(lanes,)`, and must not be changed.
+
+    `error` is demand less forecast over the protection interval that ended in this period. It is
+    NaN if that interval began before the test, or if the node does not forecast. The two
+    `customer_` arrays are those of the customer-facing node that this one serves.
+    """
+
+    period: int
+    demand: Array
+    order: Array
+    on_hand: Array
+    backlog: Array
+    lost: Array
+    error: Array
+    customer_demand: Array
+    customer_error: Array
+
+
+class Collector(Protocol):
+    """Running totals for one node, whose size does not grow with the number of periods."""
+
+    def observe(self, closing: Closing) -> None: ...
+
+    def metrics(self) -> Mapping[str, Array]:
+        """One value for each lane, by the name of its column in the results."""
+        ...
+
+
+CollectorFactory = Callable[[Terms], Collector]

@@ -1,0 +1,31 @@
+"""What stock and shortages cost."""
+
+import numpy as np
+
+from chainsim.arrays import Array
+from chainsim.metrics.base import Closing, Terms
+
+
+class Cost:
+    """Means per period. A backlog is charged in every period that it stands, a lost sale once."""
+
+    def __init__(self, terms: Terms) -> None:
+        self._terms = terms
+        self._on_hand, self._short = np.zeros((2, len(terms.lead_time)))
+        self._periods = 0
+
+    def observe(self, closing: Closing) -> None:
+        self._on_hand += closing.on_hand
+        self._short += closing.backlog + closing.lost
+        self._periods += 1
+
+    def metrics(self) -> dict[str, Array]:
+        on_hand, short = self._on_hand / self._periods, self._short / self._periods
+        holding, shortage = on_hand * self._terms.holding_cost, short * self._terms.shortage_cost
+        return {
+            "holding_cost": holding,
+            "shortage_cost": shortage,
+            "total_cost": holding + shortage,
+            "mean_on_hand": on_hand,
+            "mean_shortage": short,
+        }

@@ -1,0 +1,7 @@
+"""Ordering rules, with batching and managerial adjustments."""
+
+from chainsim.policies.base import Policy
+from chainsim.policies.order_up_to import BaseStock, OrderUpTo
+from chainsim.spec import Role
+
+POLICIES = Role[Policy]("start", OrderUpTo, BaseStock)

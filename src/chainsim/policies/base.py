@@ -1,0 +1,79 @@
+"""What an ordering policy must do, and what it may look at."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from chainsim.arrays import Array
+from chainsim.randomness import Streams
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What a node knows at a review. Every array is `(lanes,)`, and must not be changed.
+
+    Attributes:
+        period: The current period.
+        forecast: Demand over the protection interval; NaN for a node without a forecaster.
+        safety_stock: From the node's estimator; NaN likewise.
+        position: On hand − backlog + on order, after this period's demand.
+        on_order: Everything ordered and not yet received.
+    """
+
+    period: int
+    forecast: Array
+    safety_stock: Array
+    position: Array
+    on_order: Array
+
+
+@dataclass(frozen=True)
+class Order:
+    """A decision: the `quantity`, the level aimed at, and any named steps for a trace to show."""
+
+    quantity: Array
+    order_up_to: Array | None = None
+    workings: Mapping[str, Array] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class OrderingTask:
+    """What a policy is told before its first review.
+
+    Attributes:
+        horizon: Each lane's protection interval.
+        streams: The node's random numbers.
+        demand_spread: Computes each lane's standard deviation of demand in the training window,
+            after the differences that make it stationary.
+    """
+
+    horizon: Array
+    streams: Streams
+    demand_spread: Callable[[], Array]
+
+
+Rule = Callable[[Outlook], Order]
+
+
+class Policy(Protocol):
+    """A way to order.
+
+    It may set `uses_forecast = False`, and then its node needs no forecaster or training. It may
+    set `uses_position_only = True` if it never reads `on_order`: its orders then do not depend
+    on its supplier's shortages, and cases that differ only upstream share their forecasts.
+    """
+
+    def start(self, task: OrderingTask) -> Rule:
+        """A function to call at each review.
+
+        The first call has a position of zero, and its quantity becomes the opening stock.
+        """
+        ...
+
+
+def uses_forecast(policy: Policy) -> bool:
+    return bool(getattr(policy, "uses_forecast", True))
+
+
+def uses_position_only(policy: Policy) -> bool:
+    return bool(getattr(policy, "uses_position_only", False))

@@ -1,0 +1,70 @@
+"""Policies that order the gap between a level and the inventory position."""
+
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from chainsim.arrays import Array
+from chainsim.policies.adjustments import OverOrdering, round_up
+from chainsim.policies.base import Order, OrderingTask, Outlook, Rule
+from chainsim.spec import REQUIRED, Flag, Number, Spec, setting
+
+
+class UpToLevel(Spec):
+    """The gap, then the manager's addition, then rounding up to whole batches."""
+
+    returns: Flag = setting(False, "Whether an order may be negative", give="true or false")
+    batch_size: Number | None = setting(
+        None,
+        "Orders are rounded up to a multiple of this",
+        give="a positive number, such as 10",
+        ge=1e-100,
+        le=1e100,
+    )
+    over_ordering: OverOrdering | None = setting(
+        None, "Random additions to orders", give="a table, such as { probability = 0.3 }"
+    )
+    uses_position_only: ClassVar[bool] = True
+
+    def order_up_to(self, outlook: Outlook) -> Array:
+        raise NotImplementedError
+
+    def start(self, task: OrderingTask) -> Rule:
+        addition = self.over_ordering.start(task) if self.over_ordering else None
+
+        def order(outlook: Outlook) -> Order:
+            level = self.order_up_to(outlook)
+            quantity, workings = level - outlook.position, {}
+            if not self.returns:
+                quantity = np.maximum(quantity, 0.0)
+            if addition is not None:
+                workings["over_order"] = addition(outlook.period)
+                quantity = quantity + workings["over_order"]
+            if self.batch_size is not None:
+                rounded = round_up(quantity, self.batch_size)
+                quantity, workings["batch_rounding"] = rounded, rounded - quantity
+            return Order(quantity, level, workings)
+
+        return order
+
+
+class OrderUpTo(UpToLevel):
+    """Order up to the forecast of the protection interval plus the safety stock."""
+
+    kind: Literal["order_up_to"] = "order_up_to"
+
+    def order_up_to(self, outlook: Outlook) -> Array:
+        return outlook.forecast + outlook.safety_stock
+
+
+class BaseStock(UpToLevel):
+    """Order up to a fixed level. It needs no forecaster or training."""
+
+    kind: Literal["base_stock"] = "base_stock"
+    level: Number = setting(
+        REQUIRED, "The base-stock level", give="a number, 0 or more", ge=0, le=1e100
+    )
+    uses_forecast: ClassVar[bool] = False
+
+    def order_up_to(self, outlook: Outlook) -> Array:
+        return np.full(len(outlook.position), self.level)

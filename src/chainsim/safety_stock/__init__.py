@@ -1,0 +1,8 @@
+"""Estimators of lead-time forecast error, which turn it into safety stock."""
+
+from chainsim.safety_stock.base import SafetyStock
+from chainsim.safety_stock.fixed import Fixed
+from chainsim.safety_stock.variance import CumulativeErrors, Regular, SumOfVariances
+from chainsim.spec import Role
+
+SAFETY_STOCKS = Role[SafetyStock]("start", CumulativeErrors, Regular, SumOfVariances, Fixed)

@@ -1,0 +1,34 @@
+"""A safety stock that never changes."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from chainsim.arrays import Array
+from chainsim.safety_stock.base import Errors, Estimate
+from chainsim.spec import REQUIRED, Number, Spec, setting
+
+
+class Fixed(Spec):
+    """The same number of units in every period, whatever the errors."""
+
+    kind: Literal["fixed"] = "fixed"
+    units: Number = setting(
+        REQUIRED, "The safety stock", give="a number, such as 25", ge=-1e100, le=1e100
+    )
+    learns: ClassVar[bool] = False
+
+    def start(self, in_sample: Errors, service_level: Array) -> Estimate:
+        return _Constant(np.full(len(service_level), self.units))
+
+
+@dataclass(frozen=True)
+class _Constant:
+    units: Array
+
+    def update(self, errors: Errors) -> None:
+        """Errors change nothing."""
+
+    def safety_stock(self) -> Array:
+        return self.units

@@ -1,0 +1,133 @@
+"""Sweeps: from lists of values to the changes that make each case."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from chainsim.errors import SettingError
+from chainsim.scenario.settings import Node, Settings
+from chainsim.spec import Spec, choose_from, plain, shown
+
+MOST_CASES = 1_000_000
+COMPONENT_KEYS = {"demand", "forecaster", "safety_stock", "policy", "sharing"}
+Label = bool | int | float | str
+
+
+class Level(NamedTuple):
+    """One value of a sweep key: what it is called in the results, and the keys that it sets."""
+
+    label: Label
+    changes: dict[str, Any]
+
+
+def parse_sweep(sweep: Any) -> dict[str, list[Level]]:
+    """A key is the path of a setting, or a name for a list of tables that each set several."""
+    if not isinstance(sweep, Mapping):
+        raise SettingError("sweep", f'is {shown(sweep)}; give a table, as "seed" = [1, 2]')
+    axes: dict[str, list[Level]] = {}
+    swept_by: dict[str, str] = {}
+    for key, values in flattened(sweep):
+        place, values = f'sweep."{key}"', plain(values)
+        if not isinstance(values, list) or not values:
+            raise SettingError(place, f"is {shown(values)}; give a list of one or more values")
+        if key in axes:
+            raise SettingError(place, "is given twice; keep one")
+        if key.split(".")[0] in Settings.model_fields:
+            levels = [Level(label(value), {key: value}) for value in values]
+        else:
+            levels = [_linked(key, value) for value in values]
+        axes[key] = _distinctly_labelled(place, levels)
+        for path in {path for level in levels for path in level.changes}:
+            if swept_by.setdefault(path, key) != key:
+                raise SettingError(place, f'sets {path}, as "{swept_by[path]}" does; keep one')
+    if (cases := math.prod(map(len, axes.values()))) > MOST_CASES:
+        raise SettingError("sweep", f"makes {cases:,} cases; keep it under {MOST_CASES:,}")
+    return axes
+
+
+def combinations(axes: dict[str, list[Level]]) -> Iterator[tuple[dict[str, Label], dict[str, Any]]]:
+    """The labels and changes of each case. The last key varies fastest."""
+    for levels in itertools.product(*axes.values()):
+        labels = {key: level.label for key, level in zip(axes, levels, strict=True)}
+        yield labels, {path: value for level in levels for path, value in level.changes.items()}
+
+
+def changed(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy with each dotted path set. Whole components are set before their parameters."""
+    result = dict(table)
+    for path in sorted(changes, key=lambda path: path.count(".")):
+        result = _with(result, path.split("."), 0, changes[path])
+    return result
+
+
+def _with(table: Any, path: list[str], depth: int, value: Any) -> dict[str, Any]:
+    key, here = path[depth], ".".join(path[:depth])
+    if table is None and path[depth - 1] in COMPONENT_KEYS:
+        table = Node.model_fields[path[depth - 1]].default
+    if isinstance(table, Spec):
+        table = table.given()
+    elif isinstance(table, str) and path[depth - 1] in COMPONENT_KEYS:
+        table = {"kind": table}
+    elif table is None:
+        table = {}
+    if not isinstance(table, Mapping):
+        raise SettingError(
+            ".".join(path), f"cannot be set, as {here} is no table; set {here} whole"
+        )
+    last = depth == len(path) - 1
+    if here == "nodes" and not last and key not in table:
+        raise SettingError(".".join(path), f'names no node, "{key}"; {choose_from(key, table)}')
+    return {**table, key: value if last else _with(table.get(key), path, depth + 1, value)}
+
+
+def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML reads an unquoted dotted key as nested tables. One with a `kind` is a component."""
+    for key, value in table.items():
+        if isinstance(value, Mapping) and value and "kind" not in value:
+            yield from flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def _linked(key: str, table: Any) -> Level:
+    if "." in key or not isinstance(table, Mapping):
+        mend = choose_from(key.split(".")[0], Settings.model_fields)
+        raise SettingError(
+            f'sweep."{key}"',
+            f'is no path of a setting, such as "nodes.retailer.lead_time". For its start, {mend}',
+        )
+    if not isinstance(table.get("label"), Label):
+        problem = 'has a table without a label; add one to each, as label = "short lead times"'
+        raise SettingError(f"sweep.{key}", problem)
+    changes = dict(flattened(table))
+    return Level(changes.pop("label"), changes)
+
+
+def _distinctly_labelled(place: str, levels: list[Level]) -> list[Level]:
+    """A column of the results holds one type, and tells the levels apart."""
+    if len({isinstance(level.label, str) for level in levels}) > 1:
+        levels = [level._replace(label=str(level.label)) for level in levels]
+    seen: dict[Label, Level] = {}
+    for position, level in enumerate(levels):
+        if level.label in seen and level.changes == seen[level.label].changes:
+            raise SettingError(place, f"lists {shown(level.label)} twice; remove one")
+        if level.label in seen:
+            level = level._replace(label=f"{level.label} #{position + 1}")
+        seen[level.label] = level
+    return list(seen.values())
+
+
+def label(value: Any) -> Label:
+    """A value as a column of the results shows it, such as ses(alpha=0.3)."""
+    if isinstance(value, Label):
+        return value
+    if isinstance(value, Spec):
+        value = value.given()
+    if isinstance(value, Mapping):
+        keys = ", ".join(f"{key}={label(entry)}" for key, entry in value.items() if key != "kind")
+        return f"{value.get('kind', '')}({keys})".removesuffix("()") or "default"
+    if isinstance(value, list | tuple):
+        more = ", …" if len(value) > 8 else ""
+        return f"[{', '.join(str(label(entry)) for entry in value[:8])}{more}]"
+    return type(value).__name__ if " at 0x" in str(value) else str(value)

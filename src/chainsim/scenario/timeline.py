@@ -1,0 +1,170 @@
+"""Which periods and replications a case runs, and whether each node has enough to train on."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from chainsim.demand.recorded import DemandFile, Recorded, Series
+from chainsim.errors import SettingError
+from chainsim.forecasting.base import warm_up
+from chainsim.policies.base import uses_forecast
+from chainsim.safety_stock.base import learns
+from chainsim.scenario.network import Network
+from chainsim.scenario.settings import Node, Settings
+from chainsim.sharing.base import uses_forecaster
+from chainsim.spec import listed
+
+SYNTHETIC = {"train": 200, "burn_in": 200, "test": 100}
+SHARES = {"train": 5, "burn_in": 2, "test": 3}
+SYNTHETIC_REPLICATIONS = 100
+FEWEST_ERRORS = 5
+
+
+class Timeline(NamedTuple):
+    train: int
+    burn_in: int
+    test: int
+
+    @property
+    def test_start(self) -> int:
+        return self.train + self.burn_in
+
+    @property
+    def end(self) -> int:
+        return self.train + self.burn_in + self.test
+
+
+class Window(NamedTuple):
+    """A node's training: its history begins in period `first`, and its orders in `ready`."""
+
+    first: int
+    ready: int
+
+
+def resolve_periods(settings: Settings) -> Timeline:
+    given = {key: count for key, count in settings.periods if count is not None}
+    recorded = _recorded(settings.nodes)
+    if not recorded:
+        return Timeline(**SYNTHETIC | given)
+    name = min(recorded, key=lambda name: recorded[name].length)
+    length, needed = recorded[name].length, sum(({"test": 1} | given).values())
+    if needed > length:
+        raise SettingError(
+            "periods",
+            f"needs {needed:,} periods in all, but nodes.{name}.demand has {length:,}; "
+            "shorten train, burn_in or test",
+        )
+    left, open_keys = length - sum(given.values()), [key for key in SHARES if key not in given]
+    for position, key in enumerate(open_keys):
+        given[key] = left * SHARES[key] // sum(SHARES[key] for key in open_keys[position:])
+        left -= given[key]
+    return Timeline(**given)
+
+
+def training_windows(
+    nodes: Mapping[str, Node], network: Network, train: int, start: int = 0
+) -> dict[str, Window]:
+    """Each node's window. A supplier's begins when its customer's start-up is over."""
+    windows: dict[str, Window] = {}
+    for name in network.upstream_order:
+        node, customer = nodes[name], network.customer[name]
+        first = start
+        if customer is not None:
+            first = min(train, windows[customer].ready + nodes[customer].review_period - 1)
+        periods = int(node.forecasts)
+        if node.forecasts and uses_forecaster(node.sharing):
+            periods = warm_up(node.forecaster, train - first, network.season_length(name, nodes))
+        windows[name] = Window(first, first + periods)
+    return windows
+
+
+def _undertrained(
+    nodes: Mapping[str, Node], network: Network, train: int, start: int
+) -> str | None:
+    """The first node, from the customers upstream, that has too little training data."""
+    for name, window in training_windows(nodes, network, train, start).items():
+        node, needed = nodes[name], window.ready
+        if uses_forecast(node.policy) and learns(node.safety_stock):
+            needed += node.horizon - 1 + FEWEST_ERRORS
+        if getattr(node.policy, "over_ordering", None):
+            needed = max(needed, window.first + FEWEST_ERRORS)
+        if needed > train:
+            return name
+    return None
+
+
+def check_training(nodes: Mapping[str, Node], network: Network, train: int) -> None:
+    if (name := _undertrained(nodes, network, train, 0)) is None:
+        return
+    enough = train + 1
+    while _undertrained(nodes, network, enough, 0) and enough < 10**9:
+        enough += 1 + enough // 1000
+    raise SettingError(
+        "periods.train",
+        f"is {train}, too little training data for {name} to start its forecaster and measure "
+        f"errors over a protection interval of {nodes[name].horizon}; give at least {enough}",
+    )
+
+
+def resolve_replications(
+    settings: Settings, network: Network, timeline: Timeline
+) -> tuple[dict[int, Sequence[int]], list[str]]:
+    """The replications by the period in which their demand starts, and remarks on the data."""
+    recorded = _recorded(settings.nodes)
+    files = {name: demand for name, demand in recorded.items() if isinstance(demand, DemandFile)}
+    remarks = [demand.panel.understood for demand in files.values()]
+    remarks += [
+        f"The last {demand.length - timeline.end:,} of the {demand.length:,} periods of "
+        f"nodes.{name}.demand lie beyond the test, and are not used."
+        for name, demand in recorded.items()
+        if demand.length > timeline.end
+    ]
+    if not files:
+        demands = [node.demand for node in settings.nodes.values() if node.demand is not None]
+        usual = 1 if all(isinstance(each, Series) for each in demands) else SYNTHETIC_REPLICATIONS
+        return {0: range(settings.replications or usual)}, remarks
+
+    items = _shared_items(files, settings.replications)
+    starts = np.max([demand.panel.starts[: len(items)] for demand in files.values()], axis=0)
+    late = [s for s in set(starts) if _undertrained(settings.nodes, network, timeline.train, s)]
+    too_late, too_sparse = np.isin(starts, late), np.zeros(len(items), dtype=bool)
+    for demand in files.values():
+        in_test = demand.panel.recorded[: len(items), timeline.test_start : timeline.end]
+        too_sparse |= (in_test.mean(axis=1) < 0.5) & (demand.gaps != "zero") & ~too_late
+    reasons = {
+        "start too late to train on": too_late,
+        "have no record in most test periods": too_sparse,
+    }
+    left_out = [
+        f"{which.sum():,} item(s) are left out because they {reason}: "
+        f"{listed(np.array(items)[which], most=10)}."
+        for reason, which in reasons.items()
+        if which.any()
+    ]
+    if (usable := ~too_late & ~too_sparse).any():
+        by_start = {
+            int(s): np.flatnonzero(usable & (starts == s)) for s in np.unique(starts[usable])
+        }
+        return {start: rows.tolist() for start, rows in by_start.items()}, remarks + left_out
+    raise SettingError("periods", f"leaves no item to run; move the windows. {' '.join(left_out)}")
+
+
+def _shared_items(files: Mapping[str, DemandFile], replications: int | None) -> list[str]:
+    (first, items), *others = ((name, demand.panel.items) for name, demand in files.items())
+    for name, other in others:
+        if other != items:
+            problem = f"has other items than nodes.{first}.demand; list the same, in the same order"
+            raise SettingError(f"nodes.{name}.demand", problem)
+    if replications is not None and replications > len(items):
+        raise SettingError(
+            "replications",
+            f"is {replications:,}, but each item is one replication and nodes.{first}.demand has "
+            f"{len(items):,}; remove the key to run them all",
+        )
+    return items[:replications]
+
+
+def _recorded(nodes: Mapping[str, Node]) -> dict[str, Recorded]:
+    demands: dict[str, object] = {name: node.demand for name, node in nodes.items()}
+    return {name: demand for name, demand in demands.items() if isinstance(demand, Recorded)}

@@ -1,0 +1,80 @@
+"""What a sharing strategy must do, and what it may see."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from chainsim.arrays import Array
+from chainsim.forecasting.base import Forecaster, ForecastTask
+
+Accounting = Literal["orders", "mixed", "demand"]
+
+ACCOUNTINGS: dict[str, str] = {
+    "orders": "errors are measured on the orders received, and those orders are shipped",
+    "mixed": "errors are measured on customer demand, but the orders received are shipped",
+    "demand": "errors are measured on customer demand, and stock is drawn down by it, "
+    "as if the orders received did not have to be shipped",
+}
+
+
+@dataclass(frozen=True)
+class Signals:
+    """What a node can see of the chain below it.
+
+    In a period the shapes are as given here. A training history has periods as its second axis.
+
+    Attributes:
+        orders: The demand placed on the node, `(lanes,)`.
+        point_of_sale: The customer demand that it ultimately serves, `(lanes,)`.
+        projected: The orders that its customer's forecast and inventory position imply for the
+            coming periods, `(lanes, steps)`; only for a strategy that sets `sees_plans`.
+    """
+
+    orders: Array
+    point_of_sale: Array
+    projected: Array | None = None
+
+    def in_period(self, column: int) -> "Signals":
+        projected = None if self.projected is None else self.projected[:, column]
+        return Signals(self.orders[:, column], self.point_of_sale[:, column], projected)
+
+
+@dataclass(frozen=True)
+class SharingTask:
+    """The node's forecaster and protection interval, and the task for fitting either series."""
+
+    forecaster: Forecaster
+    horizon: int
+    on_orders: ForecastTask
+    on_sales: ForecastTask
+
+
+class SharedModel(Protocol):
+    """A strategy's fitted state. It may have `describe` and `notes`, as a `Model` may."""
+
+    def update(self, signals: Signals) -> Array:
+        """Take one period's signals, and forecast the coming orders, `(lanes, steps)`."""
+        ...
+
+
+class Sharing(Protocol):
+    """How a node forecasts from what it may see.
+
+    It may set `sees_plans = True` to be given `Signals.projected`, `uses_forecaster = False` if
+    it never calls the node's forecaster, and `accounting` to one of `ACCOUNTINGS`.
+    """
+
+    def fit(self, history: Signals, task: SharingTask) -> SharedModel:
+        """Estimate from the training window, and return a model that has seen nothing."""
+        ...
+
+
+def sees_plans(sharing: Sharing) -> bool:
+    return bool(getattr(sharing, "sees_plans", False))
+
+
+def uses_forecaster(sharing: Sharing) -> bool:
+    return bool(getattr(sharing, "uses_forecaster", True))
+
+
+def accounting(sharing: Sharing) -> str:
+    return str(getattr(sharing, "accounting", "orders"))

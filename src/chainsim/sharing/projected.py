@@ -1,0 +1,76 @@
+"""Forecasting a customer's orders from its own forecast and inventory position."""
+
+from typing import ClassVar, Literal, NamedTuple
+
+import numpy as np
+
+from chainsim.arrays import Array, Indices, Mask, sum_last_axis
+from chainsim.compiled import kernel
+from chainsim.sharing.base import SharedModel, SharingTask, Signals
+from chainsim.spec import Spec
+
+
+class ProjectedOrders(Spec):
+    """The orders that follow from the customer's forecast and inventory position.
+
+    An order-up-to customer's next k orders add up to its forecast of the next k + h periods, where
+    h is its protection interval, plus its safety stock, less its position. Each step is corrected
+    by its mean error in training, which covers the customer's batching and over-ordering.
+    """
+
+    kind: Literal["projected_orders"] = "projected_orders"
+    sees_plans: ClassVar[bool] = True
+    uses_forecaster: ClassVar[bool] = False
+
+    def fit(self, history: Signals, task: SharingTask) -> SharedModel:
+        assert history.projected is not None
+        lanes, periods, steps = history.projected.shape
+        bias = np.zeros((lanes, steps))
+        for ahead in range(1, min(steps + 1, periods)):
+            errors = history.orders[:, ahead:] - history.projected[:, :-ahead, ahead - 1]
+            bias[:, ahead - 1] = sum_last_axis(errors) / (periods - ahead)
+        return _Corrected(bias, task.horizon)
+
+
+class _Corrected:
+    def __init__(self, bias: Array, horizon: int) -> None:
+        self._bias, self._horizon = bias, horizon
+
+    def update(self, signals: Signals) -> Array:
+        assert signals.projected is not None
+        return signals.projected + self._bias
+
+    def describe(self, lane: int) -> str:
+        bias = self._bias[lane, : self._horizon].sum()
+        return f"the customer's projected orders, {bias:+.4g} for their mean error in training"
+
+
+class Habits(NamedTuple):
+    """How each lane of a customer orders, and the row that holds its forecasts."""
+
+    row: Indices
+    horizon: Indices
+    review_period: Indices
+    returns: Mask
+
+
+@kernel
+def project_orders(
+    lanes: Indices, steps: int, period: int, forecasts: Array, excess: Array, habits: Habits
+) -> Array:
+    """The next orders of some lanes if demand is as forecast, `(lanes, steps)`.
+
+    `excess` is each lane's inventory position after this period's order, less its safety stock.
+    """
+    orders = np.zeros((len(lanes), steps))
+    for i, lane in enumerate(lanes):
+        row, horizon = habits.row[lane], habits.horizon[lane]
+        needed = -excess[lane]
+        for step in range(horizon):
+            needed += forecasts[row, step]
+        for step in range(steps):
+            needed += forecasts[row, horizon + step]
+            reviews = (period + step + 1) % habits.review_period[lane] == 0
+            if reviews and (needed > 0 or habits.returns[lane]):
+                orders[i, step], needed = needed, 0.0
+    return orders

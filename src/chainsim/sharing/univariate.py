@@ -1,0 +1,51 @@
+"""Forecasting from one series: the orders received, or the point-of-sale data."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from chainsim.arrays import Array
+from chainsim.forecasting.base import Model, describe, notes
+from chainsim.sharing.base import Accounting, SharedModel, SharingTask, Signals
+from chainsim.spec import Spec, setting
+
+
+class NoSharing(Spec):
+    """NIS: the node forecasts from the demand placed on it, and sees nothing else."""
+
+    kind: Literal["nis"] = "nis"
+
+    def fit(self, history: Signals, task: SharingTask) -> SharedModel:
+        model = task.forecaster.fit(history.orders, task.on_orders)
+        return _OneSeries(model, lambda signals: signals.orders, "")
+
+
+class UnivariateSharing(Spec):
+    """UIS: the node forecasts point-of-sale data in place of the orders that it receives.
+
+    What that is worth depends on what the node is scored against. By default it is the orders,
+    because those are what a real supplier has to ship.
+    """
+
+    kind: Literal["uis"] = "uis"
+    accounting: Accounting = setting(
+        "orders",
+        "Errors and stock follow the orders; or only stock does (mixed); or neither (demand)",
+        give='"orders", "mixed" or "demand"',
+    )
+
+    def fit(self, history: Signals, task: SharingTask) -> SharedModel:
+        model = task.forecaster.fit(history.point_of_sale, task.on_sales)
+        source = f", on point-of-sale data ({self.accounting} accounting)"
+        return _OneSeries(model, lambda signals: signals.point_of_sale, source)
+
+
+class _OneSeries:
+    def __init__(self, model: Model, pick: Callable[[Signals], Array], source: str) -> None:
+        self._model, self._pick, self._source = model, pick, source
+        self.notes = notes(model)
+
+    def update(self, signals: Signals) -> Array:
+        return self._model.update(self._pick(signals))
+
+    def describe(self, lane: int) -> str:
+        return describe(self._model, lane) + self._source

@@ -1,0 +1,69 @@
+"""Simulated time, with an explicit order for events of the same period.
+
+SimPy breaks ties by priority and then by creation. Here an event's priority is its phase, and no
+result depends on the order of events inside a phase: an order is placed only after the demand
+that causes it, and the rest touch separate quantities or only add to them.
+"""
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import simpy
+from simpy.core import SimTime
+from simpy.events import NORMAL, EventPriority
+
+
+class Phase(IntEnum):
+    """They begin above SimPy's own priorities, which start and stop processes."""
+
+    RECEIVE = 2
+    DEMAND = 3
+    SHIP = 4
+    ACCOUNT = 5
+
+
+class Tag(NamedTuple):
+    """What an event is, for its place in the period and for the event log."""
+
+    phase: Phase
+    event: str
+    node: str
+    sender: str = ""
+
+
+class Delayed(simpy.Timeout):
+    """An event in a given phase of this period or a later one."""
+
+    def __init__(self, clock: "Clock", tag: Tag, delay: int = 0, value: Any = None) -> None:
+        self.tag = tag
+        super().__init__(clock, delay, value)
+
+
+class Awaited(simpy.Event):
+    """An event that happens in its phase once another process calls `succeed`."""
+
+    def __init__(self, clock: "Clock", tag: Tag) -> None:
+        self.tag = tag
+        super().__init__(clock)
+
+
+class Clock(simpy.Environment):
+    """With `log`, it keeps every event as (period, tag, value) in the order that they happen."""
+
+    def __init__(self, period: int, log: bool = False) -> None:
+        super().__init__(period)
+        self.log: list[tuple[int, Tag, Any]] | None = [] if log else None
+
+    @property
+    def period(self) -> int:
+        return int(self.now)
+
+    def schedule(
+        self, event: simpy.Event, priority: EventPriority = NORMAL, delay: SimTime = 0
+    ) -> None:
+        if isinstance(event, Delayed | Awaited):
+            priority = EventPriority(int(event.tag.phase))
+            if (log := self.log) is not None:
+                tag = event.tag
+                event.callbacks.insert(0, lambda _: log.append((self.period, tag, event.value)))
+        super().schedule(event, priority, delay)

@@ -1,0 +1,158 @@
+"""Forecasts and safety stocks for the lanes of a node that use the same methods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from chainsim.arrays import Array, Indices, sum_last_axis
+from chainsim.errors import InputError
+from chainsim.forecasting.base import FitCache, ForecastTask
+from chainsim.policies.base import uses_forecast
+from chainsim.safety_stock.base import Errors, Estimate
+from chainsim.safety_stock.tracking import OpenForecasts, in_sample_errors
+from chainsim.sharing.base import SharingTask, Signals, accounting, sees_plans
+from chainsim.simulation.lanes import Lanes, Selection, as_selection, distinct, take
+from chainsim.simulation.market import Market
+
+
+@dataclass(frozen=True)
+class Downstream:
+    """The chain below a node: in one period as `(lanes,)`, or in training as `(periods, lanes)`.
+
+    `project(lanes, steps)` gives the customer's projected orders, with steps as a last axis.
+    """
+
+    orders: Array
+    point_of_sale: Array
+    project: Callable[[Indices, int], Array] | None = None
+
+
+class Desk:
+    """Works on one row for each distinct demand, however many lanes have that demand.
+
+    Safety stock has one row for each demand and service level. `row` and `level_row` give the two
+    rows of each of the desk's lanes.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        lanes: Lanes,
+        members: list[int],
+        history: Downstream,
+        market: Market,
+        fits: FitCache,
+    ) -> None:
+        nodes, demand_of = lanes.nodes(name), lanes.demand_of[name]
+        self._name, node = name, nodes[members[0]]
+        self._horizon, self._sees_plans = node.horizon, sees_plans(node.sharing)
+        self._scored_on_orders = accounting(node.sharing) == "orders"
+        self.steps = max(lanes.steps(member, name) for member in members)
+        self.window = lanes.windows[members[0]][name]
+
+        demands = distinct(members, demand_of.__getitem__)
+        levels = distinct(members, lambda at: (demand_of[at], nodes[at].service_level))
+        number = dict(zip(members, demands.numbers, strict=True))
+        self.row, self.level_row = lanes.of(demands.numbers), lanes.of(levels.numbers)
+        self._lanes = lanes.of(demands.firsts)
+        self._selection = as_selection(self._lanes)
+        self._row_of_level = as_selection(lanes.of([number[first] for first in levels.firsts]))
+
+        on_sales = ForecastTask(
+            self.steps,
+            lanes.network.season_length(name, lanes.cases[members[0]].nodes),
+            market.true_models(demands.firsts),
+            fits,
+        )
+        on_orders = replace(on_sales, true_models=None) if node.demand is None else on_sales
+        signals = self._history(history)
+        task = SharingTask(node.forecaster, node.horizon, on_orders, on_sales)
+        self.model = node.sharing.fit(signals, task)
+        self.in_training = self._replay(signals)
+        """The forecasts that were made in training, `(periods from window.first, rows, steps)`."""
+
+        self._estimate: Estimate | None = None
+        self._levels = len(levels.firsts) * len(lanes.replications)
+        if uses_forecast(node.policy):
+            targets = [nodes[first].service_level for first in levels.firsts]
+            service_levels = np.repeat(targets, len(lanes.replications))
+            self._estimate = node.safety_stock.start(self._in_sample(signals), service_levels)
+        self._open = OpenForecasts(node.horizon)
+        self.error = np.full(len(self._lanes), np.nan)
+        self._publish(self.in_training[-1].copy())
+
+    def update(self, downstream: Downstream) -> None:
+        """Score the open forecasts, revise the safety stock, and forecast again."""
+        orders, sales = (
+            downstream.orders[self._selection],
+            downstream.point_of_sale[self._selection],
+        )
+        signals = Signals(orders, sales, self._projected(downstream))
+        errors = self._open.score(self._scored_against(signals))
+        if errors.cumulative is not None:
+            self.error = errors.cumulative
+        if self._estimate is not None:
+            self._estimate.update(_rows(errors, self._row_of_level))
+        self._publish(self._forecast(signals))
+
+    def _publish(self, forecasts: Array) -> None:
+        self.forecasts = forecasts
+        self.total = self.over_horizon(forecasts)
+        self._open.add(forecasts)
+        if self._estimate is None:
+            self.safety_stock = np.full(self._levels, np.nan)
+        else:
+            place = f"nodes.{self._name}.safety_stock"
+            self.safety_stock = checked(place, self._estimate.safety_stock(), (self._levels,))
+
+    def over_horizon(self, forecasts: Array) -> Array:
+        return sum_last_axis(forecasts[..., : self._horizon])
+
+    def _forecast(self, signals: Signals) -> Array:
+        place, shape = f"nodes.{self._name}.forecaster", (len(self._lanes), self.steps)
+        return checked(place, self.model.update(signals), shape)
+
+    def _projected(self, downstream: Downstream) -> Array | None:
+        if downstream.project is None or not self._sees_plans:
+            return None
+        return downstream.project(self._lanes, self.steps)
+
+    def _scored_against(self, signals: Signals) -> Array:
+        return signals.orders if self._scored_on_orders else signals.point_of_sale
+
+    def _history(self, history: Downstream) -> Signals:
+        first, projected = self.window.first, self._projected(history)
+        return Signals(
+            history.orders[first:, self._selection].T.copy(),
+            history.point_of_sale[first:, self._selection].T.copy(),
+            None if projected is None else projected[first:].swapaxes(0, 1),
+        )
+
+    def _replay(self, history: Signals) -> Array:
+        periods = range(history.orders.shape[1])
+        return np.array([self._forecast(history.in_period(period)) for period in periods])
+
+    def _in_sample(self, history: Signals) -> Errors:
+        origin = self.window.ready - self.window.first - 1
+        forecasts = self.in_training[origin:, :, : self._horizon].swapaxes(0, 1)
+        errors = in_sample_errors(self._scored_against(history)[:, origin:], forecasts)
+        return _rows(errors, self._row_of_level)
+
+
+def _rows(errors: Errors, rows: Selection) -> Errors:
+    cumulative = None if errors.cumulative is None else take(errors.cumulative, rows)
+    return Errors(take(errors.by_step, rows), cumulative)
+
+
+def checked(place: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
+    """A copy of what a component returned, so that it is free to reuse its own array."""
+    array = np.array(values, dtype=float, order="C")
+    if array.shape != shape:
+        raise InputError(
+            f"{place} returned shape {array.shape}; return {shape}, a row for each lane"
+        )
+    if not np.isfinite(array).all():
+        raise InputError(f"{place} returned a missing or infinite value; return finite numbers")
+    return array

@@ -1,0 +1,130 @@
+"""A node's forecasts and safety stocks, gathered from its desks into lanes."""
+
+from collections.abc import Hashable, Iterator
+
+import numpy as np
+
+from chainsim.arrays import Array, Indices
+from chainsim.forecasting.base import FitCache, describe, notes
+from chainsim.policies.base import uses_forecast
+from chainsim.sharing.projected import Habits, project_orders
+from chainsim.simulation.desk import Desk, Downstream
+from chainsim.simulation.lanes import Lanes, Selection, as_selection, grouped, identity, take
+from chainsim.simulation.market import Market
+
+NO_VALUE = np.full(1, np.nan)
+"""The last row of every table here: that of the lanes that do not forecast."""
+
+
+class Planner:
+    """Fitted on creation. `forecast` and `safety_stock` are `(lanes,)`."""
+
+    def __init__(
+        self, name: str, lanes: Lanes, history: Downstream, market: Market, fits: FitCache
+    ) -> None:
+        nodes = lanes.nodes(name)
+
+        def methods(at: int) -> Hashable:
+            node = nodes[at]
+            components = map(identity, (node.sharing, node.forecaster, node.safety_stock))
+            season_length = lanes.network.season_length(name, lanes.cases[at].nodes)
+            timing = node.horizon, season_length, lanes.windows[at][name]
+            return *components, *timing, uses_forecast(node.policy)
+
+        self._desks: list[Desk] = []
+        row, level_row = np.full((2, lanes.count), -1)
+        for members in grouped((at for at in lanes.positions if nodes[at].forecasts), methods):
+            desk = Desk(name, lanes, members, history, market, fits)
+            row[lanes.of(members)] = desk.row + sum(len(d.total) for d in self._desks)
+            level_row[lanes.of(members)] = desk.level_row + sum(
+                len(d.safety_stock) for d in self._desks
+            )
+            self._desks.append(desk)
+        self._row, self._level_row = _selection(row), _selection(level_row)
+        self._habits = Habits(
+            row,
+            lanes.spread(name, lambda node: node.horizon),
+            lanes.spread(name, lambda node: node.review_period),
+            lanes.spread(name, lambda node: bool(getattr(node.policy, "returns", False))),
+        )
+        self._gather()
+
+    def update(self, downstream: Downstream) -> None:
+        for desk in self._desks:
+            desk.update(downstream)
+        self._gather()
+
+    def _gather(self) -> None:
+        self.forecast = _gathered([desk.total for desk in self._desks], self._row)
+        self.safety_stock = _gathered([desk.safety_stock for desk in self._desks], self._level_row)
+        self._paths: Array | None = None
+
+    def error(self) -> Array:
+        """Demand less forecast over the protection interval that has just ended; NaN at first."""
+        return _gathered([desk.error for desk in self._desks], self._row)
+
+    def project(self, lanes: Indices, steps: int, period: int, position: Array) -> Array:
+        """The next orders of some lanes, given the position after this period's order."""
+        if self._paths is None:
+            self._paths = self._padded([desk.forecasts for desk in self._desks])
+        excess = position - self.safety_stock
+        return project_orders(lanes, steps, period, self._paths, excess, self._habits)
+
+    def revisit_training(self, periods: range) -> Iterator[int]:
+        """Show the forecasts of each training period in turn, with the in-sample safety stock.
+
+        Lanes whose history has not begun show their first forecast.
+        """
+        totals = [desk.over_horizon(desk.in_training) for desk in self._desks]
+        for period in periods:
+            for desk, total in zip(self._desks, totals, strict=True):
+                at = max(0, period - desk.window.first)
+                desk.forecasts, desk.total = desk.in_training[at], total[at]
+            self._gather()
+            yield period
+
+    def forget_training(self) -> None:
+        for desk in self._desks:
+            desk.in_training = desk.in_training[:0].copy()
+
+    def forecasts(self, lane: int) -> Array:
+        """One lane's forecast of each coming period."""
+        desk, row = self._find(lane)
+        return np.empty(0) if desk is None else desk.forecasts[row].copy()
+
+    def describe(self, lane: int) -> str:
+        desk, row = self._find(lane)
+        return "no forecaster" if desk is None else describe(desk.model, row)
+
+    def notes(self) -> list[str]:
+        """For each lane, where its forecaster fell back on something simpler."""
+        by_row: list[str] = []
+        for desk in self._desks:
+            own = notes(desk.model)
+            by_row += [""] * len(desk.total) if own is None else own
+        return list(np.array([*by_row, ""], dtype=object)[self._row])
+
+    def _find(self, lane: int) -> tuple[Desk | None, int]:
+        row = int(self._habits.row[lane])
+        for desk in self._desks:
+            if 0 <= row < len(desk.total):
+                return desk, row
+            row -= len(desk.total)
+        return None, -1
+
+    @staticmethod
+    def _padded(tables: list[Array]) -> Array:
+        result = np.zeros((sum(map(len, tables)), max(table.shape[1] for table in tables)))
+        start = 0
+        for table in tables:
+            result[start : start + len(table), : table.shape[1]] = table
+            start += len(table)
+        return result
+
+
+def _gathered(by_desk: list[Array], rows: Selection) -> Array:
+    return take(np.concatenate([*by_desk, NO_VALUE]), rows)
+
+
+def _selection(rows: Indices) -> Selection:
+    return rows if (rows < 0).any() else as_selection(rows)

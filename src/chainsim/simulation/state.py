@@ -1,0 +1,114 @@
+"""One agent in one period of one replication, as plain numbers."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from chainsim.simulation.agent import Agent
+from chainsim.simulation.lanes import Lanes
+
+
+@dataclass(frozen=True)
+class AgentState:
+    """What an agent saw, decided and held. Stock is as at the end of the period.
+
+    Attributes:
+        position: The inventory position that the order was based on.
+        error: Demand less forecast, over the protection interval that ended in this period.
+        stage: "burn_in" or "test"; "train" for the opening state, before the first step.
+        workings: The policy's named steps, such as `over_order` and `batch_rounding`.
+        forecasts: The forecast of each period of the protection interval.
+        model: What the agent fitted, in words.
+    """
+
+    period: int
+    node: str
+    received: float
+    demand: float
+    shipped: float
+    on_hand: float
+    backlog: float
+    on_order: float
+    forecast: float
+    safety_stock: float
+    order_up_to: float
+    order: float
+    position: float
+    lost: float
+    point_of_sale: float
+    error: float
+    stage: str
+    workings: Mapping[str, float]
+    forecasts: tuple[float, ...]
+    model: str
+
+    @classmethod
+    def of(cls, agent: Agent, lanes: Lanes, period: int, model: str) -> "AgentState":
+        """Read an engine of one lane."""
+        stock, planner, periods = agent.stock, agent.planner, lanes.periods
+        running = period >= periods.train
+        position, level, workings = stock.position[0], math.nan, {}
+        if running and agent.buyer.decisions:
+            outlook, decision = agent.buyer.decisions[0]
+            position = outlook.position[0]
+            level = math.nan if decision.order_up_to is None else decision.order_up_to[0]
+            workings = {name: float(values[0]) for name, values in decision.workings.items()}
+        horizon = lanes.cases[0].nodes[agent.name].horizon
+        return cls(
+            period=period,
+            node=agent.name,
+            received=float(sum(units[0] for units in agent.arrivals)),
+            demand=float(stock.demand[0]) if running else 0.0,
+            shipped=float(agent.shipped[0]),
+            on_hand=float(stock.on_hand[0]),
+            backlog=float(stock.backlog[0]),
+            on_order=float(stock.on_order[0]),
+            forecast=float(planner.forecast[0]),
+            safety_stock=float(planner.safety_stock[0]),
+            order_up_to=float(level),
+            order=float(agent.order[0]),
+            position=float(position),
+            lost=float(stock.lost[0]) if running else 0.0,
+            point_of_sale=float(agent.point_of_sale[0]),
+            error=float(planner.error()[0]),
+            stage="test" if period >= periods.test_start else "burn_in" if running else "train",
+            workings=workings,
+            forecasts=tuple(planner.forecasts(0)[:horizon].tolist()),
+            model=model,
+        )
+
+    @property
+    def stocked_out(self) -> bool:
+        """Whether the period ended with a backlog or a lost sale, beyond rounding noise."""
+        return self.backlog + self.lost > 1e-9 * max(abs(self.demand), abs(self.position), 1e-3)
+
+    def as_row(self) -> dict[str, Any]:
+        """The columns of a trace."""
+        apart = ("workings", "forecasts", "model")
+        row = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in apart}
+        return row | {name: value for name, value in self.workings.items() if name not in row}
+
+    def explain(self) -> str:
+        """How the agent arrived at its order, in sentences."""
+        told = [f"In period {self.period}, {self.node} received {self.received:.6g}"]
+        told[0] += f" and was asked for {self.demand:.6g}."
+        if self.forecasts:
+            steps = " + ".join(f"{value:.6g}" for value in self.forecasts)
+            told.append(f"It forecast {steps} = {self.forecast:.6g}.")
+        if not math.isnan(self.safety_stock):
+            told.append(f"Its safety stock was {self.safety_stock:.6g}.")
+        if not math.isnan(self.order_up_to):
+            gap = self.order_up_to - self.position
+            told.append(
+                f"Its level of {self.order_up_to:.6g}, less its position of {self.position:.6g}, "
+                f"left a gap of {gap:.6g}."
+            )
+        steps = ", ".join(f"{name} {value:+.6g}" for name, value in self.workings.items() if value)
+        told.append(f"It ordered {self.order:.6g}" + (f" ({steps})." if steps else "."))
+        lost = f", lost {self.lost:.6g}" if self.lost else ""
+        told.append(
+            f"It shipped {self.shipped:.6g}{lost}, and closed with {self.on_hand:.6g} on hand, "
+            f"{self.backlog:.6g} in backlog and {self.on_order:.6g} on order."
+        )
+        return " ".join(told)

@@ -1,0 +1,141 @@
+"""One replication, period by period: the same engine with a single lane."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from chainsim.errors import InputError
+from chainsim.scenario.case import Case
+from chainsim.scenario.scenario import Scenario
+from chainsim.simulation.engine import Engine
+from chainsim.simulation.lanes import Lanes
+from chainsim.simulation.state import AgentState
+from chainsim.spec import choose_from, listed
+
+
+class Simulation:
+    """A replication to step through. `simulation["retailer"]` is that agent's `AgentState`.
+
+    It starts calibrated, just before period `periods.train`.
+
+    Args:
+        scenario: The study.
+        case: Which combination of its sweep.
+        replication: Its number; with demand from a file, also the name of the item.
+
+    Example:
+        >>> shop = Node(demand={"kind": "normal", "mean": 50, "sigma": 8}, forecaster="ses")
+        >>> simulation = Simulation(Scenario(nodes={"shop": shop}))
+        >>> simulation.run_until(lambda now: now["shop"].stocked_out)
+        True
+        >>> simulation["shop"].on_hand
+        0.0
+    """
+
+    def __init__(self, scenario: Scenario, case: int = 0, replication: int | str = 0) -> None:
+        if not isinstance(case, int | np.integer) or not 0 <= case < len(scenario.cases):
+            raise InputError(f"case is {case!r}; give a number from 0 to {len(scenario.cases) - 1}")
+        self.case = scenario.cases[case]
+        self.replication, start = _find_replication(self.case, replication)
+        self._engine = Engine(Lanes([self.case], [self.replication], start), log=True)
+        self._models = {name: a.planner.describe(0) for name, a in self._engine.agents.items()}
+        self._states = self._read()
+        self._history: list[AgentState] = []
+
+    @property
+    def period(self) -> int:
+        """The period that was last completed."""
+        return self._engine.clock.period - 1
+
+    @property
+    def finished(self) -> bool:
+        return self._engine.clock.period >= self.case.periods.end
+
+    def __getitem__(self, node: str) -> AgentState:
+        if node not in self._states:
+            raise InputError(f'there is no node "{node}"; {choose_from(node, self._states)}')
+        return self._states[node]
+
+    def step(self) -> dict[str, AgentState]:
+        """Run one period, and return every agent's state."""
+        if self.finished:
+            raise InputError(f"the run ended with period {self.period}; lengthen periods.test")
+        self._engine.run(until=self.period + 2)
+        self._states = self._read()
+        self._history += self._states.values()
+        return dict(self._states)
+
+    def run_until(self, condition: Callable[["Simulation"], bool] | None = None) -> bool:
+        """Step until `condition(simulation)` holds after a period. False if the run ends first."""
+        while not self.finished:
+            self.step()
+            if condition is not None and condition(self):
+                return True
+        return False
+
+    def states(self) -> list[AgentState]:
+        """Every agent's state in every period so far."""
+        return list(self._history)
+
+    def history(self) -> pd.DataFrame:
+        """The same as a table. `attrs["models"]` says what each node fitted."""
+        columns = None if self._history else list(next(iter(self._states.values())).as_row())
+        table = pd.DataFrame([state.as_row() for state in self._history], columns=columns)
+        table.attrs["models"] = dict(self._models)
+        return table
+
+    def events(self) -> pd.DataFrame:
+        """The SimPy events so far, in the order that they happened."""
+        rows = [
+            (period, tag.phase.name.lower(), tag.event, tag.node, tag.sender, _first(units))
+            for period, tag, units in self._engine.clock.log or ()
+        ]
+        return pd.DataFrame(rows, columns=["period", "phase", "event", "node", "sender", "units"])
+
+    def notes(self) -> dict[str, str]:
+        """By node: what was done to its demand, and where its forecaster fell back."""
+        return {name: note for name in self._states if (note := self._engine.notes(name)[0])}
+
+    def _read(self) -> dict[str, AgentState]:
+        return {
+            name: AgentState.of(agent, self._engine.lanes, self.period, self._models[name])
+            for name, agent in self._engine.agents.items()
+        }
+
+
+def trace(scenario: Scenario, case: int = 0, replication: int | str = 0) -> pd.DataFrame:
+    """Replay one replication, with the very numbers that it has in `run`.
+
+    Returns:
+        One row for each period after training and each node, with the fields of `AgentState`.
+
+    Raises:
+        InputError: If the scenario has no such case or replication.
+    """
+    simulation = Simulation(scenario, case, replication)
+    simulation.run_until()
+    return simulation.history()
+
+
+def _first(units: "list[float] | None") -> float:
+    return float("nan") if units is None else float(units[0])
+
+
+def _find_replication(case: Case, wanted: int | str) -> tuple[int, int]:
+    """The replication's number, and the period in which its demand starts."""
+    items, number = case.items or [], wanted
+    if isinstance(wanted, str):
+        if wanted not in items:
+            mend = choose_from(wanted, items) if items else "demand has no items, so give a number"
+            raise InputError(f'there is no item "{wanted}"; {mend}')
+        number = items.index(wanted)
+    if isinstance(number, int | np.integer):
+        for start, replications in case.starts.items():
+            if int(number) in replications:
+                return int(number), start
+    last = max(replications[-1] for replications in case.starts.values())
+    left_out = listed(remark for remark in case.remarks if "left out" in remark)
+    raise InputError(
+        f"replication is {wanted!r}; give a number from 0 to {last}. {left_out}".strip()
+    )

@@ -1,0 +1,1 @@
+"""Closed forms: what follows from a model without simulating it."""
