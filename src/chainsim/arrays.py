@@ -13,6 +13,13 @@ ROUNDING = 1e-9
 """A quantity this small, relative to those it was computed from, counts as zero."""
 
 
+def read_only(values: Array) -> Array:
+    """A view for a component, which must not be able to change the engine's own numbers."""
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
 @kernel
 def _sum_rows(table: Array) -> Array:
     sums = np.zeros(table.shape[0])

@@ -3,11 +3,11 @@
 import os
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 
+from chainsim.data.text import as_path
 from chainsim.errors import InputError
 from chainsim.experiments.batches import plan_batches
 from chainsim.experiments.executors import run_batches
@@ -17,7 +17,7 @@ from chainsim.experiments.store import REPORT, SUMMARY, open_store
 from chainsim.metrics.base import CollectorFactory
 from chainsim.report.html import results_page
 from chainsim.report.spreadsheet import to_csv
-from chainsim.scenario.scenario import Scenario
+from chainsim.scenario.scenario import Scenario, require_scenario
 
 
 def run(
@@ -53,8 +53,10 @@ def run(
         >>> run(Scenario(nodes={"shop": shop})).metrics["holding_cost"].tolist()
         [6.0]
     """
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario is {scenario!r}; give a Scenario, such as chainsim.load(path)")
+    require_scenario(scenario)
+    collectors = [collectors] if callable(collectors) else list(collectors)
+    if not all(map(callable, collectors)):
+        raise InputError("collectors holds an object; give its class, which is made for each node")
     if workers is not None and (not isinstance(workers, int | np.integer) or workers < 1):
         raise InputError(f"workers is {workers!r}; give a whole number, 1 or more")
     if workers is not None and scheduler is not None:
@@ -78,7 +80,7 @@ def run(
         parts: dict[int, pa.Table] = {}
         execute(set(), parts.__setitem__)
         return Results(manifest, [parts[number] for number in range(len(batches))])
-    with open_store(Path(out), manifest) as store:
+    with open_store(as_path("out", out), manifest) as store:
         if len(store.finished) < store.manifest["batches"]:
             execute(set(store.finished), store.write_part)
         results = load_results(out)

@@ -4,17 +4,18 @@ A parameter is declared once, with `setting`. Validation, its error message and 
 reference all come from that declaration.
 """
 
+import copy
 import difflib
 import json
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Generic, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
 
-from chainsim.errors import SettingError
+from chainsim.errors import InputError, SettingError
 
 Number = Annotated[float, Strict()]
-Whole = Annotated[int, Strict()]
+Whole = Annotated[int, Strict(), BeforeValidator(lambda value: _as_whole(value))]
 Flag = Annotated[bool, Strict()]
 Component = TypeVar("Component")
 REQUIRED: Any = ...
@@ -75,16 +76,37 @@ class Role(Generic[Component]):
             raise SettingError("kind", f"is missing; give one of {names}")
         kind = table["kind"]
         if not isinstance(kind, str) or kind not in self.kinds:
+            if "file" in self.kinds and "." in str(kind):
+                raise SettingError("", f'is "{kind}"; give {{ kind = "file", path = "{kind}" }}')
             place = "" if isinstance(value, str) else "kind"
             raise SettingError(place, f"is {shown(kind)}; {choose_from(kind, self.kinds)}")
         return self.kinds[kind](**table)  # type: ignore[return-value]
+
+
+def is_built_in(component: object) -> bool:
+    return isinstance(component, Spec) and type(component).__module__.startswith("chainsim.")
+
+
+def fresh(component: Component) -> Component:
+    """A copy of a user's component, so that one that keeps state in itself shares it with none."""
+    if is_built_in(component):
+        return component
+    try:
+        return copy.deepcopy(component)
+    except TypeError as error:
+        mend = "create such things in its methods, not in __init__"
+        raise InputError(f"{type(component).__name__} cannot be copied ({error}); {mend}") from None
+
+
+def _as_whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def plain(value: Any) -> Any:
     """NumPy and pandas values, ranges and tuples as Python's own numbers and lists."""
     if hasattr(value, "tolist"):
         return value.tolist()
-    if isinstance(value, list | tuple | range):
+    if type(value) in (list, tuple, range):
         return [plain(entry) for entry in value]
     return value
 

@@ -1,6 +1,7 @@
 """What several commands take."""
 
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,19 +16,31 @@ Out = Annotated[
 ]
 Changes = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in replications=20."),
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a key, as in replications=20; KEY= removes it."
+    ),
 ]
 
 
 def parse_changes(changes: list[str] | None) -> dict[str, Any]:
-    """Values are TOML; anything else is taken as text."""
     parsed = {}
     for change in changes or ():
-        key, equals, text = change.partition("=")
-        if not (key.strip() and equals):
+        key, equals, text = (part.strip() for part in change.partition("="))
+        if not (key and equals):
             raise InputError(f"--set is {change}; give KEY=VALUE, such as replications=20")
-        try:
-            parsed[key.strip()] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            parsed[key.strip()] = text.strip()
+        parsed[key.replace('"', "")] = _value(text) if text else None
     return parsed
+
+
+def _value(text: str) -> Any:
+    """TOML, or else a bare number or name."""
+    with suppress(tomllib.TOMLDecodeError):
+        return tomllib.loads(f"value = {text}")["value"]
+    with suppress(ValueError):
+        return float(text)
+    if text.startswith(("[", "{")):
+        raise InputError(
+            f"--set has the value {text}, which is not TOML; put names in double quotes, and "
+            "the whole setting in single ones"
+        )
+    return text

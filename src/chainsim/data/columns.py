@@ -24,6 +24,12 @@ def choose_columns(
     header: list[str], item: str | Sequence[str] | None, period: str | None, quantity: str | None
 ) -> Columns:
     """Take the columns that were named, and look for the others under their usual names."""
+    _refuse_other_layouts(header)
+    for role, value in {"period": period, "quantity": quantity}.items():
+        if not isinstance(value, str | None):
+            raise InputError(f"{role} is {value!r}; give the name of one column")
+    if not isinstance(item, str | None | list | tuple):
+        raise InputError(f"item is {item!r}; give a column's name, or a list of them")
     given = {"item": item, "period": period, "quantity": quantity}
     found = {
         role: [_find(header, role, name) for name in ([names] if isinstance(names, str) else names)]
@@ -38,15 +44,28 @@ def choose_columns(
         usual = USUAL_NAMES[role].split()
         found[role] = [_find(header, role, name) for name in spare if _simplified(name) in usual]
     spare = [name for name in spare if all(name not in names for names in found.values())]
-    if not found["quantity"] and len(spare) == 1:
+    if not found["period"] and header[0] == "":
+        found["period"] = [""]  # The unnamed index of a table saved by pandas.
+    if not found["quantity"] and len(header) == 1:
         found["quantity"], spare = spare, []
     for role in ("quantity", "period"):
         if len(found[role]) > 1 or (not found[role] and (spare or role == "quantity")):
-            choices = listed(found[role] or header)
+            choices = listed(found[role] or header, most=12)
             raise InputError(f"the {role} column is not clear; set {role} to one of {choices}")
     if found["item"] and not found["period"]:
         raise InputError("there is no period column; add one, with a date or a number in each row")
     return Columns(tuple(found["item"]), next(iter(found["period"]), None), found["quantity"][0])
+
+
+def _refuse_other_layouts(header: list[str]) -> None:
+    values = [name for name in header if re.fullmatch(r"[-+]?[0-9][0-9.,/: -]*", name)]
+    if len(values) > 5:
+        raise InputError(
+            f"it has one column for each period ({listed(values, most=3)}); reshape it to one row "
+            "for each item and period"
+        )
+    if values and header[-1] in values:
+        raise InputError("the first row holds values; put a header above it, naming the columns")
 
 
 def _find(header: list[str], role: str, name: str) -> str:
@@ -61,4 +80,4 @@ def _find(header: list[str], role: str, name: str) -> str:
 
 
 def _simplified(name: str) -> str:
-    return re.sub(r"[\s_-]", "", name).casefold()
+    return re.sub(r"[\s_-]", "", str(name)).casefold()

@@ -10,11 +10,11 @@ from chainsim.errors import InputError
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
-def parse_quantities(cells: "pd.Series[str]", decimal: str | None) -> Array:
+def parse_quantities(cells: "pd.Series[str]", decimal: str | None, commas_about: bool) -> Array:
     """Numbers, with NaN for an empty cell. The index gives each cell's line.
 
-    A column that reads as plain numbers with a decimal point is taken so, unless it mixes short
-    whole numbers with values such as 1.234, as a column with thousands points does.
+    A column of values such as 1.234 has decimal points, unless there is a sign of thousands
+    points: short whole numbers among them, or `commas_about`, for decimal commas in the file.
     """
     text = cells.str.replace("[\u00a0\u202f'’]", " ", regex=True).str.replace("−", "-")
     text = text[~text.str.lower().isin(MISSING)]
@@ -28,7 +28,8 @@ def parse_quantities(cells: "pd.Series[str]", decimal: str | None) -> Array:
             "or leave the cell empty if it is not known"
         )
     marked = text.str.contains("[.,]")
-    if len(marks) == 2 and marked.any() and (text.str.contains(",").any() or not marked.all()):
+    doubt = commas_about or text.str.contains(",").any() or not marked.all()
+    if len(marks) == 2 and marked.any() and doubt:
         line = first_line(marked)
         raise InputError(
             f'line {line}: {cells.name} is "{cells[line]}", which could have a decimal mark or a '

@@ -47,7 +47,7 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
             'fill it in, or set gaps to "recent_median", "carry_forward" or "zero"'
         )
     if gaps is None:
-        _refuse_if_gaps_may_be_zeros(recorded, missing)
+        _refuse_if_gaps_may_be_zeros(recorded, missing, records.understood)
     if gaps == "zero":
         values[missing], how = 0.0, "zero"
     elif gaps == "carry_forward":
@@ -63,15 +63,15 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
     return Panel(list(items), values, recorded, starts, understood, records.sha256)
 
 
-def _refuse_if_gaps_may_be_zeros(recorded: Mask, missing: Mask) -> None:
+def _refuse_if_gaps_may_be_zeros(recorded: Mask, missing: Mask, understood: str) -> None:
     """Many gaps between an item's records suggest an export that leaves out its zeros."""
     before_last = np.logical_or.accumulate(recorded[:, ::-1], axis=1)[:, ::-1]
     inside = (missing & before_last).sum()
     if (share := inside / (inside + recorded.sum())) > MOST_GAPS_UNASKED:
         raise InputError(
             f'{share:.0%} of its periods have no value; set gaps to "zero" if nothing was sold '
-            'then, or to "recent_median" if the values are unknown (and if the periods are dates '
-            "written as numbers, such as 202401, set date_format)"
+            'then, or to "recent_median" if the values are unknown. First check that its periods '
+            f"were meant as they were read. {understood}"
         )
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +13,7 @@ import pandas as pd
 from chainsim.data.columns import Columns, choose_columns
 from chainsim.data.numbers import parse_quantities
 from chainsim.data.periods import Calendar, parse_periods
-from chainsim.data.text import cells, decode, first_line, read_bytes
+from chainsim.data.text import as_path, cells, decode, first_line, read_bytes
 from chainsim.errors import InputError
 from chainsim.spec import listed
 
@@ -53,7 +54,7 @@ def read_demand(
     Raises:
         InputError: With the line and the mend, if the file is wrong or can be read in two ways.
     """
-    records = read_records(Path(path), item, period, quantity, decimal, date_format)
+    records = read_records(as_path("path", path), item, period, quantity, decimal, date_format)
     table = records.rows[["unique_id", "ds", "y"]]
     table.attrs["understood"] = records.understood
     return table
@@ -79,11 +80,14 @@ def read_records(
             {
                 "unique_id": _item_names(table, columns),
                 "ds": calendar.labels,
-                "y": parse_quantities(table[columns.quantity], decimal),
+                "y": parse_quantities(table[columns.quantity], decimal, _has_commas(table)),
                 "position": calendar.positions,
             }
         )
         _check_one_row_each(rows, table, columns)
+        if item is None and len(rows) > 1 and rows["unique_id"].is_unique:
+            mend = "set item to the right column, or to [] for a single series"
+            raise InputError(f"every row has another {' and '.join(columns.item)}; {mend}")
         rows = rows.dropna(subset="y")
         if rows.empty:
             raise InputError(f"{columns.quantity} is empty in every row; name another column")
@@ -91,19 +95,42 @@ def read_records(
         raise InputError(f"{path}: {error}") from None
     order = np.lexsort((rows["position"], pd.factorize(rows["unique_id"])[0]))
     rows = rows.iloc[order].reset_index(drop=True)
-    understood = _in_words(path, rows, columns, calendar, remark)
+    rows["position"] -= rows["position"].min()
+    unused = f"not used: {listed(spare, most=8)}" if (spare := _spare(table, columns)) else ""
+    understood = _in_words(path, rows, columns, calendar, [unused, remark])
     return Records(rows, understood, hashlib.sha256(raw).hexdigest())
 
 
 def _calendar(table: pd.DataFrame, columns: Columns, date_format: str | None) -> Calendar:
     if columns.period is not None:
-        return parse_periods(table[columns.period], date_format)
+        calendar = parse_periods(table[columns.period], date_format)
+        _check_years(table, columns, calendar)
+        return calendar
     if date_format is not None:
         raise InputError("date_format is set, but there is no period column; remove it")
-    if pd.notna(pd.to_numeric(columns.quantity, errors="coerce")):
-        raise InputError("the first row is a number; put a header above it, such as demand")
+    if (spaced := table[columns.quantity].str.contains(" ")).any():
+        raise InputError(f"line {first_line(spaced)} has a space; separate columns with commas")
     lines = table.index.to_numpy(np.int64)  # An empty line in a lone column is a missing value.
     return Calendar(pd.Series(lines - lines[0], table.index), lines - lines[0], "steps of one line")
+
+
+def _has_commas(table: pd.DataFrame) -> bool:
+    """Whether the file looks as if it came from a place with decimal commas."""
+    numbers = (re.fullmatch(r"-?[0-9]+,[0-9]{1,2}", cell) for cell in table[:1000].to_numpy().flat)
+    return table.attrs["separator"] == ";" or any(numbers)
+
+
+def _check_years(table: pd.DataFrame, columns: Columns, calendar: Calendar) -> None:
+    """Week or month numbers that start again each year would put the rows out of order."""
+    for position, name in enumerate(table.columns):
+        if name.casefold() == "year" and name not in columns.item:
+            years = pd.to_numeric(table.iloc[:, position], errors="coerce")
+            by_period = years.iloc[np.lexsort((years, calendar.positions))]
+            if calendar.labels.dtype.kind == "i" and (by_period.diff() < 0).any():
+                raise InputError(
+                    f"{columns.period} starts again in each {name}; add a column of dates, or of "
+                    "numbers such as 202401, and set period to it"
+                )
 
 
 def _item_names(table: pd.DataFrame, columns: Columns) -> "pd.Series[str]":
@@ -122,13 +149,16 @@ def _item_names(table: pd.DataFrame, columns: Columns) -> "pd.Series[str]":
     return names
 
 
+def _spare(table: pd.DataFrame, columns: Columns) -> list[str]:
+    used = {*columns.item, columns.period, columns.quantity, ""}
+    return [name for name in table.columns if name not in used]
+
+
 def _check_one_row_each(rows: pd.DataFrame, table: pd.DataFrame, columns: Columns) -> None:
     if (again := rows.duplicated(["unique_id", "position"])).any():
         line = first_line(again)
-        used = {*columns.item, columns.period, columns.quantity, ""}
-        spare = [name for name in table.columns if name not in used]
         mend = "add up or remove the repeated rows"
-        if spare:
+        if spare := _spare(table, columns):
             mend = f"list in item all the columns that name an item ({listed(spare)}?), or {mend}"
         raise InputError(
             f'line {line}: item "{rows["unique_id"][line]}" has a second row for '
@@ -137,7 +167,7 @@ def _check_one_row_each(rows: pd.DataFrame, table: pd.DataFrame, columns: Column
 
 
 def _in_words(
-    path: Path, rows: pd.DataFrame, columns: Columns, calendar: Calendar, remark: str
+    path: Path, rows: pd.DataFrame, columns: Columns, calendar: Calendar, remarks: list[str]
 ) -> str:
     first, last = (str(end).removesuffix(" 00:00:00") for end in rows["ds"].agg(["min", "max"]))
     by = f" by {' and '.join(columns.item)}" if columns.item else ""
@@ -146,6 +176,6 @@ def _in_words(
         f"{columns.period or 'period'} {first} to {last} in {calendar.step}",
         f"{len(rows):,} values of {columns.quantity} totalling {rows['y'].sum():,.15g}",
         f"{negative:,} of them negative" if (negative := (rows["y"] < 0).sum()) else "",
-        remark,
+        *remarks,
     ]
     return f"{path.name}: {'; '.join(filter(None, parts))}."

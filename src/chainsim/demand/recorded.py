@@ -10,6 +10,7 @@ from pydantic import field_validator, model_validator
 
 from chainsim.data.panel import Gaps, Panel, to_panel
 from chainsim.data.reader import read_records
+from chainsim.data.text import as_path
 from chainsim.demand.base import Realisation
 from chainsim.errors import InputError, SettingError
 from chainsim.randomness import Streams, block_lengths
@@ -86,7 +87,7 @@ class DemandFile(Recorded):
     @field_validator("path")
     @classmethod
     def _anchored(cls, path: Path) -> Path:
-        return (SCENARIO_FOLDER.get(Path()) / path.expanduser()).absolute()
+        return (SCENARIO_FOLDER.get(Path()) / as_path("path", path)).absolute()
 
     @model_validator(mode="after")
     def _is_readable(self) -> Self:

@@ -9,6 +9,7 @@ import pandas as pd
 from chainsim.arrays import Array, Mask
 from chainsim.errors import InputError
 from chainsim.experiments.statistics import ratio_of_geometric_means
+from chainsim.scenario.sweep import label
 from chainsim.spec import choose_from, listed
 
 Baseline = int | Mapping[str, Any]
@@ -17,13 +18,13 @@ Baseline = int | Mapping[str, Any]
 def baseline_of(cases: pd.DataFrame, keys: list[str], baseline: Baseline) -> "pd.Series[int]":
     """For each case that is not itself a baseline, the number of its baseline."""
     if not isinstance(baseline, Mapping):
-        if baseline not in cases.index:
+        if not isinstance(baseline, int | np.integer) or baseline not in cases.index:
             raise InputError(f"baseline is {baseline!r}; give one of {listed(cases.index)}")
         return pd.Series(baseline, cases.index.drop([baseline]))
     is_baseline = pd.Series(True, cases.index)
     for key, value in baseline.items():
         check_key("baseline", key, keys)
-        if not (matches := cases[key] == value).any():
+        if not (matches := cases[key] == label(value)).any():
             raise InputError(
                 f"baseline has {key} = {value!r}; give one of {listed(cases[key].unique())}"
             )

@@ -5,6 +5,7 @@ import inspect
 import json
 import platform
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,14 @@ import numpy as np
 from chainsim.demand.recorded import DemandFile
 from chainsim.experiments.batches import Batch
 from chainsim.metrics.base import CollectorFactory
+from chainsim.policies.base import uses_forecast
+from chainsim.safety_stock.base import learns
 from chainsim.scenario.case import Case
 from chainsim.scenario.scenario import Scenario
 from chainsim.scenario.settings import Node
 from chainsim.sharing.base import ACCOUNTINGS
 from chainsim.sharing.univariate import UnivariateSharing
-from chainsim.spec import Spec
+from chainsim.spec import is_built_in
 
 FORMAT_VERSION = 1
 LIBRARIES = ("chainsim", "numba", "numpy", "pandas", "pmdarima", "pyarrow", "scipy", "simpy")
@@ -75,7 +78,15 @@ def _uis_accountings(case: Case) -> list[str]:
 
 def _remarks(case: Case) -> list[str]:
     uis = [f'UIS with accounting "{a}": {ACCOUNTINGS[a]}.' for a in _uis_accountings(case)]
-    return [*case.remarks, *uis]
+    targets = [
+        f"nodes.{name}.service_level is only the target that is reported: with a fixed level or "
+        "safety stock, and a given shortage_cost, it changes no order or cost."
+        for name, node in case.nodes.items()
+        if "service_level" in node.model_fields_set
+        and node.shortage_cost is not None
+        and not (uses_forecast(node.policy) and learns(node.safety_stock))
+    ]
+    return [*case.remarks, *uis, *targets]
 
 
 def _resolved(node: Node) -> dict[str, Any]:
@@ -86,7 +97,7 @@ def _resolved(node: Node) -> dict[str, Any]:
 
 
 def _plain(value: Any, depth: int = 0) -> Any:
-    """Settings as JSON. A user's object is known by its name, source and public attributes."""
+    """Settings as JSON."""
     if value is None or isinstance(value, bool | int | str):
         return value
     if isinstance(value, float):
@@ -95,15 +106,19 @@ def _plain(value: Any, depth: int = 0) -> Any:
         return value.name
     if isinstance(value, np.generic):
         return _plain(value.item())
-    if depth > 8:
+    if depth > 12:
         return type(value).__qualname__
-    if isinstance(value, Spec) and type(value).__module__.startswith("chainsim."):
+    if is_built_in(value):
         keys = sorted(type(value).model_fields, key=lambda key: key != "kind")
         table = {key: _plain(getattr(value, key), depth + 1) for key in keys}
         return table | {"sha256": value.panel.sha256} if isinstance(value, DemandFile) else table
     if isinstance(value, Mapping):
         return {str(key): _plain(entry, depth + 1) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, bytes):
+        return hashlib.sha256(value).hexdigest()
+    if isinstance(value, set | frozenset):
+        return sorted(_hash(_plain(entry, depth + 1)) for entry in value)
+    if type(value) in (list, tuple):
         return [_plain(entry, depth + 1) for entry in value]
     if hasattr(value, "__array__"):
         return {"sha256": _hash(_plain(np.asarray(value).tolist()))}
@@ -111,14 +126,20 @@ def _plain(value: Any, depth: int = 0) -> Any:
 
 
 def _users_object(value: Any, depth: int) -> dict[str, Any]:
+    """Its name, and a hash of its source and of all that it holds. Globals are not seen."""
     code = value if inspect.isclass(value) or inspect.isroutine(value) else type(value)
-    try:
-        source = _hash(inspect.getsource(code))
-    except (OSError, TypeError):  # Typed at a prompt, or built in.
-        source = None
-    state = {} if code is value else getattr(value, "__dict__", {})
-    public = {key: entry for key, entry in state.items() if not key.startswith("_")}
-    return {"python": code.__qualname__, "source": source, "state": _plain(public, depth + 1)}
+    state: list[Any] = []
+    with suppress(OSError, TypeError):  # Typed at a prompt, or built in.
+        state.append(inspect.getsource(code))
+    if inspect.isfunction(value):
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        state += [value.__code__.co_consts, value.__defaults__, value.__kwdefaults__, cells]
+    elif inspect.ismethod(value):
+        state.append(value.__self__)
+    elif code is not value:
+        with suppress(TypeError):
+            state += value.__reduce_ex__(4)[1:3]
+    return {"python": code.__qualname__, "sha256": _hash(_plain(state, depth + 1))}
 
 
 def _hash(value: Any) -> str:

@@ -12,11 +12,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from chainsim.arrays import Array, Mask
+from chainsim.data.text import as_path
 from chainsim.errors import InputError
 from chainsim.experiments.comparison import Baseline, baseline_of, check_key, compare_cases
 from chainsim.experiments.manifest import Manifest
 from chainsim.experiments.statistics import summarise
-from chainsim.experiments.store import finished_parts, part_path, read_manifest
+from chainsim.experiments.store import finished_parts, part_path, read_manifest, read_part
+from chainsim.scenario.sweep import label
 from chainsim.spec import listed, plain
 
 IDENTIFIERS = ["case", "replication", "node"]
@@ -75,7 +77,7 @@ class Results:
     def summary(self) -> pd.DataFrame:
         """A row for each case, node and metric.
 
-        `mean` is over the `replications` in which the metric is defined, `ci_low` and `ci_high`
+        `mean` is over the `count` replications in which it is defined, `ci_low` and `ci_high`
         bound its 95% confidence interval, and `left_out` counts the undefined ones.
         """
         return self._summary.copy()
@@ -111,10 +113,19 @@ class Results:
             for name in names:
                 check_key(argument, name, known)
         partners = baseline_of(self.cases, self._keys, baseline)
+        if not self._pairable(partners):
+            raise InputError("cases with different items cannot be paired; compare within one file")
         if "uis_accounting" in self.cases:
             by = [*by, "uis_accounting"]
         subjects = [(node, metric) for node in nodes for metric in metrics]
         return compare_cases(self.cases, partners, by, subjects, self._by_case_and_replication)
+
+    def _pairable(self, partners: "pd.Series[int]") -> bool:
+        scenario = self.manifest["scenario"]
+        numbers = np.array([-1 if c["items"] is None else c["items"] for c in scenario["cases"]])
+        lists = [*scenario["items"], None]
+        pairs = set(zip(numbers[partners.index], numbers[partners], strict=True))
+        return all(lists[one] == lists[other] for one, other in pairs)
 
     def __repr__(self) -> str:
         return f"<Results of {self.manifest['name']}: {len(self.cases):,} case(s)>"
@@ -124,36 +135,45 @@ class Results:
         return self._labelled(summarise(self._read(self._metrics), self._metrics))
 
     def _select(self, where: Mapping[str, Any]) -> pd.DataFrame:
-        cases = self._all_cases
-        for key, wanted in where.items():
-            check_key("where", key, [*IDENTIFIERS, *cases.columns])
-            self._kept[key] = wanted = _as_list(wanted)
-            if key == "replication":
-                continue
-            known = self._nodes if key == "node" else self._all_cases.reset_index()[key].unique()
-            if unknown := [value for value in wanted if value not in list(known)]:
-                raise InputError(f"where has {key} = {unknown[0]!r}; give one of {listed(known)}")
-            if key == "node":
-                self._nodes = wanted
+        if not isinstance(where, Mapping):
+            raise InputError(f'where is {where!r}; give a dict, such as {{"case": [0, 1]}}')
+        cases = self._all_cases.reset_index()
+        known: dict[str, Sequence[Any]] = {key: list(cases[key].unique()) for key in cases.columns}
+        known |= {"node": self._nodes, "replication": range(self._most_replications)}
+        if items := self.manifest["scenario"]["items"]:
+            known["item"] = [item for each in items for item in each]
+        for key, given in where.items():
+            check_key("where", key, list(known))
+            wanted = [label(value) for value in _as_list(given)]
+            if unknown := [value for value in wanted if value not in known[key]]:
+                choices = listed(known[key][:1000])
+                raise InputError(f"where has {key} = {unknown[0]!r}; give one of {choices}")
+            if key in cases:
+                cases = cases[cases[key].isin(wanted)]
+                self._kept["case"] = list(cases["case"])
             else:
-                cases = cases[cases.reset_index()[key].isin(wanted).to_numpy()]
-        self._kept = {key: self._kept[key] for key in IDENTIFIERS if key in self._kept}
-        if len(cases) < len(self._all_cases):
-            self._kept["case"] = list(cases.index)
-        return cases
+                self._kept[key] = wanted
+        self._nodes = self._kept.get("node", self._nodes)
+        return cases.set_index("case")
+
+    @property
+    def _most_replications(self) -> int:
+        scenario = self.manifest["scenario"]
+        counts = [case["replications"] for case in scenario["cases"]]
+        return int(max(counts + [len(items) for items in scenario["items"]]))
 
     def _read(self, columns: list[str], noted: bool = False) -> Iterator[pd.DataFrame]:
         names = [*IDENTIFIERS, *columns]
         for part in self._parts:
-            try:
-                in_memory = isinstance(part, pa.Table)
-                table = part.select(names) if in_memory else pq.ParquetFile(part).read(names)  # type: ignore[union-attr]
-            except (OSError, pa.ArrowException) as error:
-                mend = "delete it, and run the study again to replace it"
-                raise InputError(f"{part} cannot be read ({error}); {mend}") from None
+            table = (
+                read_part(part, self.manifest, names)
+                if isinstance(part, Path)
+                else part.select(names)
+            )
             frame: pd.DataFrame = table.to_pandas()
             for key, wanted in self._kept.items():
-                frame = frame[frame[key].isin(wanted)]
+                values = pd.Series(self._items(frame), frame.index) if key == "item" else frame[key]
+                frame = frame[values.isin(wanted)]
             yield frame[frame["note"] != ""] if noted else frame
 
     def _whole(self, columns: list[str], noted: bool = False) -> pd.DataFrame:
@@ -173,12 +193,7 @@ class Results:
         ]
 
     def _by_case_and_replication(self, node: str, metric: str) -> tuple[Array, Mask]:
-        scenario = self.manifest["scenario"]
-        sizes = [
-            *(case["replications"] for case in scenario["cases"]),
-            *map(len, scenario["items"]),
-        ]
-        values = np.full((len(self._all_cases), max(sizes)), np.nan)
+        values = np.full((len(self._all_cases), self._most_replications), np.nan)
         present = np.zeros(values.shape, dtype=bool)
         for part in self._read([metric]):
             rows = part[part["node"] == node]
@@ -198,15 +213,15 @@ def load_results(
 
     Args:
         folder: The folder.
-        where: Keep only these rows: a value, or a list of them, for `case`, `replication`, `node`
-            or any sweep key.
+        where: Keep only these rows: a value, or a list of them, for `case`, `replication`, `item`,
+            `node` or any sweep key.
         columns: Keep only these metrics.
         partial: Accept a run that has not finished.
 
     Raises:
         InputError: If the folder holds no finished study, or is of a newer format.
     """
-    folder = Path(folder).absolute()
+    folder = as_path("folder", folder).absolute()
     manifest = read_manifest(folder)
     finished = finished_parts(folder, manifest)
     if len(finished) < manifest["batches"] and not (partial and finished):

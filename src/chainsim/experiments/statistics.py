@@ -22,7 +22,9 @@ def summarise(parts: Iterable[pd.DataFrame], metrics: Sequence[str]) -> pd.DataF
     """Mean, interval and counts for each case, node and metric, a part at a time."""
     totals: dict[tuple[int, str], Array] = {}
     for part in parts:
-        groups = part.groupby(["case", "node"], sort=False)[list(metrics)]
+        groups = part.replace([np.inf, -np.inf], np.nan).groupby(["case", "node"], sort=False)[
+            list(metrics)
+        ]
         count = groups.count()
         rows = groups.size().to_numpy()[:, None] + 0 * count
         squares = groups.var(ddof=0) * count
@@ -41,7 +43,7 @@ def summarise(parts: Iterable[pd.DataFrame], metrics: Sequence[str]) -> pd.DataF
         "mean": mean,
         "ci_low": mean - half,
         "ci_high": mean + half,
-        "replications": n.astype(int),
+        "count": n.astype(int),
         "left_out": (size - n).astype(int),
     }
     return pd.DataFrame(table)
@@ -61,7 +63,7 @@ def ratio_of_geometric_means(values: Array, baseline: Array) -> dict[str, float]
     Cases share their random numbers, so only replications are independent, and the interval is
     clustered by replication. A pair is left out unless both its values are positive.
     """
-    paired = (values > 0) & (baseline > 0)
+    paired = (values > 0) & (baseline > 0) & np.isfinite(values + baseline)
     logs = np.log(np.divide(values, baseline, out=np.ones_like(values), where=paired))
     sums, counts = logs.sum(axis=0), paired.sum(axis=0)
     pairs, clusters = int(counts.sum()), int(np.count_nonzero(counts))

@@ -52,6 +52,18 @@ def finished_parts(folder: Path, manifest: Manifest) -> list[int]:
     return finished
 
 
+def read_part(path: Path, manifest: Manifest, columns: list[str]) -> pa.Table:
+    try:
+        with pq.ParquetFile(path) as file:
+            stamp = (file.schema_arrow.metadata or {}).get(b"chainsim", b"")
+            if stamp.startswith(manifest["study"].encode()):
+                return file.read(columns)
+    except (OSError, pa.ArrowException) as error:
+        mend = "delete it, and run the study again to replace it"
+        raise InputError(f"{path} cannot be read ({error}); {mend}") from None
+    raise InputError(f"{path.parent} now holds a different study; load it again")
+
+
 def _stamp(manifest: Manifest, number: int) -> bytes:
     return f"{manifest['study']}/{number}".encode()
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
 from chainsim.arrays import Array
+from chainsim.errors import InputError
+from chainsim.spec import fresh
 from chainsim.theory.arima import ArimaParameters
 
 Fit = TypeVar("Fit")
@@ -72,6 +74,14 @@ class Forecaster(Protocol):
         The model is then told the same history one period at a time, and after it the run.
         """
         ...
+
+
+def fitted(forecaster: Forecaster, history: Array, task: ForecastTask) -> Model:
+    model = fresh(forecaster).fit(history, task)
+    if not hasattr(model, "update"):
+        name = type(forecaster).__name__
+        raise InputError(f"{name}.fit returned {model!r}; return an object with update(demand)")
+    return model
 
 
 def warm_up(forecaster: Forecaster, periods: int, season_length: int) -> int:

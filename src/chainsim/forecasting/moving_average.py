@@ -14,7 +14,7 @@ class MovingAverage(Spec):
 
     kind: Literal["sma"] = "sma"
     window: Whole = setting(
-        REQUIRED, "Periods averaged", give="a whole number, 1 or more, such as 8", ge=1
+        REQUIRED, "Periods averaged", give="a whole number from 1 to 100,000", ge=1, le=10**5
     )
 
     def warm_up(self, periods: int, season_length: int) -> int:

@@ -4,14 +4,14 @@ import numpy as np
 
 from chainsim.arrays import ROUNDING, Array
 from chainsim.metrics.base import Closing, Terms
-from chainsim.metrics.running import Moments, RootMeanSquare, ratio
+from chainsim.metrics.running import Moments, RootMeanSquare, denoised, ratio
 
 
 class Amplification:
     """The bullwhip ratio, net stock amplification, and the ratio of forecast uncertainty."""
 
     def __init__(self, terms: Terms) -> None:
-        lanes = len(terms.lead_time)
+        lanes, self._noise = len(terms.lead_time), terms.noise
         self._orders, self._net_stock, self._demand, self._sales = map(Moments, [lanes] * 4)
         self._errors, self._customer_errors = map(RootMeanSquare, [lanes] * 2)
 
@@ -24,12 +24,18 @@ class Amplification:
         self._customer_errors.add(closing.customer_error)
 
     def metrics(self) -> dict[str, Array]:
-        noise = ROUNDING * np.abs(self._sales.mean)
+        noise = np.maximum(self._noise, ROUNDING * np.abs(self._sales.mean))
+        sales, squared_noise = self._sales.variance, noise * noise
+        errors = denoised(self._errors.value, noise)
+        # Without sales, the retailer's errors are only a forecast that is decaying to zero.
+        nothing_sold = (self._sales.mean == 0) & ~(sales > 0)
         return {
-            "bwr": ratio(self._orders.variance, self._sales.variance, noise * noise),
-            "cum_rmse": self._errors.value,
-            "rfu": ratio(self._errors.value, self._customer_errors.value, noise),
-            "nsamp": ratio(self._net_stock.variance, self._sales.variance, noise * noise),
+            "bwr": ratio(denoised(self._orders.variance, squared_noise), sales, squared_noise),
+            "cum_rmse": errors,
+            "rfu": np.where(
+                nothing_sold, np.nan, ratio(errors, self._customer_errors.value, noise)
+            ),
+            "nsamp": ratio(denoised(self._net_stock.variance, squared_noise), sales, squared_noise),
             "mean_demand": self._demand.mean,
             "demand_variance": self._demand.variance,
         }

@@ -9,12 +9,17 @@ from chainsim.arrays import Array, Indices
 
 @dataclass(frozen=True)
 class Terms:
-    """A node's settings, with one entry for each lane."""
+    """A node's settings, with one entry for each lane.
+
+    `noise` is the size of rounding errors, judged by customer demand in training. A quantity below
+    it is reported as zero, so that it cannot dominate a ratio or a geometric mean.
+    """
 
     lead_time: Indices
     review_period: Indices
     holding_cost: Array
     shortage_cost: Array
+    noise: Array
 
 
 @dataclass(frozen=True)

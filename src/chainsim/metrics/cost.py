@@ -4,6 +4,7 @@ import numpy as np
 
 from chainsim.arrays import Array
 from chainsim.metrics.base import Closing, Terms
+from chainsim.metrics.running import denoised
 
 
 class Cost:
@@ -20,7 +21,8 @@ class Cost:
         self._periods += 1
 
     def metrics(self) -> dict[str, Array]:
-        on_hand, short = self._on_hand / self._periods, self._short / self._periods
+        on_hand = denoised(self._on_hand / self._periods, self._terms.noise)
+        short = denoised(self._short / self._periods, self._terms.noise)
         holding, shortage = on_hand * self._terms.holding_cost, short * self._terms.shortage_cost
         return {
             "holding_cost": holding,

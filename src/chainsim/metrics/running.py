@@ -49,6 +49,10 @@ class RootMeanSquare:
         return np.sqrt(ratio(self._squares, self._count))
 
 
+def denoised(values: Array, noise: Array) -> Array:
+    return np.where(values <= noise, 0.0, values)
+
+
 def ratio(numerator: Array, denominator: Array, floor: Array | float = 0.0) -> Array:
     """NaN where the denominator is not above `floor`."""
     undefined = np.full(len(numerator), np.nan)

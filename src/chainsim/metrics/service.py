@@ -18,7 +18,8 @@ class Service:
         lanes = len(terms.lead_time)
         self._terms = terms
         self._every_period = bool((terms.review_period == 1).all())
-        self._cycles, self._failed, self._lost, self._size = np.zeros((4, lanes))
+        self._cycles, self._failed, self._lost = np.zeros((3, lanes))
+        self._size = terms.noise / ROUNDING
         self._demand, self._late = np.zeros((2, lanes))
 
     def observe(self, closing: Closing) -> None:

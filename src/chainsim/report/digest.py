@@ -42,6 +42,8 @@ def digest(results: Results) -> Digest:
     described = results.manifest["scenario"]["cases"]
     shown = results.cases.iloc[:MOST_CASES]
     keys = list(described[0]["labels"])
+    lists = results.manifest["scenario"]["items"]
+    item_lists = [None if case["items"] is None else lists[case["items"]] for case in described]
     summary = results.summary()
     tables = [
         _node_table(results, str(node), rows, keys)
@@ -50,7 +52,7 @@ def digest(results: Results) -> Digest:
     remarks = ["Means over replications, ± half their 95% confidence interval."]
     if len(results.cases) > MOST_CASES:
         remarks.append(f"These are the first {MOST_CASES} cases; summary.csv has them all.")
-    elif keys:
+    elif keys and all(items == item_lists[0] for items in item_lists):
         tables += _comparisons(results, keys)
     remarks += [*results.remarks, *_undefined(summary), *_noted(results)]
     replications = _span([case["replications"] for case in described])
@@ -142,10 +144,10 @@ def _ratio(row: dict[Hashable, Any]) -> str:
 
 
 def _undefined(summary: pd.DataFrame) -> Iterator[str]:
-    counts = summary.groupby(["node", "metric"], sort=False)[["left_out", "replications"]].sum()
+    counts = summary.groupby(["node", "metric"], sort=False)[["left_out", "count"]].sum()
     for row in counts[counts["left_out"] > 0].reset_index().to_dict("records"):
         if row["metric"] in HEADINGS:
-            runs = row["left_out"] + row["replications"]
+            runs = row["left_out"] + row["count"]
             yield (
                 f"{row['node']}: {row['metric']} is undefined in {row['left_out']:,} of {runs:,} "
                 "runs, which are left out."

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from chainsim.data.text import decode, read_bytes
+from chainsim.data.text import as_path, decode, read_bytes
 from chainsim.demand.recorded import SCENARIO_FOLDER
 from chainsim.errors import InputError, SettingError
 from chainsim.scenario.case import Case, CaseBuilder
 from chainsim.scenario.network import idle_keys
-from chainsim.scenario.sweep import Label, changed, combinations, flattened, parse_sweep
+from chainsim.scenario.sweep import Label, changed, combinations, parse_sweep, with_changes
 from chainsim.spec import plain, shown
 
 
@@ -58,9 +58,10 @@ class Scenario:
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with some keys set, by their dotted paths: `{"nodes.shop.lead_time": 4}`.
 
-        To narrow a sweep, give a path such as `"sweep.nodes.shop.lead_time"` a new list.
+        To narrow a sweep, give a path such as `"sweep.nodes.shop.lead_time"` a new list; a
+        linked sweep takes a list of its labels. None removes a key.
         """
-        copy = _scenario_in(self._folder, _with_changes(self._keys, changes))
+        copy = _scenario_in(self._folder, with_changes(self._keys, changes))
         copy.name = self.name
         return copy
 
@@ -79,7 +80,7 @@ def load(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None)
     Raises:
         InputError: With the file, the key and the mend.
     """
-    path = Path(path)
+    path = as_path("path", path)
     text, _ = decode(read_bytes(path), path)
     try:
         keys = tomllib.loads(text)
@@ -88,11 +89,16 @@ def load(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None)
             f"{path}: not valid TOML: {error}; check that line, and that text is in straight quotes"
         ) from None
     try:
-        scenario = _scenario_in(path.absolute().parent, _with_changes(keys, changes or {}))
+        scenario = _scenario_in(path.absolute().parent, with_changes(keys, changes or {}))
     except SettingError as error:
         raise InputError(f"{path}: {error}") from None
     scenario.name = path.name
     return scenario
+
+
+def require_scenario(scenario: object) -> None:
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"scenario is {scenario!r}; give a Scenario, such as chainsim.load(path)")
 
 
 def _scenario_in(folder: Path, keys: Mapping[str, Any]) -> Scenario:
@@ -101,21 +107,6 @@ def _scenario_in(folder: Path, keys: Mapping[str, Any]) -> Scenario:
         return Scenario(**keys)
     finally:
         SCENARIO_FOLDER.reset(token)
-
-
-def _with_changes(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    swept = {path for path in changes if path.startswith("sweep.")}
-    result = changed(keys, {path: changes[path] for path in changes if path not in swept})
-    if swept:
-        parse_sweep(result.get("sweep", {}))
-        narrowed = {path.removeprefix("sweep."): changes[path] for path in changes if path in swept}
-        result["sweep"] = dict(flattened(result.get("sweep", {}))) | narrowed
-    for key, levels in parse_sweep(result.get("sweep", {})).items() if changes else ():
-        for path in changes:
-            if all(any(f"{path}.".startswith(f"{p}.") for p in level.changes) for level in levels):
-                problem = f'would be replaced by the sweep; give "sweep.{key}" a new list instead'
-                raise SettingError(path, problem)
-    return result
 
 
 def _copied(value: Any) -> Any:

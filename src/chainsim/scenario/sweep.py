@@ -11,6 +11,8 @@ from chainsim.spec import Spec, choose_from, plain, shown
 
 MOST_CASES = 1_000_000
 COMPONENT_KEYS = {"demand", "forecaster", "safety_stock", "policy", "sharing"}
+ROW_COLUMNS = ("case", "replication", "item", "node", "note", "uis_accounting")
+OTHER_COLUMNS = ("metric", "mean", "ratio", "ci_low", "ci_high", "count", "pairs", "left_out")
 Label = bool | int | float | str
 
 
@@ -23,22 +25,20 @@ class Level(NamedTuple):
 
 def parse_sweep(sweep: Any) -> dict[str, list[Level]]:
     """A key is the path of a setting, or a name for a list of tables that each set several."""
-    if not isinstance(sweep, Mapping):
-        raise SettingError("sweep", f'is {shown(sweep)}; give a table, as "seed" = [1, 2]')
     axes: dict[str, list[Level]] = {}
     swept_by: dict[str, str] = {}
-    for key, values in flattened(sweep):
+    for key, values in _flattened(sweep).items():
         place, values = f'sweep."{key}"', plain(values)
         if not isinstance(values, list) or not values:
             raise SettingError(place, f"is {shown(values)}; give a list of one or more values")
-        if key in axes:
-            raise SettingError(place, "is given twice; keep one")
-        if key.split(".")[0] in Settings.model_fields:
+        if key in (*ROW_COLUMNS, *OTHER_COLUMNS):
+            raise SettingError(place, "has the name of a column of the results; rename it")
+        if _is_path(key):
             levels = [Level(label(value), {key: value}) for value in values]
         else:
             levels = [_linked(key, value) for value in values]
         axes[key] = _distinctly_labelled(place, levels)
-        for path in {path for level in levels for path in level.changes}:
+        for path in {path for level in levels for path in _set_by(level.changes)}:
             if swept_by.setdefault(path, key) != key:
                 raise SettingError(place, f'sets {path}, as "{swept_by[path]}" does; keep one')
     if (cases := math.prod(map(len, axes.values()))) > MOST_CASES:
@@ -56,7 +56,7 @@ def combinations(axes: dict[str, list[Level]]) -> Iterator[tuple[dict[str, Label
 def changed(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A copy with each dotted path set. Whole components are set before their parameters."""
     result = dict(table)
-    for path in sorted(changes, key=lambda path: path.count(".")):
+    for path in sorted(changes, key=lambda path: (path.count("."), not path.endswith("supplier"))):
         result = _with(result, path.split("."), 0, changes[path])
     return result
 
@@ -76,18 +76,71 @@ def _with(table: Any, path: list[str], depth: int, value: Any) -> dict[str, Any]
             ".".join(path), f"cannot be set, as {here} is no table; set {here} whole"
         )
     last = depth == len(path) - 1
-    if here == "nodes" and not last and key not in table:
+    if last and value is None:
+        return {other: entry for other, entry in table.items() if other != key}
+    if here == "nodes" and not last and key not in {*table, *map(_supplier_of, table.values())}:
         raise SettingError(".".join(path), f'names no node, "{key}"; {choose_from(key, table)}')
     return {**table, key: value if last else _with(table.get(key), path, depth + 1, value)}
 
 
-def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _supplier_of(node: Any) -> str:
+    return str(node.get("supplier") if isinstance(node, Mapping) else getattr(node, "supplier", ""))
+
+
+def with_changes(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A scenario's keys with some set, refusing a change that its sweep would undo."""
+    direct = {path: value for path, value in changes.items() if not path.startswith("sweep.")}
+    result = changed(keys, direct)
+    for path in [path for path in changes if path not in direct]:
+        sweep, key = _flattened(result.get("sweep", {})), path.removeprefix("sweep.")
+        values = plain(changes[path])
+        if key in sweep and not _is_path(key) and isinstance(values, list):
+            values = [_by_label(key, sweep[key], value) for value in values]
+        result["sweep"] = {k: v for k, v in (sweep | {key: values}).items() if v is not None}
+    for key, levels in parse_sweep(result.get("sweep", {})).items() if direct else ():
+        swept = tuple(f"{path}." for level in levels for path in level.changes)
+        for path in _set_by(direct):
+            if f"{path}.".startswith(swept):
+                problem = f'would be replaced by the sweep; give "sweep.{key}" a new list instead'
+                raise SettingError(path, problem)
+    return result
+
+
+def _by_label(key: str, tables: Any, wanted: Any) -> Any:
+    if not isinstance(wanted, Label) or not isinstance(tables, list):
+        return wanted
+    known = {str(_linked(key, table).label): table for table in tables}
+    if str(wanted) not in known:
+        raise SettingError(
+            f"sweep.{key}", f"has no label {shown(wanted)}; {choose_from(wanted, known)}"
+        )
+    return known[str(wanted)]
+
+
+def _is_path(key: str) -> bool:
+    return key.split(".")[0] in Settings.model_fields
+
+
+def _set_by(changes: Mapping[str, Any]) -> Iterator[str]:
+    """Each path, and the paths of all that its value holds."""
+    for path, value in changes.items():
+        yield path
+        if isinstance(value, Mapping):
+            yield from _set_by({f"{path}.{key}": entry for key, entry in value.items()})
+
+
+def _flattened(table: Any, prefix: str = "") -> dict[str, Any]:
     """TOML reads an unquoted dotted key as nested tables. One with a `kind` is a component."""
+    if not isinstance(table, Mapping):
+        raise SettingError("sweep", f'is {shown(table)}; give a table, as "seed" = [1, 2]')
+    paths: dict[str, Any] = {}
     for key, value in table.items():
-        if isinstance(value, Mapping) and value and "kind" not in value:
-            yield from flattened(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
+        nested = isinstance(value, Mapping) and value and not isinstance(value.get("kind"), str)
+        found = _flattened(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}
+        if twice := found.keys() & paths.keys():
+            raise SettingError("sweep", f"gives {min(twice)} twice; keep one")
+        paths |= found
+    return paths
 
 
 def _linked(key: str, table: Any) -> Level:
@@ -100,7 +153,7 @@ def _linked(key: str, table: Any) -> Level:
     if not isinstance(table.get("label"), Label):
         problem = 'has a table without a label; add one to each, as label = "short lead times"'
         raise SettingError(f"sweep.{key}", problem)
-    changes = dict(flattened(table))
+    changes = _flattened(table)
     return Level(changes.pop("label"), changes)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from chainsim.arrays import ROUNDING, Array
 from chainsim.compiled import kernel
 from chainsim.forecasting.arima.differencing import choose_differencing, is_flat
-from chainsim.forecasting.base import Model, describe, notes
+from chainsim.forecasting.base import Model, describe, fitted, notes
 from chainsim.sharing.base import SharedModel, SharingTask, Signals
 from chainsim.sharing.stepwise import SPARE_ROWS, regress_on_lags
 from chainsim.spec import Spec, Whole, setting
@@ -46,7 +46,7 @@ class ForecastSharing(Spec):
     )
 
     def fit(self, history: Signals, task: SharingTask) -> SharedModel:
-        sales_model = task.forecaster.fit(history.point_of_sale, task.on_sales)
+        sales_model = fitted(task.forecaster, history.point_of_sale, task.on_sales)
         return _WithSales(history, task, [self.first_lag] * task.on_orders.steps, sales_model)
 
 
@@ -65,7 +65,7 @@ class _WithSales:
     ) -> None:
         lanes, season = len(history.orders), task.on_sales.season_length
         season = getattr(task.forecaster, "season_length", None) or season
-        self._orders_model = task.forecaster.fit(history.orders, task.on_orders)
+        self._orders_model = fitted(task.forecaster, history.orders, task.on_orders)
         self._sales_model = sales_model
         of_orders = getattr(self._orders_model, "differencing", [Differencing()] * lanes)
         self._of_sales = task.on_sales.fits.each(
@@ -73,13 +73,13 @@ class _WithSales:
             history.point_of_sale,
             lambda sales: choose_differencing(sales, season, "friedman"),
         )
-        self._fitted = _regress(history, task, first_lags, of_orders, self._of_sales)
+        self._regressions = _regress(history, task, first_lags, of_orders, self._of_sales)
         self._order_lags = padded([differencing.lags for differencing in of_orders])
         self._sales_lags = padded([differencing.lags for differencing in self._of_sales])
         self._recent = np.zeros_like(self._sales_lags), np.zeros((lanes, task.horizon + 2))
         self._ready = np.array([each.span + task.horizon + 1 for each in self._of_sales])
         self._seen = 0
-        sources = notes(self._orders_model), notes(sales_model), self._fitted.notes
+        sources = notes(self._orders_model), notes(sales_model), self._regressions.notes
         by_lane = zip(*(source for source in sources if source is not None), strict=True)
         self.notes = ["; ".join(dict.fromkeys(filter(None, texts))) for texts in by_lane]
 
@@ -91,7 +91,7 @@ class _WithSales:
         _correct(
             forecasts,
             (sales, np.array(coming, dtype=float, order="C")),
-            (self._fitted.weights, self._fitted.intercepts),
+            (self._regressions.weights, self._regressions.intercepts),
             (self._order_lags, self._sales_lags),
             self._recent,
             self._ready - self._seen,
@@ -99,9 +99,12 @@ class _WithSales:
         return forecasts
 
     def describe(self, lane: int) -> str:
-        weights, intercept = self._fitted.weights[lane, 0], self._fitted.intercepts[lane, 0]
+        weights, intercept = (
+            self._regressions.weights[lane, 0],
+            self._regressions.intercepts[lane, 0],
+        )
         text = describe(self._orders_model, lane)
-        if not self._fitted.weights[lane].any():
+        if not self._regressions.weights[lane].any():
             return f"{text}; no lag of point-of-sale data improves it"
         terms = "".join(f" {weight:+.3f}·x(t−{k})" for k, weight in enumerate(weights) if weight)
         d, seasonal_d, _ = self._of_sales[lane]
@@ -147,7 +150,7 @@ def _varies(residuals: Array, orders: Array) -> bool:
 
 
 def _one_step_residuals(orders: Array, task: SharingTask) -> Array:
-    model = task.forecaster.fit(orders, replace(task.on_orders, steps=1))
+    model = fitted(task.forecaster, orders, replace(task.on_orders, steps=1))
     residuals = np.zeros_like(orders)
     for t in range(1, orders.shape[1]):
         residuals[:, t] = orders[:, t] - model.update(orders[:, t - 1])[:, 0]

@@ -68,7 +68,8 @@ def project_orders(
         needed = -excess[lane]
         for step in range(horizon):
             needed += forecasts[row, step]
-        for step in range(steps):
+        # Lanes that share a batch with a longer horizon are asked for steps that they never use.
+        for step in range(min(steps, forecasts.shape[1] - horizon)):
             needed += forecasts[row, horizon + step]
             reviews = (period + step + 1) % habits.review_period[lane] == 0
             if reviews and (needed > 0 or habits.returns[lane]):

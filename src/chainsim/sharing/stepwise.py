@@ -8,6 +8,8 @@ from chainsim.forecasting.least_squares import dot, normal_equations, solve
 
 SPARE_ROWS = 5
 """The fewest observations on which one lag can be scored by AICc."""
+LEAST_SPREAD = 0.01
+"""A lag with less than this share of the series' variance would get an explosive weight."""
 
 
 @kernel
@@ -24,9 +26,12 @@ def regress_on_lags(
     if n < SPARE_ROWS:
         return 0.0
     lags, means = np.empty((count, n)), np.empty(count)
+    variance = series.var()
     for i in range(count):
         lagged = series[start - first_lag - i : len(series) - first_lag - i]
         means[i] = _centre(lagged, lags[i])
+        if dot(lags[i], lags[i]) < LEAST_SPREAD * n * variance:
+            lags[i] = 0.0
     centred = np.empty(n)
     intercept = _centre(target[start:], centred)
     gram, moments = normal_equations(lags, centred)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Literal
 
 from chainsim.arrays import Array
-from chainsim.forecasting.base import Model, describe, notes
+from chainsim.forecasting.base import Model, describe, fitted, notes
 from chainsim.sharing.base import Accounting, SharedModel, SharingTask, Signals
 from chainsim.spec import Spec, setting
 
@@ -15,7 +15,7 @@ class NoSharing(Spec):
     kind: Literal["nis"] = "nis"
 
     def fit(self, history: Signals, task: SharingTask) -> SharedModel:
-        model = task.forecaster.fit(history.orders, task.on_orders)
+        model = fitted(task.forecaster, history.orders, task.on_orders)
         return _OneSeries(model, lambda signals: signals.orders, "")
 
 
@@ -34,7 +34,7 @@ class UnivariateSharing(Spec):
     )
 
     def fit(self, history: Signals, task: SharingTask) -> SharedModel:
-        model = task.forecaster.fit(history.point_of_sale, task.on_sales)
+        model = fitted(task.forecaster, history.point_of_sale, task.on_sales)
         source = f", on point-of-sale data ({self.accounting} accounting)"
         return _OneSeries(model, lambda signals: signals.point_of_sale, source)
 

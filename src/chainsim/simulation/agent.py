@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from simpy.events import ProcessGenerator
 
-from chainsim.arrays import Array, Indices
+from chainsim.arrays import ROUNDING, Array, Indices, read_only
 from chainsim.metrics.base import Closing, CollectorFactory, Terms
 from chainsim.sharing.base import accounting
 from chainsim.simulation.calibration import Calibrated
@@ -44,6 +44,7 @@ class Agent:
             lanes.spread(name, lambda node: node.review_period),
             lanes.spread(name, lambda node: node.holding_cost),
             lanes.spread(name, lambda node: node.cost_of_shortage),
+            ROUNDING * calibrated.largest_sale,
         )
         self.collectors = [make(terms) for make in collectors]
         supplier = lanes.cases[0].nodes[name].supplier
@@ -103,14 +104,14 @@ class Agent:
             return
         closing = Closing(
             period=self._clock.period,
-            demand=self.stock.demand,
-            order=self.order,
-            on_hand=self.stock.on_hand,
-            backlog=self.stock.backlog,
-            lost=self.stock.lost,
-            error=self._error,
-            customer_demand=self.point_of_sale,
-            customer_error=self._retailer._error,
+            demand=read_only(self.stock.demand),
+            order=read_only(self.order),
+            on_hand=read_only(self.stock.on_hand),
+            backlog=read_only(self.stock.backlog),
+            lost=read_only(self.stock.lost),
+            error=read_only(self._error),
+            customer_demand=read_only(self.point_of_sale),
+            customer_error=read_only(self._retailer._error),
         )
         for collector in self.collectors:
             collector.observe(closing)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chainsim.arrays import Array
+from chainsim.errors import InputError
 from chainsim.forecasting.arima.differencing import choose_differencing
 from chainsim.forecasting.base import FitCache
 from chainsim.policies.base import Order, OrderingTask, Outlook, Rule
@@ -21,6 +22,7 @@ from chainsim.simulation.lanes import (
 )
 from chainsim.simulation.planner import Planner
 from chainsim.simulation.stock import Stock
+from chainsim.spec import fresh
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Buyer:
             task = OrderingTask(horizon[selection], lanes.streams(name, len(members)), spread)
             ready = lanes.windows[members[0]][name].ready
             self._groups.append(
-                _Group(selection, node.policy.start(task), node.review_period, ready)
+                _Group(selection, fresh(node.policy).start(task), node.review_period, ready)
             )
 
     def open(self, period: int, planner: Planner, stock: Stock) -> None:
@@ -72,6 +74,9 @@ class Buyer:
             known = planner.forecast, planner.safety_stock, stock.position, stock.on_order
             outlook = Outlook(period, *(take(values, group.lanes) for values in known))
             decision = group.rule(outlook)
+            if not isinstance(decision, Order):
+                mend = "return chainsim.Order(quantity)"
+                raise InputError(f"{self._place} returned a {type(decision).__name__}; {mend}")
             units[group.lanes] = checked(self._place, decision.quantity, outlook.position.shape)
             self.decisions.append((outlook, decision))
         return units

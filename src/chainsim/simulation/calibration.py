@@ -23,6 +23,7 @@ class Calibrated:
     buyer: Buyer
     stock: Stock
     in_transit: Array
+    largest_sale: Array
 
 
 def calibrate(
@@ -62,15 +63,16 @@ def calibrate(
         return projected
 
     in_transit = _hand_over(stock, placed[train:], lead_time)
+    largest_sale = np.abs(history.point_of_sale[lanes.start :]).max(axis=0, initial=0.0)
     for_supplier = Downstream(orders, history.point_of_sale, project)
-    return Calibrated(planner, buyer, stock, in_transit), for_supplier
+    return Calibrated(planner, buyer, stock, in_transit, largest_sale), for_supplier
 
 
 def _hand_over(stock: Stock, last_orders: Array, lead_time: Indices) -> Array:
     """Keep the replay's position and pipeline, so that the run's orders begin without a jolt.
 
     The run opens without a backlog: any that the replay left is taken out of the earliest
-    shipments in transit.
+    shipments in transit, and a position below zero becomes zero.
     """
     position = np.maximum(stock.position, 0.0)
     on_hand, on_order = position, np.zeros(len(position))

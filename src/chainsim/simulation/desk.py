@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chainsim.arrays import Array, Indices, sum_last_axis
+from chainsim.arrays import Array, Indices, read_only, sum_last_axis
 from chainsim.errors import InputError
 from chainsim.forecasting.base import FitCache, ForecastTask
 from chainsim.policies.base import uses_forecast
@@ -15,6 +15,7 @@ from chainsim.safety_stock.tracking import OpenForecasts, in_sample_errors
 from chainsim.sharing.base import SharingTask, Signals, accounting, sees_plans
 from chainsim.simulation.lanes import Lanes, Selection, as_selection, distinct, take
 from chainsim.simulation.market import Market
+from chainsim.spec import fresh
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ class Desk:
         on_orders = replace(on_sales, true_models=None) if node.demand is None else on_sales
         signals = self._history(history)
         task = SharingTask(node.forecaster, node.horizon, on_orders, on_sales)
-        self.model = node.sharing.fit(signals, task)
+        self.model = fresh(node.sharing).fit(signals, task)
         self.in_training = self._replay(signals)
         """The forecasts that were made in training, `(periods from window.first, rows, steps)`."""
 
@@ -78,7 +79,9 @@ class Desk:
         if uses_forecast(node.policy):
             targets = [nodes[first].service_level for first in levels.firsts]
             service_levels = np.repeat(targets, len(lanes.replications))
-            self._estimate = node.safety_stock.start(self._in_sample(signals), service_levels)
+            self._estimate = fresh(node.safety_stock).start(
+                self._in_sample(signals), service_levels
+            )
         self._open = OpenForecasts(node.horizon)
         self.error = np.full(len(self._lanes), np.nan)
         self._publish(self.in_training[-1].copy())
@@ -86,8 +89,8 @@ class Desk:
     def update(self, downstream: Downstream) -> None:
         """Score the open forecasts, revise the safety stock, and forecast again."""
         orders, sales = (
-            downstream.orders[self._selection],
-            downstream.point_of_sale[self._selection],
+            take(downstream.orders, self._selection),
+            take(downstream.point_of_sale, self._selection),
         )
         signals = Signals(orders, sales, self._projected(downstream))
         errors = self._open.score(self._scored_against(signals))
@@ -125,8 +128,8 @@ class Desk:
     def _history(self, history: Downstream) -> Signals:
         first, projected = self.window.first, self._projected(history)
         return Signals(
-            history.orders[first:, self._selection].T.copy(),
-            history.point_of_sale[first:, self._selection].T.copy(),
+            read_only(history.orders[first:, self._selection].T.copy()),
+            read_only(history.point_of_sale[first:, self._selection].T.copy()),
             None if projected is None else projected[first:].swapaxes(0, 1),
         )
 

@@ -9,6 +9,7 @@ from chainsim.errors import InputError
 from chainsim.forecasting.base import FitCache
 from chainsim.metrics import COLLECTORS
 from chainsim.metrics.base import CollectorFactory
+from chainsim.scenario.sweep import ROW_COLUMNS
 from chainsim.simulation.agent import Agent
 from chainsim.simulation.calibration import calibrate
 from chainsim.simulation.clock import Clock
@@ -56,7 +57,7 @@ class Engine:
         for collector in self.agents[name].collectors:
             for metric, values in collector.metrics().items():
                 place = f'the metric "{metric}" of {type(collector).__name__}'
-                if metric in metrics or metric in ("case", "replication", "item", "node", "note"):
+                if metric in {*metrics, *self.lanes.cases[0].labels, *ROW_COLUMNS}:
                     raise InputError(f"{place} has the name of another column; rename it")
                 if np.shape(values) != (self.lanes.count,):
                     raise InputError(f"{place} has shape {np.shape(values)}; give one value a lane")

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chainsim.arrays import Array, Indices
+from chainsim.arrays import Array, Indices, read_only
 from chainsim.policies.base import uses_position_only
 from chainsim.randomness import Streams
 from chainsim.scenario.case import Case
 from chainsim.scenario.settings import Node
 from chainsim.scenario.timeline import training_windows
 from chainsim.sharing.base import sees_plans
-from chainsim.spec import Spec
+from chainsim.spec import is_built_in
 
 Selection = Indices | slice
 
@@ -45,9 +45,7 @@ def grouped(members: Iterable[int], key: Callable[[int], Hashable]) -> list[list
 
 def identity(component: object) -> Hashable:
     """Built-in components are equal if their settings are. A user's equals only itself."""
-    kind = type(component)
-    built_in = isinstance(component, Spec) and kind.__module__.startswith("chainsim.")
-    return component if built_in else id(component)
+    return component if is_built_in(component) else id(component)
 
 
 def as_selection(indices: Indices) -> Selection:
@@ -57,8 +55,8 @@ def as_selection(indices: Indices) -> Selection:
 
 
 def take(values: Array, rows: Selection) -> Array:
-    """`values[rows]`, by the quicker `take` where rows are listed."""
-    return values[rows] if isinstance(rows, slice) else values.take(rows, axis=0)
+    """`values[rows]`, read-only, by the quicker `take` where rows are listed."""
+    return read_only(values[rows] if isinstance(rows, slice) else values.take(rows, axis=0))
 
 
 class Lanes:

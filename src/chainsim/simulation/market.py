@@ -8,6 +8,7 @@ from chainsim.arrays import Array
 from chainsim.demand.base import Realisation
 from chainsim.errors import InputError
 from chainsim.simulation.lanes import Lanes, as_selection, distinct
+from chainsim.spec import fresh
 from chainsim.theory.arima import ArimaParameters
 
 
@@ -19,7 +20,7 @@ class Market:
         firsts, self._numbers = distinct(lanes.positions, lanes.demand_of[name].__getitem__)
         demands = (nodes[first].demand for first in firsts)
         self._realisations = [
-            demand.generate(lanes.streams(name), lanes.periods.end)
+            fresh(demand).generate(lanes.streams(name), lanes.periods.end)
             for demand in demands
             if demand is not None
         ]

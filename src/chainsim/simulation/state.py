@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+import numpy as np
+
 from chainsim.simulation.agent import Agent
 from chainsim.simulation.lanes import Lanes
 
@@ -52,8 +54,8 @@ class AgentState:
         if running and agent.buyer.decisions:
             outlook, decision = agent.buyer.decisions[0]
             position = outlook.position[0]
-            level = math.nan if decision.order_up_to is None else decision.order_up_to[0]
-            workings = {name: float(values[0]) for name, values in decision.workings.items()}
+            level = math.nan if decision.order_up_to is None else np.ravel(decision.order_up_to)[0]
+            workings = {name: float(np.ravel(each)[0]) for name, each in decision.workings.items()}
         horizon = lanes.cases[0].nodes[agent.name].horizon
         return cls(
             period=period,

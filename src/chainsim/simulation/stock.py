@@ -37,7 +37,7 @@ class Stock:
         """Take on this period's demand. What will be lost is known now, and is not reordered."""
         self.demand = demand
         if self._loses_sales is not None:
-            short = np.maximum(demand - np.maximum(self.on_hand, 0.0), 0.0)
+            short = np.maximum(demand - np.maximum(self.on_hand - self.backlog, 0.0), 0.0)
             self.lost = short * self._loses_sales
             demand = demand - self.lost
         self.backlog = self.backlog + demand

@@ -7,7 +7,7 @@ import pandas as pd
 
 from chainsim.errors import InputError
 from chainsim.scenario.case import Case
-from chainsim.scenario.scenario import Scenario
+from chainsim.scenario.scenario import Scenario, require_scenario
 from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes import Lanes
 from chainsim.simulation.state import AgentState
@@ -34,6 +34,7 @@ class Simulation:
     """
 
     def __init__(self, scenario: Scenario, case: int = 0, replication: int | str = 0) -> None:
+        require_scenario(scenario)
         if not isinstance(case, int | np.integer) or not 0 <= case < len(scenario.cases):
             raise InputError(f"case is {case!r}; give a number from 0 to {len(scenario.cases) - 1}")
         self.case = scenario.cases[case]

@@ -23,6 +23,7 @@ from chainsim.theory.polynomials import roots_outside
 MAX_ITERATIONS = 100
 MAX_PARTIAL = 0.9999
 MIN_ROOT = 1.01
+MAX_WEIGHT = 4.0
 PERFECT_FIT = 1e-24
 """Mean squares below this are rounding noise, and must not rank one model above another."""
 
@@ -125,3 +126,21 @@ def clear_of_unit_roots(x: Array, shape: Shape) -> bool:
         and roots_outside(seasonal_ar, -1.0, seasonal_root)
         and roots_outside(seasonal_ma, 1.0, seasonal_root)
     )
+
+
+@kernel
+def explodes(x: Array, shape: Shape) -> bool:
+    """Whether a forecast weighs some past value more than four times, in φ(B) / θ(B).
+
+    Such weights pass the test on roots, and can fit a few values at the end of a flat history.
+    """
+    ar, ma, _, _ = split(x, shape)
+    weights = np.zeros(25)
+    weights[0] = 1.0
+    for lag in range(1, len(weights)):
+        weights[lag] = -ar[lag - 1] if lag <= len(ar) else 0.0
+        for i in range(min(lag, len(ma))):
+            weights[lag] -= ma[i] * weights[lag - 1 - i]
+        if abs(weights[lag]) > MAX_WEIGHT:
+            return True
+    return False

@@ -15,6 +15,7 @@ from chainsim.forecasting.arima.residuals import Shape, split
 from chainsim.forecasting.arima.search import FINAL, RANKING, Limits, select
 from chainsim.theory.arima import ArimaParameters, Differencing
 
+LAUNCH = 8
 SHORT_SERIES = 15
 """Below this length the limit of n/3 rules out some of the usual orders."""
 
@@ -62,6 +63,10 @@ def auto_arima(
     if seasonal_order:
         order = min(order, season_length - 1)  # Longer lags would overlap the seasonal ones.
 
+    if _is_launch(series):
+        walk = _Scaled(series, Differencing(1, 0, season_length))
+        note = "flat until its last few values, so the last one is forecast"
+        return walk.model((0, 0, 0, 0, 0, season_length), np.empty(0), note)
     differencing = choose_differencing(series, season_length, seasonal_test)
     constant = differencing.d + differencing.seasonal_d < 2
     scaled = _Scaled(series, differencing)
@@ -92,6 +97,12 @@ def fit_arima(series: Array, shape: Shape, differencing: Differencing) -> ArimaM
     if not (fits := [fit for fit in fits if fit[1] < math.inf]):
         return scaled.without_terms("the given order could not be fitted, so the mean is used")
     return scaled.model(shape, min(fits, key=lambda fit: fit[1])[0], "")
+
+
+def _is_launch(series: Array) -> bool:
+    """A long flat start, then a few values: too few to estimate any coefficient from."""
+    changed = np.flatnonzero(series != series[0])
+    return len(changed) > 1 and len(series) - int(changed[0]) <= min(LAUNCH, len(series) // 3)
 
 
 def _has_one_spike(series: Array) -> bool:

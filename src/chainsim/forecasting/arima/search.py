@@ -8,6 +8,7 @@ from chainsim.arrays import Array
 from chainsim.forecasting.arima.estimation import (
     PERFECT_FIT,
     clear_of_unit_roots,
+    explodes,
     fit_conditional,
     fit_exact,
 )
@@ -60,7 +61,7 @@ def select(views: Views, limits: Limits, approximate: bool) -> Candidate | None:
         shape = candidate.shape
         series = views[shape[4]]
         refit = _scored(series, shape, *fit_exact(series, shape, candidate.coefficients, FINAL))
-        if refit.score < math.inf:
+        if refit.score < math.inf and not explodes(refit.coefficients, shape):
             return refit
     return None
 

@@ -1,0 +1,22 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def shared_data():
+    folder = os.environ.get("CHAINSIM_SHARED")
+    if not folder or not (Path(folder) / "data").is_dir():
+        pytest.skip("set CHAINSIM_SHARED to a folder whose data/ holds the real demand files")
+    return Path(folder) / "data"

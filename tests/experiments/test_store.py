@@ -1,0 +1,137 @@
+import errno
+import hashlib
+import json
+import os
+
+import pytest
+from support import STUDY, assert_same_results, base_stock, many_batches, shop, write
+
+import chainsim
+
+
+@pytest.fixture
+def scenario(tmp_path):
+    return chainsim.load(write(tmp_path, many_batches(4)))
+
+
+def test_a_folder_holds_the_results_and_their_manifest(scenario, tmp_path):
+    out = tmp_path / "out"
+    chainsim.run(scenario, out)
+    assert_same_results(chainsim.load_results(out), chainsim.run(scenario))
+    names = {path.name for path in out.iterdir() if not path.name.startswith(".")}
+    parts = {f"metrics-0000{number}.parquet" for number in range(4)}
+    assert names == {"manifest.json", "summary.csv", "report.html", *parts}
+    manifest = json.loads((out / "manifest.json").read_text())
+    case = manifest["scenario"]["cases"][-1]
+    manufacturer = manifest["scenario"]["nodes"][case["nodes"]["manufacturer"]]
+    assert (manifest["format_version"], case["seed"]) == (1, 3)
+    assert manufacturer["sharing"] == {"kind": "fis", "first_lag": 1}
+    assert manufacturer["shortage_cost"] == pytest.approx(19)
+    assert {"chainsim", "numpy", "numba"} <= set(manifest["versions"])
+
+
+def test_a_full_disk_loses_nothing_and_the_run_resumes(scenario, tmp_path, monkeypatch):
+    out, synced = tmp_path / "out", []
+
+    def fills_up(descriptor):
+        synced.append(descriptor)
+        if len(synced) > 3:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fills_up)
+        with pytest.raises(chainsim.RunError, match=r"No space left on device.*run again"):
+            chainsim.run(scenario, out)
+    assert not list(out.glob(".*.partial"))
+    with pytest.raises(chainsim.InputError, match="has 2 of its 4 batches"):
+        chainsim.load_results(out)
+    assert chainsim.load_results(out, partial=True).metrics["case"].nunique() == 8
+    told = []
+    resumed = chainsim.run(scenario, out, progress=lambda done, total: told.append((done, total)))
+    assert told == [(48, 96), (72, 96), (96, 96)]
+    assert_same_results(resumed, chainsim.run(scenario))
+
+
+def test_a_damaged_or_misplaced_file_is_made_again(scenario, tmp_path):
+    out = tmp_path / "out"
+    chainsim.run(scenario, out)
+    first, second, third, _ = sorted(out.glob("*.parquet"))
+    first.write_bytes(first.read_bytes()[:500])
+    second.write_bytes(third.read_bytes())
+    assert_same_results(chainsim.run(scenario, out), chainsim.run(scenario))
+
+
+def test_two_studies_never_share_a_folder(scenario, tmp_path):
+    out = tmp_path / "out"
+    chainsim.run(scenario, out)
+    before = {path: path.read_bytes() for path in out.iterdir()}
+    with pytest.raises(chainsim.InputError, match="results of a different study"):
+        chainsim.run(scenario.replace({"nodes.retailer.service_level": 0.9}), out)
+    assert {path: path.read_bytes() for path in out.iterdir()} == before
+
+
+def test_changed_data_makes_a_different_study_and_moved_data_does_not(tmp_path):
+    def run(folder, last):
+        folder.mkdir(exist_ok=True)
+        path = write(folder, f"week,y\n1,5\n2,{last}\n", "sales.csv")
+        scenario = shop(demand={"kind": "file", "path": path}, policy=base_stock(9))
+        return chainsim.run(scenario, tmp_path / "out"), hashlib.sha256(path.read_bytes())
+
+    results, digest = run(tmp_path, 6)
+    assert results.manifest["data"] == {"sales.csv": digest.hexdigest()}
+    assert_same_results(run(tmp_path / "elsewhere", 6)[0], results)
+    with pytest.raises(chainsim.InputError, match="different study"):
+        run(tmp_path, 7)
+
+
+def test_a_second_writer_is_refused(scenario, tmp_path):
+    refusals = []
+
+    def meanwhile(done, total):
+        with pytest.raises(chainsim.InputError, match="another run is writing") as refusal:
+            chainsim.run(scenario, tmp_path / "out")
+        refusals.append(refusal)
+
+    chainsim.run(scenario, tmp_path / "out", progress=meanwhile)
+    assert len(refusals) == 5
+
+
+@pytest.mark.parametrize("name", ["summary.csv", "manifest.json", "report.html"])
+def test_other_peoples_files_are_not_overwritten(scenario, tmp_path, name):
+    mine = write(tmp_path, "{}", name)
+    with pytest.raises(chainsim.InputError, match=f"{name}.*another folder"):
+        chainsim.run(scenario, tmp_path)
+    assert mine.read_text() == "{}"
+
+
+def test_a_run_is_not_finished_with_other_libraries_or_read_in_a_newer_format(tmp_path):
+    scenario, out = chainsim.load(write(tmp_path, STUDY)), tmp_path / "out"
+    manifest = chainsim.run(scenario, out).manifest
+    older = manifest | {"versions": manifest["versions"] | {"numpy": "0.1"}}
+    write(out, json.dumps(older), "manifest.json")
+    assert len(chainsim.run(scenario, out).metrics) == 48
+    next(out.glob("*.parquet")).unlink()
+    with pytest.raises(chainsim.InputError, match=r"begun with numpy 0\.1"):
+        chainsim.run(scenario, out)
+    write(out, json.dumps(manifest | {"format_version": 2}), "manifest.json")
+    with pytest.raises(chainsim.InputError, match=r"format version 2.*upgrade"):
+        chainsim.load_results(out)
+
+
+def test_the_parameters_of_a_users_object_are_part_of_the_study(tmp_path):
+    class Steady:
+        uses_forecast = False
+
+        def __init__(self, units):
+            self._order = lambda now: chainsim.Order(0 * now.position + units)
+
+        def start(self, task):
+            return self._order
+
+    def run(units):
+        demand = {"kind": "series", "values": [5] * 10}
+        return chainsim.run(shop(demand=demand, policy=Steady(units)), tmp_path)
+
+    assert_same_results(run(5), run(5))
+    with pytest.raises(chainsim.InputError, match="different study"):
+        run(6)
