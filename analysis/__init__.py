@@ -1,0 +1,1 @@
+"""Replications of published studies: results in, tables and figures out."""

@@ -1,0 +1,15 @@
+"""Run the named benchmarks, or all of them, on one thread."""
+
+import os
+import sys
+from importlib import import_module
+
+BENCHMARKS = ["accuracy", "arima", "engine", "chapter4"]
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"There is no benchmark {min(unknown)}; choose from {', '.join(BENCHMARKS)}.")
+os.environ |= dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+for name in sys.argv[1:] or BENCHMARKS:
+    module = import_module(f"benchmarks.{name}")
+    print(f"\n{name}: {module.__doc__.splitlines()[0]}", flush=True)
+    module.main()

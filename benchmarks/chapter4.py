@@ -1,0 +1,94 @@
+"""Chapter 4's four strategies at full size, beside what R would need for the fits alone.
+
+It runs `chainsim run` with two workers, at a tenth of the replications and then at all of them,
+and counts the CPU time of every process, from start-up to the written report. R's time is
+estimated from a sample of the demand and order series that the study fits.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import psutil
+
+import chainsim
+from benchmarks.peers import R_IS_MISSING, r_seconds_per_fit
+
+SCENARIO = Path(__file__).parents[1] / "scenarios" / "chapter4.toml"
+FOUR = '["nis", { kind = "uis", accounting = "demand" }, "mis", "fis"]'
+FITS = {"retailer": 9000, "manufacturer": 162_000}
+SAMPLE = {"retailer": 30, "manufacturer": 270}
+
+
+class Usage(NamedTuple):
+    cpu_seconds: float
+    wall_seconds: float
+    worker_bytes: int
+    parent_bytes: int
+
+
+def measure(replications: int) -> Usage:
+    with tempfile.TemporaryDirectory() as out:
+        command = [
+            sys.executable,
+            "-m",
+            "chainsim",
+            "run",
+            SCENARIO,
+            "--out",
+            out,
+            "--workers",
+            "2",
+        ]
+        command += ["--set", f"sweep.nodes.manufacturer.sharing={FOUR}"]
+        command += ["--set", f"replications={replications}"]
+        before, started = os.times(), time.perf_counter()
+        run = psutil.Popen(command, stdout=subprocess.DEVNULL)
+        peaks: dict[int, int] = {}
+        while run.poll() is None:
+            with suppress(psutil.Error):
+                for process in (run, *run.children()):
+                    peaks[process.pid] = max(peaks.get(process.pid, 0), process.memory_info().rss)
+            time.sleep(0.05)
+        after = os.times()
+    if run.returncode:
+        sys.exit(f"chainsim run ended with status {run.returncode}")
+    cpu = (
+        after.children_user + after.children_system - before.children_user - before.children_system
+    )
+    parent = peaks.pop(run.pid)
+    return Usage(cpu, time.perf_counter() - started, max(peaks.values()), parent)
+
+
+def r_seconds() -> float | None:
+    """Each node's demand in 200 periods of random runs, fitted as monthly series."""
+    scenario = chainsim.load(SCENARIO, {"sweep.nodes.manufacturer.sharing": ["nis"]})
+    rng, total = np.random.default_rng(0), 0.0
+    for node, size in SAMPLE.items():
+        runs = zip(rng.integers(len(scenario.cases), size=size), range(size), strict=True)
+        traces = (chainsim.trace(scenario, case, replication) for case, replication in runs)
+        series = [trace[trace["node"] == node]["demand"].to_numpy()[:200] for trace in traces]
+        if (per_fit := r_seconds_per_fit(series, 12)) is None:
+            return None
+        total += FITS[node] * per_fit
+    return total
+
+
+def main() -> None:
+    r = r_seconds()
+    print(R_IS_MISSING if r is None else f"R, 171,000 fits: {r / 60:.0f} CPU-minutes", flush=True)
+    for replications in (100, 1000):
+        used = measure(replications)
+        beside = f", {r / used.cpu_seconds:.1f}× less than R" if r and replications == 1000 else ""
+        print(
+            f"chainsim, {replications:,} replications: {used.cpu_seconds / 60:.2f} CPU-minutes"
+            f"{beside}; {used.wall_seconds / 60:.2f} minutes on the clock; peak memory "
+            f"{used.worker_bytes / 1e9:.2f} GB a worker, {used.parent_bytes / 1e9:.2f} GB parent",
+            flush=True,
+        )

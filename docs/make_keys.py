@@ -1,0 +1,65 @@
+"""Writes keys.md from the declarations of the keys: `python docs/make_keys.py`."""
+
+import inspect
+import json
+from pathlib import Path
+
+from pydantic.fields import FieldInfo
+
+from chainsim.demand import DEMANDS
+from chainsim.forecasting import FORECASTERS
+from chainsim.policies import POLICIES
+from chainsim.policies.adjustments import OverOrdering
+from chainsim.safety_stock import SAFETY_STOCKS
+from chainsim.scenario.settings import Node, Periods, Settings
+from chainsim.sharing import SHARINGS
+from chainsim.spec import Spec
+
+PAGE = Path(__file__).with_name("keys.md")
+ROLES = {
+    "demand": DEMANDS,
+    "forecaster": FORECASTERS,
+    "safety_stock": SAFETY_STOCKS,
+    "policy": POLICIES,
+    "sharing": SHARINGS,
+}
+OPENING = """# Scenario keys
+
+<!-- Written by make_keys.py. Change the declarations in the source, not this page. -->
+
+A component is a kind's name, as in `forecaster = "ses"`, or a table with `kind` and its parameters.
+[Scenarios](scenarios.md) explains sweeps, and [methods](methods.md) the components.
+"""
+
+
+def default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    value = field.default
+    value = getattr(value, "kind", None) if isinstance(value, Spec) else value
+    return "" if value is None else f"`{json.dumps(value)}`"
+
+
+def section(heading: str, spec: type[Spec]) -> str:
+    rows = [
+        f"| `{key}` | {default(field)} | {field.description} | {spec.mend(key)} |\n"
+        for key, field in spec.model_fields.items()
+        if key != "kind"
+    ]
+    table = "\n| Key | Default | Meaning | Give |\n| --- | --- | --- | --- |\n" + "".join(rows)
+    return f"\n{heading}\n\n{inspect.getdoc(spec)}\n" + (table if rows else "")
+
+
+def page() -> str:
+    tables = {"Top level": Settings, "`periods`": Periods, "`[nodes.NAME]`": Node}
+    text = OPENING + "".join(section(f"## {name}", spec) for name, spec in tables.items())
+    for key, role in ROLES.items():
+        text += f"\n## `{key}`\n"
+        text += "".join(section(f"### `{kind}`", spec) for kind, spec in role.kinds.items())
+        if key == "policy":
+            text += section("### The table `over_ordering`", OverOrdering)
+    return text
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
