@@ -35,6 +35,8 @@ BATCH = "nodes.retailer.policy.batch_size"
 CELL = ["process", "h", "H"]
 MEASURES = ["rfu", "bwr", "cost", "retailer_uncertainty", "manufacturer_uncertainty"]
 TEST_PERIODS = 100
+FEWER = 100
+"""Replications of each reading that needs a simulation of its own."""
 
 
 def runs(folder: Path) -> pd.DataFrame:
@@ -194,8 +196,12 @@ def readings(out: Replication, table: pd.DataFrame) -> None:
         reading("Cost squared", averaged(table.assign(cost=table["cost"] ** 2))),
         reading("σ = 10, 95%, batch 1 only", table[middle.all(axis=1)]),
     ]
+    rows.append(
+        reading(f"First {FEWER} replications", averaged(table[table["replication"] < FEWER]))
+    )
     for name, changes in SHARED_READINGS.items():
-        rows.append(reading(name, averaged(runs(out.run(name, changes)))))
+        folder = out.run(name, changes | {"replications": FEWER})
+        rows.append(reading(f"{name}, {FEWER} replications", averaged(runs(folder))))
     headings = [f"{process}, h = 5" for process in PROCESSES]
     out.table("Readings", ["Reading", *headings, "R² M1", "R² M2", "Difference", "β", "γ"], rows)
 
