@@ -176,7 +176,10 @@ def reading(name: str, table: pd.DataFrame) -> list[str]:
         *(f"{uncertainty[process, 5]:.2f}" for process in PROCESSES),
         *(f"{model.rsquared:.3f}" for model in models),
         interval(models[0].rsquared - models[1].rsquared, *gap),
-        *(f"{t.params.iloc[0]:z.2f}, p {p_value(t)}" for t in encompassing(table, models)),
+        *(
+            f"{t.params.iloc[0]:z.2f}, p {p_value(t)}".replace("-", "−")
+            for t in encompassing(table, models)
+        ),
     ]
 
 
