@@ -11,12 +11,14 @@ from chainsim.forecasting import FORECASTERS
 from chainsim.policies import POLICIES
 from chainsim.policies.adjustments import OverOrdering
 from chainsim.safety_stock import SAFETY_STOCKS
+from chainsim.scenario.lead_time import LEAD_TIMES
 from chainsim.scenario.settings import Node, Periods, Settings
 from chainsim.sharing import SHARINGS
 from chainsim.spec import Spec
 
 PAGE = Path(__file__).with_name("keys.md")
 ROLES = {
+    "lead_time": LEAD_TIMES,
     "demand": DEMANDS,
     "forecaster": FORECASTERS,
     "safety_stock": SAFETY_STOCKS,

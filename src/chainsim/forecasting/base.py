@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
 from chainsim.arrays import Array
@@ -40,12 +40,26 @@ class ForecastTask:
         season_length: The season of the customer demand that the node serves; 1 for none.
         true_models: The process behind each lane's history, where that is known.
         fits: For sharing the work of fitting between identical histories.
+        first_period: The period of the history's first value.
+        replications: The replication of each lane; with demand from a file, the item's position.
+        items: With demand from a file, the name of each lane's item.
     """
 
     steps: int
     season_length: int = 1
     true_models: Sequence[ArimaParameters] | None = None
     fits: FitCache = field(default_factory=FitCache)
+    first_period: int = 0
+    replications: Sequence[int] = ()
+    items: Sequence[str] | None = None
+
+    def of_lanes(self, lanes: Sequence[int]) -> "ForecastTask":
+        """The same task for some of its lanes, which may repeat."""
+        per_lane = {name: getattr(self, name) for name in ("true_models", "replications", "items")}
+        picked: dict[str, Any] = {
+            name: [values[lane] for lane in lanes] for name, values in per_lane.items() if values
+        }
+        return replace(self, **picked)
 
 
 class Model(Protocol):
@@ -53,6 +67,8 @@ class Model(Protocol):
 
     It may also have `describe(lane) -> str` for traces, `notes` (a text for each lane, empty
     unless it fell back on something simpler), and `differencing` (one `Differencing` for each).
+    Safety-stock estimators use two more if they are there: `psi_weights(count)`, which is
+    `(lanes, count)`, and `level_variance()`, the variance of the forecast of i.i.d. demand ÷ σ².
     """
 
     def update(self, demand: Array) -> Array:
@@ -95,4 +111,5 @@ def describe(model: object, lane: int) -> str:
 
 
 def notes(model: object) -> Sequence[str] | None:
-    return getattr(model, "notes", None)
+    own = getattr(model, "notes", None)
+    return None if own is None else list(own)

@@ -35,5 +35,8 @@ class _Window:
         mean = sum_last_axis(self._recent) / min(self._seen, self._window)
         return np.broadcast_to(mean[:, None], (len(mean), self._steps))
 
+    def level_variance(self) -> Array:
+        return np.full(len(self._recent), 1 / min(self._seen, self._window))
+
     def describe(self, lane: int) -> str:
         return f"moving average of {self._window} periods"

@@ -8,6 +8,7 @@ from chainsim.arrays import Array
 from chainsim.compiled import kernel
 from chainsim.forecasting.base import ForecastTask, Model
 from chainsim.spec import Number, Spec, setting
+from chainsim.theory.stationary import smoothing_variance
 
 GRID = 20
 GOLDEN = (5**0.5 - 1) / 2
@@ -40,10 +41,18 @@ class ExponentialSmoothing(Spec):
 class _Level:
     def __init__(self, alphas: Array, starts: Array, steps: int) -> None:
         self._alphas, self._level, self._steps = alphas, starts, steps
+        self._seen = 0
 
     def update(self, demand: Array) -> Array:
+        self._seen += 1
         self._level = self._level + self._alphas * (demand - self._level)
         return np.broadcast_to(self._level[:, None], (len(demand), self._steps))
+
+    def psi_weights(self, count: int) -> Array:
+        return np.where(np.arange(count) > 0, self._alphas[:, None], 1.0)
+
+    def level_variance(self) -> Array:
+        return smoothing_variance(self._alphas, self._seen)
 
     def describe(self, lane: int) -> str:
         return f"exponential smoothing, alpha={self._alphas[lane]:.3f}"

@@ -11,8 +11,9 @@ from chainsim.arrays import Array, Indices
 class Terms:
     """A node's settings, with one entry for each lane.
 
-    `noise` is the size of rounding errors, judged by customer demand in training. A quantity below
-    it is reported as zero, so that it cannot dominate a ratio or a geometric mean.
+    `lead_time` is the rounded mean of a random one. `noise` is the size of rounding errors,
+    judged by customer demand in training. A quantity below it is reported as zero, so that it
+    cannot dominate a ratio or a geometric mean.
     """
 
     lead_time: Indices

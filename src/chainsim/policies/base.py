@@ -41,7 +41,7 @@ class OrderingTask:
     """What a policy is told before its first review.
 
     Attributes:
-        horizon: Each lane's protection interval.
+        horizon: Each lane's protection interval; its mean, if the lead time is random.
         streams: The node's random numbers.
         demand_spread: Computes each lane's standard deviation of demand in the training window,
             after the differences that make it stationary.

@@ -2,7 +2,14 @@
 
 from chainsim.safety_stock.base import SafetyStock
 from chainsim.safety_stock.fixed import Fixed
-from chainsim.safety_stock.variance import CumulativeErrors, Regular, SumOfVariances
+from chainsim.safety_stock.variance import CumulativeErrors, ExactVariance, Regular, SumOfVariances
 from chainsim.spec import Role
 
-SAFETY_STOCKS = Role[SafetyStock]("start", CumulativeErrors, Regular, SumOfVariances, Fixed)
+SAFETY_STOCKS = Role[SafetyStock](
+    "start",
+    CumulativeErrors,
+    Regular,
+    SumOfVariances,
+    ExactVariance,
+    Fixed,
+)

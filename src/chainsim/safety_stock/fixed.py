@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from chainsim.arrays import Array
-from chainsim.safety_stock.base import Errors, Estimate
+from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask
 from chainsim.spec import REQUIRED, Number, Spec, setting
 
 
@@ -19,8 +19,8 @@ class Fixed(Spec):
     )
     learns: ClassVar[bool] = False
 
-    def start(self, in_sample: Errors, service_level: Array) -> Estimate:
-        return _Constant(np.full(len(service_level), self.units))
+    def start(self, in_sample: Errors, task: SafetyStockTask) -> Estimate:
+        return _Constant(np.full(len(in_sample.by_step), self.units))
 
 
 @dataclass(frozen=True)
@@ -30,5 +30,5 @@ class _Constant:
     def update(self, errors: Errors) -> None:
         """Errors change nothing."""
 
-    def safety_stock(self) -> Array:
+    def safety_stock(self, forecast: Array) -> Array:
         return self.units

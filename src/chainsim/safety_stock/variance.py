@@ -1,33 +1,72 @@
-"""Three estimates of the variance of lead-time forecast errors (section 2.4 of the thesis).
+"""Estimates of the variance of lead-time forecast errors from their mean squares.
 
-Each multiplies the square root of its estimate by the normal quantile of the service level.
+The first three are those of section 2.4 of the thesis. With a random lead time, each is the mean
+over its lengths: `sum` and `cumulative` are then Strategies 1 and 2 of Babai and others (2021).
 """
 
-from collections.abc import Callable
-from statistics import NormalDist
-from typing import Literal
+from collections.abc import Callable, Sequence
+from typing import Literal, Protocol
 
 import numpy as np
 
 from chainsim.arrays import Array, sum_last_axis
-from chainsim.safety_stock.base import Errors, Estimate
-from chainsim.spec import Spec
+from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask
+from chainsim.spec import Flag, Spec, setting
+from chainsim.theory.errors import cumulative_variances, expected_over
 
 IN_SAMPLE_WEIGHT = 50
 """The most errors that the in-sample mean square counts as. Each new error displaces one."""
 
 
-class Regular(Spec):
+class Variance(Protocol):
+    """A running estimate of the error variance, given the length of the interval."""
+
+    def update(self, errors: Errors) -> None: ...
+
+    def value(self) -> Array: ...
+
+
+class NormalErrors(Spec):
+    """An estimator that takes errors to be normal, with a variance that it keeps track of."""
+
+    lead_time_variance: Flag = setting(
+        True,
+        "Whether to add the variance that a random lead time brings by itself",
+        give="true or false",
+    )
+
+    def variance(self, in_sample: Errors, task: SafetyStockTask) -> Variance:
+        raise NotImplementedError
+
+    def start(self, in_sample: Errors, task: SafetyStockTask) -> Estimate:
+        interval = task.interval
+        spread = interval.variance / interval.mean**2 if self.lead_time_variance else 0.0
+        return _NormalEstimate(self.variance(in_sample, task), task, spread)
+
+
+class _NormalEstimate:
+    def __init__(self, variance: Variance, task: SafetyStockTask, spread: float) -> None:
+        self._variance, self._target, self._spread = variance, task.target, spread
+        self.update = variance.update
+        self.notes: Sequence[str] | None = getattr(variance, "notes", None)
+
+    def safety_stock(self, forecast: Array) -> Array:
+        variance = self._variance.value()
+        if self._spread:
+            variance = variance + self._spread * forecast * forecast
+        return self._target.of_normal(np.sqrt(variance), forecast)
+
+
+class Regular(NormalErrors):
     """The one-step mean squared error times the protection interval, as textbooks have it."""
 
     kind: Literal["regular"] = "regular"
 
-    def start(self, in_sample: Errors, service_level: Array) -> Estimate:
-        horizon = in_sample.by_step.shape[-1]
-        return _MeanSquares(lambda e: e.by_step[..., :1], in_sample, service_level, horizon)
+    def variance(self, in_sample: Errors, task: SafetyStockTask) -> Variance:
+        return MeanSquares(one_step, in_sample, [task.interval.mean])
 
 
-class SumOfVariances(Spec):
+class SumOfVariances(NormalErrors):
     """The sum of the mean squared errors at each step of the protection interval.
 
     It sees that errors grow with the step, but not that they are correlated.
@@ -35,11 +74,11 @@ class SumOfVariances(Spec):
 
     kind: Literal["sum"] = "sum"
 
-    def start(self, in_sample: Errors, service_level: Array) -> Estimate:
-        return _MeanSquares(lambda e: e.by_step, in_sample, service_level)
+    def variance(self, in_sample: Errors, task: SafetyStockTask) -> Variance:
+        return MeanSquares(lambda errors: errors.by_step, in_sample, list(task.interval.cover))
 
 
-class CumulativeErrors(Spec):
+class CumulativeErrors(NormalErrors):
     """The mean squared error of whole lead-time forecasts.
 
     Scaling the one-step variance by the lead time ignores the covariance between errors at
@@ -48,30 +87,62 @@ class CumulativeErrors(Spec):
 
     kind: Literal["cumulative"] = "cumulative"
 
-    def start(self, in_sample: Errors, service_level: Array) -> Estimate:
-        return _MeanSquares(_cumulative, in_sample, service_level)
+    def variance(self, in_sample: Errors, task: SafetyStockTask) -> Variance:
+        return cumulative_mean_squares(in_sample, task.interval.probabilities)
 
 
-def _cumulative(errors: Errors) -> Array:
-    return errors.by_step[..., :0] if errors.cumulative is None else errors.cumulative[..., None]
+class ExactVariance(NormalErrors):
+    """The one-step mean squared error times the factor that the fitted model implies.
+
+    The factor is the sum of the error covariance matrix (section 2.3 of the thesis). For `ses` it
+    is H·(1 + α(H − 1) + α²(H − 1)(2H − 1)/6). It is right if the model is. A forecaster that
+    implies no covariances gets `cumulative`, with a note.
+    """
+
+    kind: Literal["exact"] = "exact"
+
+    def variance(self, in_sample: Errors, task: SafetyStockTask) -> Variance:
+        chances = task.interval.probabilities
+        if (psi := task.ask_model("psi_weights", len(chances))) is not None:
+            return MeanSquares(
+                one_step, in_sample, [expected_over(chances, cumulative_variances(psi))]
+            )
+        fallback = cumulative_mean_squares(in_sample, chances)
+        note = "the forecaster implies no error covariances, so cumulative errors are used"
+        fallback.notes = [note] * len(in_sample.by_step)
+        return fallback
 
 
-class _MeanSquares:
-    """z · √(multiple · Σ mean squares), over the columns of errors that `pick` selects."""
+def one_step(errors: Errors) -> Array:
+    return errors.by_step[..., :1]
+
+
+def cumulative_mean_squares(in_sample: Errors, chances: Array) -> "MeanSquares":
+    """Σ chance of a length × the mean squared error of totals of that length."""
+
+    def totals(errors: Errors) -> Array:
+        if errors.by_length is not None:
+            return errors.by_length
+        return (
+            errors.by_step[..., :0] if errors.cumulative is None else errors.cumulative[..., None]
+        )
+
+    return MeanSquares(totals, in_sample, list(chances[-totals(in_sample).shape[-1] :]))
+
+
+class MeanSquares:
+    """Σ weight × mean square, over the columns of errors that `pick` selects."""
+
+    notes: Sequence[str] | None = None
 
     def __init__(
-        self,
-        pick: Callable[[Errors], Array],
-        in_sample: Errors,
-        service_level: Array,
-        multiple: int = 1,
+        self, pick: Callable[[Errors], Array], in_sample: Errors, weights: Sequence[float | Array]
     ) -> None:
-        self._pick = pick
-        self._factor = normal_quantiles(service_level) * multiple**0.5
+        self._pick, self._weights = pick, weights
         errors = pick(in_sample).T
         origins = errors.shape[1]
         self._in_sample = sum_last_axis(np.square(errors).swapaxes(1, 2)) / origins
-        self._weight = min(origins, IN_SAMPLE_WEIGHT)
+        self._start = min(origins, IN_SAMPLE_WEIGHT)
         self._squares = np.zeros_like(self._in_sample)  # (columns, lanes)
         self._counts = [0] * len(self._squares)
 
@@ -80,16 +151,11 @@ class _MeanSquares:
             self._squares[column] += values * values
             self._counts[column] += 1
 
-    def safety_stock(self) -> Array:
-        variance = np.zeros(len(self._factor))
-        for squares, count, start in zip(self._squares, self._counts, self._in_sample, strict=True):
-            if count < self._weight:
-                squares = squares + (self._weight - count) * start
-            variance += squares * (1 / max(count, self._weight))
-        return np.asarray(self._factor * np.sqrt(variance))
-
-
-def normal_quantiles(probabilities: Array) -> Array:
-    distinct, which = np.unique(probabilities, return_inverse=True)
-    quantiles: Array = np.array([NormalDist().inv_cdf(probability) for probability in distinct])
-    return quantiles.take(which)
+    def value(self) -> Array:
+        total = np.zeros(self._squares.shape[1])
+        columns = zip(self._squares, self._counts, self._in_sample, self._weights, strict=True)
+        for squares, count, in_sample, weight in columns:
+            if count < self._start:
+                squares = squares + (self._start - count) * in_sample
+            total += squares * (weight / max(count, self._start))
+        return total

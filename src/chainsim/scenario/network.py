@@ -9,6 +9,7 @@ from chainsim.errors import SettingError
 from chainsim.forecasting.arima.forecasters import GivenArima, TrueModel
 from chainsim.policies.base import uses_forecast
 from chainsim.policies.order_up_to import OrderUpTo
+from chainsim.safety_stock.base import learns
 from chainsim.scenario.settings import Node
 from chainsim.sharing.base import sees_plans, uses_forecaster
 from chainsim.sharing.multivariate import ForecastSharing, MultivariateSharing
@@ -127,4 +128,13 @@ def idle_keys(node: Node) -> dict[str, str]:
         idle["sharing"] = "its policy uses no forecast"
     if not uses_forecaster(node.sharing):
         idle["forecaster"] = "its sharing strategy makes the forecast itself"
-    return {key: reason for key, reason in idle.items() if key in node.model_fields_set}
+    if not (uses_forecast(node.policy) and learns(node.safety_stock)):
+        idle["service_measure"] = "it does not estimate a safety stock"
+    if not node.interval.is_random:
+        idle["safety_stock.lead_time_variance"] = "its lead time is fixed"
+    return {key: reason for key, reason in idle.items() if key in given_keys(node)}
+
+
+def given_keys(node: Node) -> set[str]:
+    of_estimator = getattr(node.safety_stock, "model_fields_set", ())
+    return node.model_fields_set | {f"safety_stock.{key}" for key in of_estimator}

@@ -10,7 +10,7 @@ from chainsim.data.text import as_path, decode, read_bytes
 from chainsim.demand.recorded import SCENARIO_FOLDER
 from chainsim.errors import InputError, SettingError
 from chainsim.scenario.case import Case, CaseBuilder
-from chainsim.scenario.network import idle_keys
+from chainsim.scenario.network import given_keys, idle_keys
 from chainsim.scenario.sweep import Label, changed, combinations, parse_sweep, with_changes
 from chainsim.spec import plain, shown
 
@@ -143,7 +143,7 @@ def _refuse_idle_keys(cases: tuple[Case, ...]) -> None:
     }.values():
         reasons = idle_keys(node)
         idle |= {(name, key): reason for key, reason in reasons.items()}
-        used |= {(name, key) for key in node.model_fields_set - reasons.keys()}
+        used |= {(name, key) for key in given_keys(node) - reasons.keys()}
     for (name, key), reason in idle.items():
         if (name, key) not in used:
             raise SettingError(f"nodes.{name}.{key}", f"has no effect, because {reason}; remove it")

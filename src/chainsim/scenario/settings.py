@@ -17,10 +17,12 @@ from chainsim.policies.order_up_to import OrderUpTo
 from chainsim.safety_stock import SAFETY_STOCKS
 from chainsim.safety_stock.base import SafetyStock
 from chainsim.safety_stock.variance import CumulativeErrors
+from chainsim.scenario.lead_time import RandomLeadTime, as_lead_time, protection_interval
 from chainsim.sharing import SHARINGS
 from chainsim.sharing.base import Sharing
 from chainsim.sharing.univariate import NoSharing
 from chainsim.spec import REQUIRED, Number, Spec, Whole, setting, shown
+from chainsim.theory.interval import Interval
 
 A_COMPONENT = "a kind's name, or a table with kind and its parameters"
 A_COUNT = "a whole number of periods, from 0 to 100,000,000"
@@ -37,12 +39,10 @@ class Node(Spec):
     supplier: str | None = setting(
         None, "The node that it orders from; an unlimited source if absent", give="one node's name"
     )
-    lead_time: Whole = setting(
+    lead_time: Annotated[int | RandomLeadTime, PlainValidator(as_lead_time)] = setting(
         0,
         "Goods shipped to it in period t arrive at the start of t + lead_time + 1",
-        give="a whole number of periods, from 0 to 1,000",
-        ge=0,
-        le=1000,
+        give="a whole number of periods, from 0 to 1,000, or a table with a distribution's kind",
     )
     review_period: Whole = setting(
         1,
@@ -67,7 +67,12 @@ class Node(Spec):
         NoSharing(), "What it sees of the chain below it", give=A_COMPONENT
     )
     service_level: Number = setting(
-        0.95, "The target cycle service level", give="a fraction, such as 0.95", gt=0, lt=1
+        0.95, "The target for service_measure", give="a fraction, such as 0.95", gt=0, lt=1
+    )
+    service_measure: Literal["cycle_service_level", "fill_rate"] = setting(
+        "cycle_service_level",
+        "The metric that safety stock is set for",
+        give='"cycle_service_level" or "fill_rate"',
     )
     shortage: Literal["backorder", "lost_sales", "expedite"] = setting(
         "backorder",
@@ -86,9 +91,13 @@ class Node(Spec):
     )
 
     @property
+    def interval(self) -> Interval:
+        return protection_interval(self.lead_time, self.review_period)
+
+    @property
     def horizon(self) -> int:
-        """The protection interval."""
-        return self.lead_time + self.review_period
+        """The protection interval; the longest that it can be, if the lead time is random."""
+        return self.interval.longest
 
     @property
     def forecasts(self) -> bool:

@@ -49,7 +49,10 @@ class SharingTask:
 
 
 class SharedModel(Protocol):
-    """A strategy's fitted state. It may have `describe` and `notes`, as a `Model` may."""
+    """A strategy's fitted state.
+
+    It may have `describe` and `notes`, as a `Model` may, and `model`, the forecaster's own.
+    """
 
     def update(self, signals: Signals) -> Array:
         """Take one period's signals, and forecast the coming orders, `(lanes, steps)`."""

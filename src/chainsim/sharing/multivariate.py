@@ -65,9 +65,9 @@ class _WithSales:
     ) -> None:
         lanes, season = len(history.orders), task.on_sales.season_length
         season = getattr(task.forecaster, "season_length", None) or season
-        self._orders_model = fitted(task.forecaster, history.orders, task.on_orders)
+        self.model = fitted(task.forecaster, history.orders, task.on_orders)
         self._sales_model = sales_model
-        of_orders = getattr(self._orders_model, "differencing", [Differencing()] * lanes)
+        of_orders = getattr(self.model, "differencing", [Differencing()] * lanes)
         self._of_sales = task.on_sales.fits.each(
             ("stationary", season),
             history.point_of_sale,
@@ -79,12 +79,12 @@ class _WithSales:
         self._recent = np.zeros_like(self._sales_lags), np.zeros((lanes, task.horizon + 2))
         self._ready = np.array([each.span + task.horizon + 1 for each in self._of_sales])
         self._seen = 0
-        sources = notes(self._orders_model), notes(sales_model), self._regressions.notes
+        sources = notes(self.model), notes(sales_model), self._regressions.notes
         by_lane = zip(*(source for source in sources if source is not None), strict=True)
         self.notes = ["; ".join(dict.fromkeys(filter(None, texts))) for texts in by_lane]
 
     def update(self, signals: Signals) -> Array:
-        forecasts = np.array(self._orders_model.update(signals.orders), dtype=float, order="C")
+        forecasts = np.array(self.model.update(signals.orders), dtype=float, order="C")
         sales = np.ascontiguousarray(signals.point_of_sale)
         coming = forecasts[:, :0] if self._sales_model is None else self._sales_model.update(sales)
         self._seen += 1
@@ -103,7 +103,7 @@ class _WithSales:
             self._regressions.weights[lane, 0],
             self._regressions.intercepts[lane, 0],
         )
-        text = describe(self._orders_model, lane)
+        text = describe(self.model, lane)
         if not self._regressions.weights[lane].any():
             return f"{text}; no lag of point-of-sale data improves it"
         terms = "".join(f" {weight:+.3f}·x(t−{k})" for k, weight in enumerate(weights) if weight)

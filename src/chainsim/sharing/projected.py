@@ -46,9 +46,11 @@ class _Corrected:
 
 
 class Habits(NamedTuple):
-    """How each lane of a customer orders, and the row that holds its forecasts."""
+    """How each lane orders, and the rows of its forecasts and of its cover."""
 
     row: Indices
+    interval: Indices
+    covers: Array
     horizon: Indices
     review_period: Indices
     returns: Mask
@@ -64,14 +66,15 @@ def project_orders(
     """
     orders = np.zeros((len(lanes), steps))
     for i, lane in enumerate(lanes):
-        row, horizon = habits.row[lane], habits.horizon[lane]
-        needed = -excess[lane]
-        for step in range(horizon):
-            needed += forecasts[row, step]
+        row, horizon, interval = habits.row[lane], habits.horizon[lane], habits.interval[lane]
+        position = excess[lane]
         # Lanes that share a batch with a longer horizon are asked for steps that they never use.
         for step in range(min(steps, forecasts.shape[1] - horizon)):
-            needed += forecasts[row, horizon + step]
-            reviews = (period + step + 1) % habits.review_period[lane] == 0
-            if reviews and (needed > 0 or habits.returns[lane]):
-                orders[i, step], needed = needed, 0.0
+            position -= forecasts[row, step]
+            if (period + step + 1) % habits.review_period[lane] == 0:
+                level = 0.0
+                for ahead in range(horizon):
+                    level += habits.covers[interval, ahead] * forecasts[row, step + 1 + ahead]
+                if level > position or habits.returns[lane]:
+                    orders[i, step], position = level - position, level
     return orders

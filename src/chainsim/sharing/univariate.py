@@ -41,11 +41,11 @@ class UnivariateSharing(Spec):
 
 class _OneSeries:
     def __init__(self, model: Model, pick: Callable[[Signals], Array], source: str) -> None:
-        self._model, self._pick, self._source = model, pick, source
+        self.model, self._pick, self._source = model, pick, source
         self.notes = notes(model)
 
     def update(self, signals: Signals) -> Array:
-        return self._model.update(self._pick(signals))
+        return self.model.update(self._pick(signals))
 
     def describe(self, lane: int) -> str:
-        return describe(self._model, lane) + self._source
+        return describe(self.model, lane) + self._source

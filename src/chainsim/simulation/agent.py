@@ -40,7 +40,7 @@ class Agent:
             calibrated.stock,
         )
         terms = Terms(
-            lanes.spread(name, lambda node: node.lead_time),
+            lanes.spread(name, lambda node: round(node.interval.mean) - node.review_period),
             lanes.spread(name, lambda node: node.review_period),
             lanes.spread(name, lambda node: node.holding_cost),
             lanes.spread(name, lambda node: node.cost_of_shortage),
@@ -48,7 +48,7 @@ class Agent:
         )
         self.collectors = [make(terms) for make in collectors]
         supplier = lanes.cases[0].nodes[name].supplier
-        self.inlet = Link(clock, supplier, name, self.stock, terms.lead_time)
+        self.inlet = Link(clock, supplier, name, self.stock, calibrated.transit)
         for delay, units in enumerate(calibrated.in_transit):
             if units.any():
                 self.inlet.deliver(units, delay)
@@ -58,7 +58,7 @@ class Agent:
         self._stock_on_sales = on_sales if on_sales.any() else None
         self._serves_in_full = in_full if in_full.any() else None
         self._test_start = lanes.periods.test_start
-        self._first_scored = self._test_start + terms.lead_time + terms.review_period - 1
+        self._first_scored = self._test_start + lanes.spread(name, lambda node: node.horizon) - 1
         self.asked = self.order = self.shipped = self._error = np.zeros(lanes.count)
         self.arrivals: list[Array] = []
 
@@ -83,7 +83,7 @@ class Agent:
             demand = np.where(self._stock_on_sales, self.point_of_sale, demand)
         self.stock.face(demand)
         project = None if self._customer is None else self._customer._project
-        self.planner.update(Downstream(self.asked, self.point_of_sale, project))
+        self.planner.update(self._clock.period, Downstream(self.asked, self.point_of_sale, project))
         if self._clock.period >= self._test_start:
             scored = self._first_scored <= self._clock.period
             self._error = np.where(scored, self.planner.error(), np.nan)

@@ -47,7 +47,7 @@ class Buyer:
         self._place = f"nodes.{name}.policy"
         self._groups = []
         self.decisions: list[tuple[Outlook, Order]] = []
-        horizon = lanes.spread(name, lambda node: float(node.horizon))
+        horizon = lanes.spread(name, lambda node: node.interval.mean)
         for members in grouped(lanes.positions, alike):
             node, selection = nodes[members[0]], as_selection(lanes.of(members))
             spread = _demand_spread(name, lanes, members, demand_history, fits)

@@ -13,6 +13,7 @@ from chainsim.simulation.lanes import Lanes
 from chainsim.simulation.market import Market
 from chainsim.simulation.planner import Planner
 from chainsim.simulation.stock import Stock
+from chainsim.simulation.transit import Transit
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Calibrated:
     planner: Planner
     buyer: Buyer
     stock: Stock
+    transit: Transit
     in_transit: Array
     largest_sale: Array
 
@@ -33,25 +35,24 @@ def calibrate(
     planner = Planner(name, lanes, history, market, fits)
     buyer = Buyer(name, lanes, history.orders, fits)
     stock = Stock(lanes.spread(name, lambda node: node.shortage == "lost_sales"))
-    lead_time = lanes.spread(name, lambda node: node.lead_time)
+    transit = Transit(name, lanes)
     on_sales = lanes.spread(name, lambda node: accounting(node.sharing) == "demand")
     ready = np.repeat([windows[name].ready for windows in lanes.windows], len(lanes.replications))
     train, earliest = lanes.periods.train, int(ready.min())
 
-    # Rows of zeros before period 0 let every lane look back by its own lead time.
-    before = int(lead_time.max()) + 1
-    placed = np.zeros((before + train, lanes.count))
-    due = (before - lead_time - 1) * lanes.count + np.arange(lanes.count)
-    orders, positions = placed[before:], np.zeros((train, lanes.count))
+    due = np.zeros((train + transit.most, lanes.count))
+    orders, positions = np.zeros((2, train, lanes.count))
+    every_lane = np.arange(lanes.count)
     demands = history.orders
     if on_sales.any():
         demands = np.where(on_sales, history.point_of_sale, demands)
     for period in planner.revisit_training(range(earliest - 1, train)):
         if period >= earliest:
-            stock.receive(placed.take(due + period * lanes.count))
+            stock.receive(due[period])
             stock.face(demands[period] * (ready <= period))
             orders[period] = buyer.order(period, planner, stock)
             stock.order(orders[period])
+            due[period + transit.delays(period, orders[period]), every_lane] += orders[period]
             stock.issue()
             positions[period] = stock.position
         buyer.open(period, planner, stock)
@@ -62,13 +63,13 @@ def calibrate(
             projected[period] = planner.project(which, steps, period, positions[period])
         return projected
 
-    in_transit = _hand_over(stock, placed[train:], lead_time)
+    in_transit = _hand_over(stock, due[train:])
     largest_sale = np.abs(history.point_of_sale[lanes.start :]).max(axis=0, initial=0.0)
     for_supplier = Downstream(orders, history.point_of_sale, project)
-    return Calibrated(planner, buyer, stock, in_transit, largest_sale), for_supplier
+    return Calibrated(planner, buyer, stock, transit, in_transit, largest_sale), for_supplier
 
 
-def _hand_over(stock: Stock, last_orders: Array, lead_time: Indices) -> Array:
+def _hand_over(stock: Stock, due: Array) -> Array:
     """Keep the replay's position and pipeline, so that the run's orders begin without a jolt.
 
     The run opens without a backlog: any that the replay left is taken out of the earliest
@@ -76,12 +77,9 @@ def _hand_over(stock: Stock, last_orders: Array, lead_time: Indices) -> Array:
     """
     position = np.maximum(stock.position, 0.0)
     on_hand, on_order = position, np.zeros(len(position))
-    in_transit = np.zeros_like(last_orders)
-    for age, order in enumerate(last_orders[::-1]):
-        travelling = np.flatnonzero(age <= lead_time)
-        units = np.zeros(len(position))
-        units[travelling] = np.clip(order, 0.0, on_hand)[travelling]
-        in_transit[lead_time[travelling] - age, travelling] = units[travelling]
+    in_transit = np.zeros_like(due)
+    for delay in reversed(range(len(due))):
+        in_transit[delay] = units = np.clip(due[delay], 0.0, on_hand)
         on_hand, on_order = on_hand - units, on_order + units
     stock.open_with(on_hand, on_order, position)
     return in_transit

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chainsim.arrays import Array, Indices, read_only, sum_last_axis
+from chainsim.arrays import Array, Indices, read_only
 from chainsim.errors import InputError
 from chainsim.forecasting.base import FitCache, ForecastTask
 from chainsim.policies.base import uses_forecast
-from chainsim.safety_stock.base import Errors, Estimate
-from chainsim.safety_stock.tracking import OpenForecasts, in_sample_errors
+from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask
+from chainsim.safety_stock.targets import Target
+from chainsim.safety_stock.tracking import ErrorTracker
 from chainsim.sharing.base import SharingTask, Signals, accounting, sees_plans
 from chainsim.simulation.lanes import Lanes, Selection, as_selection, distinct, take
 from chainsim.simulation.market import Market
@@ -48,7 +49,7 @@ class Desk:
     ) -> None:
         nodes, demand_of = lanes.nodes(name), lanes.demand_of[name]
         self._name, node = name, nodes[members[0]]
-        self._horizon, self._sees_plans = node.horizon, sees_plans(node.sharing)
+        self._sees_plans = sees_plans(node.sharing)
         self._scored_on_orders = accounting(node.sharing) == "orders"
         self.steps = max(lanes.steps(member, name) for member in members)
         self.window = lanes.windows[members[0]][name]
@@ -61,11 +62,15 @@ class Desk:
         self._selection = as_selection(self._lanes)
         self._row_of_level = as_selection(lanes.of([number[first] for first in levels.firsts]))
 
+        items = lanes.cases[members[0]].items
         on_sales = ForecastTask(
             self.steps,
             lanes.network.season_length(name, lanes.cases[members[0]].nodes),
             market.true_models(demands.firsts),
             fits,
+            self.window.first,
+            list(lanes.replications) * len(demands.firsts),
+            items and [items[each] for each in lanes.replications] * len(demands.firsts),
         )
         on_orders = replace(on_sales, true_models=None) if node.demand is None else on_sales
         signals = self._history(history)
@@ -74,44 +79,50 @@ class Desk:
         self.in_training = self._replay(signals)
         """The forecasts that were made in training, `(periods from window.first, rows, steps)`."""
 
-        self._estimate: Estimate | None = None
+        self.estimate: Estimate | None = None
         self._levels = len(levels.firsts) * len(lanes.replications)
+        self.tracker = ErrorTracker(node.interval, lanes.streams(name, len(demands.firsts)))
         if uses_forecast(node.policy):
             targets = [nodes[first].service_level for first in levels.firsts]
-            service_levels = np.repeat(targets, len(lanes.replications))
-            self._estimate = fresh(node.safety_stock).start(
-                self._in_sample(signals), service_levels
+            pool = len(lanes.replications)
+            target = Target(
+                np.repeat(targets, pool), node.interval, node.service_measure == "fill_rate"
             )
-        self._open = OpenForecasts(node.horizon)
+            asked = on_orders if self._scored_on_orders else on_sales
+            asked = asked.of_lanes(np.arange(len(self._lanes))[self._row_of_level].tolist())
+            self.estimate = fresh(node.safety_stock).start(
+                self._in_sample(signals),
+                SafetyStockTask(
+                    target, node.interval, node.forecaster, asked, self._ask_model, pool
+                ),
+            )
         self.error = np.full(len(self._lanes), np.nan)
         self._publish(self.in_training[-1].copy())
 
-    def update(self, downstream: Downstream) -> None:
+    def update(self, period: int, downstream: Downstream) -> None:
         """Score the open forecasts, revise the safety stock, and forecast again."""
         orders, sales = (
             take(downstream.orders, self._selection),
             take(downstream.point_of_sale, self._selection),
         )
         signals = Signals(orders, sales, self._projected(downstream))
-        errors = self._open.score(self._scored_against(signals))
+        errors = self.tracker.score(period, self._scored_against(signals))
         if errors.cumulative is not None:
             self.error = errors.cumulative
-        if self._estimate is not None:
-            self._estimate.update(_rows(errors, self._row_of_level))
+        if self.estimate is not None:
+            self.estimate.update(_rows(errors, self._row_of_level))
         self._publish(self._forecast(signals))
 
     def _publish(self, forecasts: Array) -> None:
         self.forecasts = forecasts
-        self.total = self.over_horizon(forecasts)
-        self._open.add(forecasts)
-        if self._estimate is None:
+        self.total = self.tracker.over_interval(forecasts)
+        self.tracker.add(forecasts)
+        if self.estimate is None:
             self.safety_stock = np.full(self._levels, np.nan)
         else:
             place = f"nodes.{self._name}.safety_stock"
-            self.safety_stock = checked(place, self._estimate.safety_stock(), (self._levels,))
-
-    def over_horizon(self, forecasts: Array) -> Array:
-        return sum_last_axis(forecasts[..., : self._horizon])
+            units = self.estimate.safety_stock(take(self.total, self._row_of_level))
+            self.safety_stock = checked(place, units, (self._levels,))
 
     def _forecast(self, signals: Signals) -> Array:
         place, shape = f"nodes.{self._name}.forecaster", (len(self._lanes), self.steps)
@@ -138,15 +149,21 @@ class Desk:
         return np.array([self._forecast(history.in_period(period)) for period in periods])
 
     def _in_sample(self, history: Signals) -> Errors:
-        origin = self.window.ready - self.window.first - 1
-        forecasts = self.in_training[origin:, :, : self._horizon].swapaxes(0, 1)
-        errors = in_sample_errors(self._scored_against(history)[:, origin:], forecasts)
+        origin = self.window.ready - 1
+        forecasts = self.in_training[origin - self.window.first :].swapaxes(0, 1)
+        errors = self.tracker.in_sample(self._scored_against(history), forecasts, origin)
         return _rows(errors, self._row_of_level)
+
+    def _ask_model(self, method: str, *arguments: int) -> Array | None:
+        own = getattr(getattr(self.model, "model", None), method, None)
+        return None if own is None else take(np.asarray(own(*arguments)), self._row_of_level)
 
 
 def _rows(errors: Errors, rows: Selection) -> Errors:
-    cumulative = None if errors.cumulative is None else take(errors.cumulative, rows)
-    return Errors(take(errors.by_step, rows), cumulative)
+    cumulative, by_length = (
+        None if each is None else take(each, rows) for each in (errors.cumulative, errors.by_length)
+    )
+    return Errors(take(errors.by_step, rows), cumulative, by_length, take(errors.demand, rows))
 
 
 def checked(place: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:

@@ -65,14 +65,13 @@ class Engine:
         return metrics
 
     def notes(self, name: str) -> list[str]:
-        """For each lane, what was done to its demand, and where its forecaster fell back."""
-        notes = self.agents[name].planner.notes()
-        if name not in self._markets:
-            return notes
-        both = zip(self._markets[name].notes(), notes, strict=True)
-        return [
-            f"{first}; {second}" if first and second else first + second for first, second in both
-        ]
+        """For each lane, what was done to its demand, and where its methods fell back."""
+        sources = self.agents[name].planner.notes()
+        if name in self._markets:
+            sources.insert(0, self._markets[name].notes())
+        by_lane = list(zip(*sources, strict=True))
+        joined = {notes: "; ".join(filter(None, notes)) for notes in set(by_lane)}
+        return [joined[notes] for notes in by_lane]
 
 
 def _sales_history(market: Market, lanes: Lanes) -> Downstream:

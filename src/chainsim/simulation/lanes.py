@@ -125,4 +125,4 @@ class Lanes:
             return position
         components = map(identity, (node.sharing, node.forecaster, node.safety_stock, node.policy))
         timing = node.forecasts, node.lead_time, node.review_period
-        return demand, *components, *timing, node.service_level
+        return demand, *components, *timing, node.service_level, node.service_measure

@@ -1,6 +1,7 @@
 """A node's forecasts and safety stocks, gathered from its desks into lanes."""
 
 from collections.abc import Hashable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -9,8 +10,17 @@ from chainsim.forecasting.base import FitCache, describe, notes
 from chainsim.policies.base import uses_forecast
 from chainsim.sharing.projected import Habits, project_orders
 from chainsim.simulation.desk import Desk, Downstream
-from chainsim.simulation.lanes import Lanes, Selection, as_selection, grouped, identity, take
+from chainsim.simulation.lanes import (
+    Lanes,
+    Selection,
+    as_selection,
+    distinct,
+    grouped,
+    identity,
+    take,
+)
 from chainsim.simulation.market import Market
+from chainsim.theory.arima import padded
 
 NO_VALUE = np.full(1, np.nan)
 """The last row of every table here: that of the lanes that do not forecast."""
@@ -28,8 +38,8 @@ class Planner:
             node = nodes[at]
             components = map(identity, (node.sharing, node.forecaster, node.safety_stock))
             season_length = lanes.network.season_length(name, lanes.cases[at].nodes)
-            timing = node.horizon, season_length, lanes.windows[at][name]
-            return *components, *timing, uses_forecast(node.policy)
+            timing = node.lead_time, node.review_period, season_length, lanes.windows[at][name]
+            return *components, *timing, uses_forecast(node.policy), node.service_measure
 
         self._desks: list[Desk] = []
         row, level_row = np.full((2, lanes.count), -1)
@@ -41,17 +51,20 @@ class Planner:
             )
             self._desks.append(desk)
         self._row, self._level_row = _selection(row), _selection(level_row)
+        intervals = distinct(lanes.positions, lambda at: nodes[at].interval)
         self._habits = Habits(
             row,
+            np.repeat(intervals.numbers, len(lanes.replications)),
+            padded([nodes[first].interval.cover for first in intervals.firsts]),
             lanes.spread(name, lambda node: node.horizon),
             lanes.spread(name, lambda node: node.review_period),
             lanes.spread(name, lambda node: bool(getattr(node.policy, "returns", False))),
         )
         self._gather()
 
-    def update(self, downstream: Downstream) -> None:
+    def update(self, period: int, downstream: Downstream) -> None:
         for desk in self._desks:
-            desk.update(downstream)
+            desk.update(period, downstream)
         self._gather()
 
     def _gather(self) -> None:
@@ -75,7 +88,7 @@ class Planner:
 
         Lanes whose history has not begun show their first forecast.
         """
-        totals = [desk.over_horizon(desk.in_training) for desk in self._desks]
+        totals = [desk.tracker.over_interval(desk.in_training) for desk in self._desks]
         for period in periods:
             for desk, total in zip(self._desks, totals, strict=True):
                 at = max(0, period - desk.window.first)
@@ -96,13 +109,14 @@ class Planner:
         desk, row = self._find(lane)
         return "no forecaster" if desk is None else describe(desk.model, row)
 
-    def notes(self) -> list[str]:
-        """For each lane, where its forecaster fell back on something simpler."""
-        by_row: list[str] = []
-        for desk in self._desks:
-            own = notes(desk.model)
-            by_row += [""] * len(desk.total) if own is None else own
-        return list(np.array([*by_row, ""], dtype=object)[self._row])
+    def notes(self) -> list[list[str]]:
+        """For each lane, where its forecaster fell back on something simpler; and its estimator."""
+        models = [notes(desk.model) or [""] * len(desk.total) for desk in self._desks]
+        estimates = [notes(desk.estimate) or [""] * len(desk.safety_stock) for desk in self._desks]
+        return [
+            list(np.array([*chain(*by_desk), ""], dtype=object)[rows])
+            for by_desk, rows in ((models, self._row), (estimates, self._level_row))
+        ]
 
     def _find(self, lane: int) -> tuple[Desk | None, int]:
         row = int(self._habits.row[lane])

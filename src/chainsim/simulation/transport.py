@@ -5,10 +5,11 @@ from typing import Protocol
 import numpy as np
 import simpy
 
-from chainsim.arrays import Array, Indices
+from chainsim.arrays import Array
 from chainsim.simulation.clock import Awaited, Clock, Delayed, Phase, Tag
 from chainsim.simulation.market import Market
 from chainsim.simulation.stock import Stock
+from chainsim.simulation.transit import Transit
 
 SOURCE = "(source)"
 CUSTOMERS = "(customers)"
@@ -47,12 +48,13 @@ class Link:
     """From a supplier, or from the unlimited source, to one node's stock."""
 
     def __init__(
-        self, clock: Clock, supplier: str | None, name: str, stock: Stock, lead_time: Indices
+        self, clock: Clock, supplier: str | None, name: str, stock: Stock, transit: Transit
     ) -> None:
         self._clock, self._stock, self._supplier = clock, stock, supplier
         self._shipment = Tag(Phase.RECEIVE, "shipment", name, supplier or SOURCE)
         self._order = Awaited(clock, Tag(Phase.DEMAND, "order", supplier or SOURCE, name))
-        self._routes = [(int(time) + 1, 1.0 * (lead_time == time)) for time in np.unique(lead_time)]
+        self._transit = transit
+        self._routes: list[tuple[int, Array]] = []
         self._arrived: list[Array] = []
 
     def place(self, units: Array) -> None:
@@ -81,6 +83,9 @@ class Link:
 
     def _dispatch(self, units: Array) -> None:
         """One event for each distinct lead time."""
+        if not (self._routes and self._transit.is_fixed):
+            delays = self._transit.delays(self._clock.period, units)
+            self._routes = [(int(delay), 1.0 * (delays == delay)) for delay in np.unique(delays)]
         for delay, in_route in self._routes:
             self.deliver(units if len(self._routes) == 1 else units * in_route, delay)
 

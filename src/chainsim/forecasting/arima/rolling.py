@@ -8,6 +8,7 @@ from chainsim.arrays import Array, Indices
 from chainsim.compiled import kernel
 from chainsim.forecasting.arima.kalman import AR, STATE, advance, start_filter
 from chainsim.theory.arima import ArimaParameters, padded
+from chainsim.theory.errors import psi_weights
 
 
 class RollingArima:
@@ -45,6 +46,10 @@ class RollingArima:
         )
         self._seen += 1
         return forecasts
+
+    def psi_weights(self, count: int) -> Array:
+        weights = {model: psi_weights(model, count) for model in set(self.models)}
+        return np.array([weights[model] for model in self.models])
 
     def describe(self, lane: int) -> str:
         return str(self.models[lane])
