@@ -18,7 +18,7 @@ from analysis.cost_models import (
     net_effect_weights,
     r_squared_resamples,
 )
-from analysis.replication import Replication, interval
+from analysis.replication import Replication, interval, mean_with_interval
 from analysis.thesis import (
     COLOURS,
     HORIZONS,
@@ -29,7 +29,6 @@ from analysis.thesis import (
     SIGMA,
     with_horizons,
 )
-from chainsim.experiments.statistics import half_width
 
 BATCH = "nodes.retailer.policy.batch_size"
 CELL = ["process", "h", "H"]
@@ -56,11 +55,6 @@ def averaged(table: pd.DataFrame) -> pd.DataFrame:
     """Over noise, service levels and batch sizes, as section 3.5.3 does."""
     table = table.replace(np.inf, np.nan)
     return table.groupby([*CELL, "replication"])[MEASURES].mean().dropna().reset_index()
-
-
-def mean_with_interval(values: pd.Series) -> str:
-    half = float(half_width(values.var(), len(values)))
-    return f"{values.mean():.2f} ± {half:.2f}"
 
 
 def table_3_3(out: Replication, cells: pd.DataFrame) -> None:

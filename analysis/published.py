@@ -1,4 +1,6 @@
-"""Figures printed in Saoud (2019), for comparison only. Nothing is fitted to them.
+"""Published figures, for comparison only. Nothing is fitted to them.
+
+Chapters and their tables are those of Saoud (2019).
 
 Rows of nine run through the manufacturer's horizon within the retailer's in Chapter 4, and the
 other way round in Chapter 3, as they do in print.
@@ -106,3 +108,60 @@ CHAPTER_4 = {
         ],
     },
 }
+
+# Chapter 2: achieved less target service, in points, at 85, 90 and 95% with horizons 3 and 6.
+# For each uncertainty, the rows of regular, sum and cumulative.
+CHAPTER_2 = {
+    "2.3": {
+        "SSU": [
+            [-2.76, -0.24, -5.18, -3.31, -6.89, -5.74],
+            [-1.15, 1.36, -3.31, -1.45, -4.87, -3.64],
+            [2.48, 5.32, 0.55, 2.76, -0.92, 0.65],
+        ],
+        "PU": [
+            [-2.84, -0.49, -5.18, -3.57, -6.95, -6.01],
+            [-1.20, 1.11, -3.36, -1.73, -4.81, -3.79],
+            [2.56, 5.35, 0.68, 2.93, -0.79, 0.72],
+        ],
+        "MU": [
+            [-4.31, -1.91, -6.94, -5.30, -8.77, -8.14],
+            [-3.78, -1.16, -6.35, -4.48, -8.09, -7.17],
+            [2.19, 5.25, 0.29, 2.72, -1.09, 0.56],
+        ],
+    },
+    "2.4": {
+        "SSU": [
+            [-11.86, -9.01, -15.67, -13.54, -19.03, -17.81],
+            [-8.38, -5.96, -11.55, -9.80, -13.88, -13.13],
+            [-4.32, -0.84, -6.71, -3.80, -8.24, -6.09],
+        ],
+        "PU": [
+            [-11.82, -9.01, -15.62, -13.51, -18.97, -17.77],
+            [-8.37, -5.93, -11.52, -9.76, -13.86, -13.11],
+            [-4.29, -0.79, -6.67, -3.74, -8.22, -6.04],
+        ],
+        "MU": [
+            [-16.06, -15.56, -19.95, -19.99, -23.27, -24.09],
+            [-14.92, -14.14, -18.66, -18.19, -21.77, -21.89],
+            [-6.77, -4.76, -8.03, -6.22, -7.93, -6.35],
+        ],
+    },
+}
+
+# Tables 1 and 2 of Prak, Teunter and Syntetos (2017): % more safety stock, for L = 1 to 6.
+PRAK_TABLES = [
+    ({"kind": "sma", "window": 1}, "per_period_mse", [0, 22, 41, 58, 73, 87]),
+    ({"kind": "sma", "window": 4}, "per_period_mse", [0, 10, 18, 26, 34, 41]),
+    ({"kind": "sma", "window": 12}, "per_period_mse", [0, 4, 7, 11, 14, 18]),
+    ({"kind": "sma", "window": 52}, "per_period_mse", [0, 1, 2, 3, 4, 5]),
+    ({"kind": "sma", "window": 1}, "demand_variance", [41, 73, 100, 124, 145, 165]),
+    ({"kind": "sma", "window": 4}, "demand_variance", [12, 22, 32, 41, 50, 58]),
+    ({"kind": "sma", "window": 12}, "demand_variance", [4, 8, 12, 15, 19, 22]),
+    ({"kind": "sma", "window": 52}, "demand_variance", [1, 2, 3, 4, 5, 6]),
+    ({"kind": "ses", "alpha": 0.1}, "per_period_mse", [0, 2, 5, 7, 10, 12]),
+    ({"kind": "ses", "alpha": 0.2}, "per_period_mse", [0, 5, 10, 14, 18, 22]),
+    ({"kind": "ses", "alpha": 0.3}, "per_period_mse", [0, 7, 14, 20, 26, 32]),
+    ({"kind": "ses", "alpha": 0.1}, "demand_variance", [3, 5, 8, 10, 12, 15]),
+    ({"kind": "ses", "alpha": 0.2}, "demand_variance", [5, 11, 15, 20, 25, 29]),
+    ({"kind": "ses", "alpha": 0.3}, "demand_variance", [8, 16, 24, 31, 37, 43]),
+]

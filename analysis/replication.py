@@ -1,16 +1,19 @@
 """What every replication script does: run its studies, then write its tables and figures."""
 
 import argparse
+import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
+import pandas as pd
 from matplotlib.figure import Figure
 
 import chainsim
 from chainsim.cli.progress import compile_notice, progress_bar
+from chainsim.experiments.statistics import half_width
 
 ROOT = Path(__file__).parents[1]
 QUICK_REPLICATIONS = 10
@@ -76,6 +79,25 @@ class Replication:
                     raise SystemExit(f"{path} has no line <!-- {name} -->; add it above the table")
                 page = before + mark + table + re.sub(r"\A(\|.*\n)*", "", rest)
             path.write_text(page, encoding="utf-8")
+
+
+def real_demand(name: str, **keys: Any) -> dict[str, Any] | None:
+    """The table of a demand file in the folder that CHAINSIM_SHARED names, if it is there."""
+    path = Path(os.environ.get("CHAINSIM_SHARED", "")) / "data" / "demand" / name
+    if path.exists():
+        return {"kind": "file", "path": str(path.absolute()), **keys}
+    print(f"Skipping {name}: set CHAINSIM_SHARED to a folder that has it in data/demand/.")
+    return None
+
+
+def orange_juice() -> dict[str, Any] | None:
+    columns = {"item": ["store", "brand"], "period": "week", "quantity": "sales"}
+    return real_demand("dominicks_orange_juice_weekly.csv", **columns)
+
+
+def mean_with_interval(values: pd.Series, digits: int = 2, sign: str = "") -> str:
+    half = float(half_width(values.var(), values.count()))
+    return f"{values.mean():{sign}z.{digits}f} ± {half:.{digits}f}".replace("-", "−")
 
 
 def interval(value: float, low: float, high: float, form: str = ".2f") -> str:

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from chainsim import formulas
     from chainsim.data.reader import read_demand
     from chainsim.demand.base import Realisation
     from chainsim.errors import InputError, RunError
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from chainsim.scenario.scenario import Scenario, load
     from chainsim.scenario.settings import Node
     from chainsim.simulation.trace import Simulation, trace
+    from chainsim.standalone import estimate_safety_stock
 
 __all__ = [
     "InputError",
@@ -29,6 +31,8 @@ __all__ = [
     "Scenario",
     "Simulation",
     "auto_arima",
+    "estimate_safety_stock",
+    "formulas",
     "load",
     "load_results",
     "read_demand",
@@ -46,11 +50,14 @@ _MODULES = {
     "runner": ["run"],
     "scenario.scenario": ["Scenario", "load"],
     "scenario.settings": ["Node"],
+    "standalone": ["estimate_safety_stock"],
     "simulation.trace": ["Simulation", "trace"],
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "formulas":
+        return import_module("chainsim.formulas")
     for module, names in _MODULES.items():
         if name in names:
             return getattr(import_module(f"chainsim.{module}"), name)

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +9,7 @@ import pyarrow as pa
 from chainsim.demand.arima import ArimaDemand
 from chainsim.demand.normal import Normal
 from chainsim.metrics.base import CollectorFactory
-from chainsim.scenario.case import Case
+from chainsim.scenario.case import POOL, Case, even_parts
 from chainsim.sharing.base import uses_forecaster
 from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes import Lanes, grouped, identity
@@ -51,7 +50,7 @@ def plan_batches(cases: Sequence[Case]) -> list[Batch]:
     Cases with the same customer demand stay together, because they can share fits and forecasts.
     """
     batches: list[Batch] = []
-    for family in grouped(range(len(cases)), lambda at: _family(cases[at])):
+    for family in grouped(range(len(cases)), lambda at: (_family(cases[at]), cases[at].pools)):
         by_demand = grouped(family, lambda at: _demands(cases[at]))
         batches += _pack([[cases[at] for at in group] for group in by_demand])
     return batches
@@ -107,11 +106,9 @@ def _pack(groups: list[list[Case]]) -> Iterator[Batch]:
     fitting = int(FITTING_SECONDS / max(1e-9, *map(_fit_seconds, cases)))
     size = max(1, min(MOST_REPLICATIONS, fitting, lanes // max(map(len, groups))))
     for start, replications in cases[0].starts.items():
-        parts = -(-len(replications) // size)
-        ends = [len(replications) * part // parts for part in range(parts + 1)]
-        for together in _bins(groups, lanes // -(-len(replications) // parts)):
-            for low, high in pairwise(ends):
-                yield Batch(together, replications[low:high], start)
+        parts = even_parts(replications, POOL if cases[0].pools else size)
+        for together in _bins(groups, max(1, lanes // max(map(len, parts)))):
+            yield from (Batch(together, part, start) for part in parts)
 
 
 def _bins(groups: list[list[Case]], room: int) -> Iterator[list[Case]]:

@@ -105,6 +105,10 @@ def warm_up(forecaster: Forecaster, periods: int, season_length: int) -> int:
     return max(1, int(own(periods, season_length))) if own else 1
 
 
+def needs_true_model(forecaster: Forecaster) -> bool:
+    return bool(getattr(forecaster, "needs_true_model", False))
+
+
 def describe(model: object, lane: int) -> str:
     own = getattr(model, "describe", None)
     return str(own(lane)) if own else type(model).__name__

@@ -100,8 +100,9 @@ def _node_table(results: Results, node: str, summary: pd.DataFrame, keys: list[s
     headings = [HEADINGS[name] for name in metrics]
     numbers = {case: [cells[case][name] for name in metrics] for case in cells}
     targets = sorted({each["service_level"] for each in settings.values()})
-    measures = {each.get("service_measure") for each in settings.values()}
-    title = f"{node} ({'fill rate' if measures == {'fill_rate'} else 'service'} target {', '.join(f'{100 * target:g}%' for target in targets)})"
+    for_fill_rate = all(each["service_measure"] == "fill_rate" for each in settings.values())
+    percentages = ", ".join(f"{100 * target:g}%" for target in targets)
+    title = f"{node} ({'fill rate' if for_fill_rate else 'service'} target {percentages})"
     if len(set(map(tuple, numbers.values()))) == 1 and len(numbers) == len(results.cases):
         title += ", the same in every case" if len(numbers) > 1 else ""
         return Table(title, headings, [next(iter(numbers.values()))], labels=0)

@@ -1,7 +1,10 @@
 """Estimators of lead-time forecast error, which turn it into safety stock."""
 
+from chainsim.safety_stock.aggregated import AggregatedErrors
 from chainsim.safety_stock.base import SafetyStock
+from chainsim.safety_stock.conformal import AdaptiveConformal, Conformal, Pooled
 from chainsim.safety_stock.fixed import Fixed
+from chainsim.safety_stock.stationary import Corrected, DemandVariance, PerPeriodMse, StudentT
 from chainsim.safety_stock.variance import CumulativeErrors, ExactVariance, Regular, SumOfVariances
 from chainsim.spec import Role
 
@@ -11,5 +14,13 @@ SAFETY_STOCKS = Role[SafetyStock](
     Regular,
     SumOfVariances,
     ExactVariance,
+    AggregatedErrors,
+    DemandVariance,
+    PerPeriodMse,
+    Corrected,
+    StudentT,
+    Conformal,
+    AdaptiveConformal,
+    Pooled,
     Fixed,
 )

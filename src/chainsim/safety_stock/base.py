@@ -74,7 +74,8 @@ class SafetyStock(Protocol):
     """A way to set safety stock.
 
     It may set `learns = False` if it needs no errors, and so no training data of its own; and
-    `pools = True` if a replication's safety stock depends on the others.
+    `pools = True` if a replication's safety stock depends on the others. `needs` names the
+    arguments of `estimate_safety_stock`, besides errors, that it cannot do without.
     """
 
     def start(self, in_sample: Errors, task: SafetyStockTask) -> Estimate:

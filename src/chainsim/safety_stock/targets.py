@@ -10,6 +10,8 @@ from chainsim.compiled import kernel
 from chainsim.theory.interval import Interval
 
 HALVINGS = 44
+STUDENT_POINTS = 400
+MOST_MISSED = 10.0
 NORMAL_RANGE = 8.0
 
 
@@ -24,14 +26,35 @@ class Target:
     def __init__(self, level: Array, interval: Interval, is_fill_rate: bool = False) -> None:
         self.level, self.is_fill_rate = level, is_fill_rate
         self._cycle_share = interval.review_period / interval.mean
-        distinct, which = np.unique(level, return_inverse=True)
-        self._z = np.array([NormalDist().inv_cdf(each) for each in distinct])[which]
+        self._earlier = math.sqrt(max(0.0, 1 - self._cycle_share))
+        self._levels, self._which = np.unique(level, return_inverse=True)
+        self._z = np.array([NormalDist().inv_cdf(each) for each in self._levels])[self._which]
 
     def of_normal(self, sigma: Array, forecast: Array) -> Array:
         """For normal errors with mean zero. `forecast` is that of the protection interval."""
         if not self.is_fill_rate:
             return np.asarray(self._z * sigma)
         return self._for_fill_rate(np.empty((len(sigma), 0)), sigma, forecast)
+
+    def of_student(self, sigma: Array, degrees_of_freedom: int, forecast: Array) -> Array:
+        """For errors that are `sigma` times Student's t."""
+        from scipy.special import stdtrit
+
+        if not self.is_fill_rate:
+            return np.asarray(stdtrit(degrees_of_freedom, self._levels)[self._which] * sigma)
+        grid = stdtrit(degrees_of_freedom, (np.arange(STUDENT_POINTS) + 0.5) / STUDENT_POINTS)
+        return self.of_sample(sigma[:, None] * grid, forecast)
+
+    def missed(self, error: Array, safety_stock: Array, forecast: Array) -> Array:
+        """What one interval counts against the target. On target, it averages 1 − level."""
+        if not self.is_fill_rate:
+            return np.asarray(error > safety_stock, dtype=float)
+        demand = forecast * self._cycle_share
+        at_start = np.maximum(self._earlier * error - safety_stock - demand, 0.0)
+        short = np.maximum(error - safety_stock, 0.0) - at_start
+        return np.clip(
+            np.divide(short, demand, out=1 - self.level, where=demand > 0), 0, MOST_MISSED
+        )
 
     def of_sample(self, errors: Array, forecast: Array) -> Array:
         """For errors that are like those in each row of `(lanes, count)`.
@@ -46,9 +69,8 @@ class Target:
 
     def _for_fill_rate(self, errors: Array, sigma: Array, forecast: Array) -> Array:
         cycle_demand = np.maximum(forecast, 0.0) * self._cycle_share
-        earlier = math.sqrt(max(0.0, 1 - self._cycle_share))
         allowed = (1 - self.level) * cycle_demand
-        return _solve_fill_rate(errors, np.array(sigma), cycle_demand, allowed, earlier)
+        return _solve_fill_rate(errors, np.array(sigma), cycle_demand, allowed, self._earlier)
 
 
 def order_statistic(ordered: Array, position: Array) -> Array:

@@ -5,7 +5,7 @@ over its lengths: `sum` and `cumulative` are then Strategies 1 and 2 of Babai an
 """
 
 from collections.abc import Callable, Sequence
-from typing import Literal, Protocol
+from typing import ClassVar, Literal, Protocol
 
 import numpy as np
 
@@ -19,7 +19,10 @@ IN_SAMPLE_WEIGHT = 50
 
 
 class Variance(Protocol):
-    """A running estimate of the error variance, given the length of the interval."""
+    """A running estimate of the error variance, given the length of the interval.
+
+    It may have `notes`, and `degrees_of_freedom` if errors are to follow Student's t.
+    """
 
     def update(self, errors: Errors) -> None: ...
 
@@ -54,6 +57,8 @@ class _NormalEstimate:
         variance = self._variance.value()
         if self._spread:
             variance = variance + self._spread * forecast * forecast
+        if degrees_of_freedom := getattr(self._variance, "degrees_of_freedom", None):
+            return self._target.of_student(np.sqrt(variance), degrees_of_freedom, forecast)
         return self._target.of_normal(np.sqrt(variance), forecast)
 
 
@@ -100,6 +105,7 @@ class ExactVariance(NormalErrors):
     """
 
     kind: Literal["exact"] = "exact"
+    needs: ClassVar[tuple[str, ...]] = ("demand", "forecaster")
 
     def variance(self, in_sample: Errors, task: SafetyStockTask) -> Variance:
         chances = task.interval.probabilities

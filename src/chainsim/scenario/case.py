@@ -2,11 +2,13 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from chainsim.demand import DEMANDS
 from chainsim.demand.recorded import DemandFile
 from chainsim.errors import SettingError
+from chainsim.safety_stock.base import pools
 from chainsim.scenario.network import Network, check_components
 from chainsim.scenario.settings import Node, Settings, as_node
 from chainsim.scenario.sweep import Label
@@ -16,6 +18,14 @@ from chainsim.scenario.timeline import (
     resolve_periods,
     resolve_replications,
 )
+
+POOL = 1000
+
+
+def even_parts(replications: Sequence[int], most: int) -> list[Sequence[int]]:
+    parts = -(-len(replications) // most)
+    ends = [len(replications) * part // parts for part in range(parts + 1)]
+    return [replications[low:high] for low, high in pairwise(ends)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +47,17 @@ class Case:
     network: Network
     starts: Mapping[int, Sequence[int]]
     remarks: Sequence[str]
+
+    @property
+    def pools(self) -> bool:
+        """Whether its replications depend on each other, and so must run together."""
+        return any(pools(node.safety_stock) for node in self.nodes.values())
+
+    def together_with(self, replication: int, start: int) -> Sequence[int]:
+        """The fewest replications that can run with this one."""
+        if not self.pools:
+            return [replication]
+        return next(part for part in even_parts(self.starts[start], POOL) if replication in part)
 
     @property
     def items(self) -> list[str] | None:

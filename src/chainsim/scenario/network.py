@@ -6,7 +6,8 @@ import networkx as nx
 
 from chainsim.demand.recorded import Recorded
 from chainsim.errors import SettingError
-from chainsim.forecasting.arima.forecasters import GivenArima, TrueModel
+from chainsim.forecasting.arima.forecasters import GivenArima
+from chainsim.forecasting.base import needs_true_model
 from chainsim.policies.base import uses_forecast
 from chainsim.policies.order_up_to import OrderUpTo
 from chainsim.safety_stock.base import learns
@@ -103,7 +104,7 @@ def check_components(nodes: Mapping[str, Node], network: Network) -> None:
 def _check_forecaster(name: str, nodes: Mapping[str, Node], network: Network) -> None:
     node, place = nodes[name], f"nodes.{name}.forecaster"
     forecaster = node.forecaster
-    if isinstance(forecaster, TrueModel):
+    if needs_true_model(forecaster):
         if isinstance(nodes[network.market[name]].demand, Recorded):
             raise SettingError(place, "is true_model, but recorded demand has none; use auto_arima")
         if network.customer[name] and not isinstance(node.sharing, UnivariateSharing):

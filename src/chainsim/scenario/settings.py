@@ -1,7 +1,7 @@
 """The keys of a scenario, apart from its sweep."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import PlainValidator, field_validator
 
@@ -89,6 +89,10 @@ class Node(Spec):
         ge=0,
         le=1e100,
     )
+
+    if TYPE_CHECKING:  # A component may be given as a name or a dict, whatever it becomes.
+
+        def __init__(self, **keys: Any) -> None: ...
 
     @property
     def interval(self) -> Interval:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from chainsim.arrays import Array
 from chainsim.simulation.agent import Agent
 from chainsim.simulation.lanes import Lanes
 
@@ -46,37 +47,41 @@ class AgentState:
     model: str
 
     @classmethod
-    def of(cls, agent: Agent, lanes: Lanes, period: int, model: str) -> "AgentState":
-        """Read an engine of one lane."""
+    def of(cls, agent: Agent, lanes: Lanes, lane: int, period: int, model: str) -> "AgentState":
+        """Read one lane of an engine that runs one case."""
+
+        def of_lane(values: Array) -> float:
+            return float(np.broadcast_to(values, lanes.count)[lane])
+
         stock, planner, periods = agent.stock, agent.planner, lanes.periods
         running = period >= periods.train
-        position, level, workings = stock.position[0], math.nan, {}
+        position, level, workings = stock.position[lane], math.nan, {}
         if running and agent.buyer.decisions:
             outlook, decision = agent.buyer.decisions[0]
-            position = outlook.position[0]
-            level = math.nan if decision.order_up_to is None else np.ravel(decision.order_up_to)[0]
-            workings = {name: float(np.ravel(each)[0]) for name, each in decision.workings.items()}
+            position = outlook.position[lane]
+            level = math.nan if decision.order_up_to is None else of_lane(decision.order_up_to)
+            workings = {name: of_lane(each) for name, each in decision.workings.items()}
         horizon = lanes.cases[0].nodes[agent.name].horizon
         return cls(
             period=period,
             node=agent.name,
-            received=float(sum(units[0] for units in agent.arrivals)),
-            demand=float(stock.demand[0]) if running else 0.0,
-            shipped=float(agent.shipped[0]),
-            on_hand=float(stock.on_hand[0]),
-            backlog=float(stock.backlog[0]),
-            on_order=float(stock.on_order[0]),
-            forecast=float(planner.forecast[0]),
-            safety_stock=float(planner.safety_stock[0]),
+            received=float(sum(units[lane] for units in agent.arrivals)),
+            demand=float(stock.demand[lane]) if running else 0.0,
+            shipped=float(agent.shipped[lane]),
+            on_hand=float(stock.on_hand[lane]),
+            backlog=float(stock.backlog[lane]),
+            on_order=float(stock.on_order[lane]),
+            forecast=float(planner.forecast[lane]),
+            safety_stock=float(planner.safety_stock[lane]),
             order_up_to=float(level),
-            order=float(agent.order[0]),
+            order=float(agent.order[lane]),
             position=float(position),
-            lost=float(stock.lost[0]) if running else 0.0,
-            point_of_sale=float(agent.point_of_sale[0]),
-            error=float(planner.error()[0]),
+            lost=float(stock.lost[lane]) if running else 0.0,
+            point_of_sale=float(agent.point_of_sale[lane]),
+            error=float(planner.error()[lane]),
             stage="test" if period >= periods.test_start else "burn_in" if running else "train",
             workings=workings,
-            forecasts=tuple(planner.forecasts(0)[:horizon].tolist()),
+            forecasts=tuple(planner.forecasts(lane)[:horizon].tolist()),
             model=model,
         )
 
@@ -98,6 +103,8 @@ class AgentState:
         if self.forecasts:
             steps = " + ".join(f"{value:.6g}" for value in self.forecasts)
             told.append(f"It forecast {steps} = {self.forecast:.6g}.")
+            if not math.isclose(sum(self.forecasts), self.forecast, abs_tol=1e-9):
+                told[-1] = f"It forecast {steps}, or {self.forecast:.6g} over its random lead time."
         if not math.isnan(self.safety_stock):
             told.append(f"Its safety stock was {self.safety_stock:.6g}.")
         if not math.isnan(self.order_up_to):

@@ -1,4 +1,4 @@
-"""One replication, period by period: the same engine with a single lane."""
+"""One replication, period by period: the same engine with a single lane, or a single pool."""
 
 from collections.abc import Callable
 
@@ -39,8 +39,12 @@ class Simulation:
             raise InputError(f"case is {case!r}; give a number from 0 to {len(scenario.cases) - 1}")
         self.case = scenario.cases[case]
         self.replication, start = _find_replication(self.case, replication)
-        self._engine = Engine(Lanes([self.case], [self.replication], start), log=True)
-        self._models = {name: a.planner.describe(0) for name, a in self._engine.agents.items()}
+        together = self.case.together_with(self.replication, start)
+        self._lane = together.index(self.replication)
+        self._engine = Engine(Lanes([self.case], together, start), log=True)
+        self._models = {
+            name: a.planner.describe(self._lane) for name, a in self._engine.agents.items()
+        }
         self._states = self._read()
         self._history: list[AgentState] = []
 
@@ -89,18 +93,29 @@ class Simulation:
     def events(self) -> pd.DataFrame:
         """The SimPy events so far, in the order that they happened."""
         rows = [
-            (period, tag.phase.name.lower(), tag.event, tag.node, tag.sender, _first(units))
+            (
+                period,
+                tag.phase.name.lower(),
+                tag.event,
+                tag.node,
+                tag.sender,
+                _pick(units, self._lane),
+            )
             for period, tag, units in self._engine.clock.log or ()
         ]
         return pd.DataFrame(rows, columns=["period", "phase", "event", "node", "sender", "units"])
 
     def notes(self) -> dict[str, str]:
         """By node: what was done to its demand, and where its forecaster fell back."""
-        return {name: note for name in self._states if (note := self._engine.notes(name)[0])}
+        return {
+            name: note for name in self._states if (note := self._engine.notes(name)[self._lane])
+        }
 
     def _read(self) -> dict[str, AgentState]:
         return {
-            name: AgentState.of(agent, self._engine.lanes, self.period, self._models[name])
+            name: AgentState.of(
+                agent, self._engine.lanes, self._lane, self.period, self._models[name]
+            )
             for name, agent in self._engine.agents.items()
         }
 
@@ -119,8 +134,8 @@ def trace(scenario: Scenario, case: int = 0, replication: int | str = 0) -> pd.D
     return simulation.history()
 
 
-def _first(units: "list[float] | None") -> float:
-    return float("nan") if units is None else float(units[0])
+def _pick(units: "list[float] | None", lane: int) -> float:
+    return float("nan") if units is None else float(units[lane])
 
 
 def _find_replication(case: Case, wanted: int | str) -> tuple[int, int]:

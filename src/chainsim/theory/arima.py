@@ -63,6 +63,19 @@ class ArimaParameters:
     def expanded_ma(self) -> Array:
         return multiply(self.ma, self.seasonal_ma, self.differencing.season_length, 1.0)
 
+    @property
+    def orders(self) -> tuple[int, int, int, int, int, int]:
+        """(p, d, q, P, D, Q)."""
+        d, seasonal_d, _ = self.differencing
+        return (
+            len(self.ar),
+            d,
+            len(self.ma),
+            len(self.seasonal_ar),
+            seasonal_d,
+            len(self.seasonal_ma),
+        )
+
     def __str__(self) -> str:
         d, seasonal_d, season_length = self.differencing
         text = f"ARIMA({len(self.ar)},{d},{len(self.ma)})"

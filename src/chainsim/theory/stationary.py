@@ -1,7 +1,7 @@
-"""Forecast errors when demand is i.i.d. and its mean is estimated (Prak, Teunter and Syntetos, 2017).
+"""Forecast errors when demand is i.i.d. and its mean is estimated (Prak and others, 2017).
 
 Every error of a lead time shares the error of the estimated mean, so errors are correlated even
-though demand is not. v is the variance of that estimate ÷ σ²: 1/M for a moving average of M periods.
+though demand is not. v is the variance of that estimate ÷ σ²: 1/M for an average of M periods.
 """
 
 from typing import Literal
@@ -24,7 +24,7 @@ def smoothing_variance(alpha: ArrayLike, observations: int | None = None) -> Arr
 def lead_time_factor(
     approach: Approach, level_variance: ArrayLike, mean_length: float, mean_square_length: float
 ) -> Array:
-    """The variance ÷ σ² that an approach assumes for L periods: L, L(1 + v), or the true L + L²v."""
+    """The variance ÷ σ² that an approach assumes: L, L(1 + v), or the true L + L²v."""
     weight = {"demand_variance": 0.0, "mse": mean_length, "corrected": mean_square_length}[approach]
     return np.asarray(mean_length + weight * np.asarray(level_variance))
 

@@ -27,6 +27,7 @@ def auto_arima(
     seasonal_test: SeasonalTest = "stl",
     max_order: int = 5,
     max_seasonal_order: int = 2,
+    exclude: tuple[int, ...] | None = None,
 ) -> ArimaModel:
     """Choose and fit a seasonal ARIMA model by the method of Hyndman and Khandakar (2008).
 
@@ -37,6 +38,7 @@ def auto_arima(
             decomposition, or a `"friedman"` test at 5% on the detrended series.
         max_order: The most AR terms, and the most MA terms.
         max_seasonal_order: The same for seasonal terms.
+        exclude: An order (p, d, q, P, D, Q) that the search may not choose.
 
     Returns:
         The model with the lowest AICc that the stepwise search finds, fitted by exact likelihood.
@@ -74,7 +76,13 @@ def auto_arima(
         return scaled.without_terms("no variation is left to model, so the pattern is continued")
     if not differencing.span and _has_one_spike(series):
         return scaled.without_terms("all values but one are equal, so the mean is used")
-    limits = Limits(order, seasonal_order, constant, season_length)
+    excluded = None
+    if exclude is not None:
+        if len(exclude) != 6:
+            raise InputError(f"exclude is {exclude!r}; give six numbers: p, d, q, P, D and Q")
+        if tuple(exclude[1::3]) == differencing[:2]:
+            excluded = exclude[0], exclude[2], exclude[3], exclude[5]
+    limits = Limits(order, seasonal_order, constant, season_length, excluded)
     best = select(scaled.views, limits, approximate=n > 150 or season_length > 12)
     if best is None or (constant and len(scaled.views[0]) < 4):
         return scaled.without_terms("too few values to compare models, so the mean is used")

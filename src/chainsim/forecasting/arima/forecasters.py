@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from chainsim.arrays import Array
-from chainsim.errors import InputError, SettingError
+from chainsim.errors import SettingError
 from chainsim.forecasting.arima.differencing import MAX_DIFFERENCES, SeasonalTest
 from chainsim.forecasting.arima.fitting import auto_arima, fit_arima
 from chainsim.forecasting.arima.model import ArimaModel
@@ -21,6 +21,11 @@ Terms = Annotated[Whole, Field(ge=0, le=30)]
 Differences = Annotated[Whole, Field(ge=0, le=2)]
 
 
+def arima_warm_up(periods: int, season_length: int) -> int:
+    """Enough for any differences that the tests can choose."""
+    return MAX_DIFFERENCES + SETTLING + (season_length if 2 < 2 * season_length < periods else 0)
+
+
 class FittedArima(Spec):
     """Fits each distinct history once, and then forecasts without refitting."""
 
@@ -33,8 +38,7 @@ class FittedArima(Spec):
     fit_seconds: ClassVar[float] = 2e-3
 
     def warm_up(self, periods: int, season_length: int) -> int:
-        season = self.season_length or season_length
-        return MAX_DIFFERENCES + SETTLING + (season if 2 < 2 * season < periods else 0)
+        return arima_warm_up(periods, self.season_length or season_length)
 
     def fit(self, history: Array, task: ForecastTask) -> Model:
         season = self.season_length or task.season_length
@@ -114,17 +118,3 @@ class GivenArima(FittedArima):
         constant = d + seasonal_d == 0 if self.constant is None else self.constant
         shape = p, q, seasonal_p, seasonal_q, int(constant), season_length
         return fit_arima(series, shape, Differencing(d, seasonal_d, season_length))
-
-
-class TrueModel(Spec):
-    """The process that generates the customer demand, with its true coefficients and mean."""
-
-    kind: Literal["true_model"] = "true_model"
-
-    def warm_up(self, periods: int, season_length: int) -> int:
-        return MAX_DIFFERENCES + SETTLING + (season_length if season_length > 1 else 0)
-
-    def fit(self, history: Array, task: ForecastTask) -> Model:
-        if task.true_models is None:
-            raise InputError("true_model got a series with no known process; use auto_arima")
-        return RollingArima(task.true_models, task.steps)

@@ -32,6 +32,7 @@ class Limits(NamedTuple):
     seasonal_order: int
     constant: bool
     season_length: int
+    excluded: tuple[int, int, int, int] | None = None
 
 
 class Candidate(NamedTuple):
@@ -69,14 +70,16 @@ def select(views: Views, limits: Limits, approximate: bool) -> Candidate | None:
 def _explore(views: Views, limits: Limits, approximate: bool) -> list[Candidate]:
     tried: dict[Shape, Candidate] = {}
     for shape in _starting_shapes(limits):
-        if shape not in tried:
+        if shape not in tried and shape[:4] != limits.excluded:
             tried[shape] = _fit(views[shape[4]], shape, approximate)
+    if not tried:
+        return []
     best = min(tried.values(), key=lambda c: c.score)
     improved = True
     while improved:
         improved = False
         for shape in _neighbours(best.shape, limits):
-            if shape not in tried and len(tried) < MAX_MODELS:
+            if shape not in tried and shape[:4] != limits.excluded and len(tried) < MAX_MODELS:
                 tried[shape] = _fit(views[shape[4]], shape, approximate)
                 if tried[shape].score < best.score:
                     best, improved = tried[shape], True
@@ -85,7 +88,7 @@ def _explore(views: Views, limits: Limits, approximate: bool) -> list[Candidate]
 
 
 def _starting_shapes(limits: Limits) -> Iterator[Shape]:
-    plain, seasonal, constant, season_length = limits
+    plain, seasonal, constant, season_length, _ = limits
     for p, q, seasonal_p, seasonal_q in STARTS:
         seasonal_orders = min(seasonal_p, seasonal), min(seasonal_q, seasonal)
         yield min(p, plain), min(q, plain), *seasonal_orders, int(constant), season_length

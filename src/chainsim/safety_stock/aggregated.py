@@ -1,0 +1,116 @@
+"""Strategy 3 of Babai and others (2021): the errors of forecasting lead-time totals directly."""
+
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import PlainValidator
+
+from chainsim.arrays import Array, read_only, sum_last_axis
+from chainsim.forecasting import FORECASTERS
+from chainsim.forecasting.base import Forecaster, Model, fitted, needs_true_model, warm_up
+from chainsim.safety_stock.base import Errors, SafetyStockTask
+from chainsim.safety_stock.variance import (
+    MeanSquares,
+    NormalErrors,
+    Variance,
+    cumulative_mean_squares,
+    one_step,
+)
+from chainsim.spec import Spec, setting
+from chainsim.theory.aggregation import model_of_totals, season_of_totals
+
+FEWEST_TOTALS = 5
+NEGLIGIBLE = 0.01
+
+
+def _optional_forecaster(value: Any) -> Forecaster | None:
+    return None if value is None else FORECASTERS.resolve(value)
+
+
+class AggregatedErrors(NormalErrors):
+    """The one-step mean squared error of a second forecast, of totals over the interval.
+
+    Totals do not overlap, and each possible length of the interval has its own series. Orders
+    still follow the node's own forecast. A length with too few totals in training gets
+    `cumulative`, with a note.
+    """
+
+    kind: Literal["aggregated"] = "aggregated"
+    forecaster: Annotated[Forecaster | None, PlainValidator(_optional_forecaster)] = setting(
+        None, "For the totals; the node's own if absent", give="a forecaster's name, or its table"
+    )
+    needs: ClassVar[tuple[str, ...]] = ("demand", "forecaster")
+
+    def variance(self, in_sample: Errors, task: SafetyStockTask) -> Variance:
+        forecaster, chances = self.forecaster or task.forecaster, task.interval.probabilities
+        usable = getattr(forecaster, "forecasts_totals", True) and not (
+            needs_true_model(forecaster) and task.forecast_task.true_models is None
+        )
+        parts: list[Variance] = []
+        left = chances.copy()
+        for length in (np.flatnonzero(chances) + 1).tolist() if usable else ():
+            if totals := _totals(forecaster, length, in_sample.demand, task):
+                parts.append(totals)
+                left[length - 1] = 0.0
+        if left.any():
+            parts.append(cumulative_mean_squares(in_sample, left))
+        note = "totals over the interval could not be forecast, so cumulative errors are used"
+        return _Sum(parts, [note if left.sum() > NEGLIGIBLE else ""] * len(in_sample.demand))
+
+
+def _totals(
+    forecaster: Forecaster, length: int, demand: Array, task: SafetyStockTask
+) -> "_Totals | None":
+    """None if training has too few of them. The last total ends with the training window."""
+    asked, count = task.forecast_task, demand.shape[1] // length
+    season = season_of_totals(
+        getattr(forecaster, "season_length", None) or asked.season_length, length
+    )
+    if isinstance(forecaster, Spec) and getattr(forecaster, "season_length", None):
+        forecaster = forecaster.model_copy(update={"season_length": season})
+    if count < (first := warm_up(forecaster, count, season)) + FEWEST_TOTALS:
+        return None
+    true_models = None
+    if asked.true_models and needs_true_model(forecaster):
+        of_totals = {model: model_of_totals(model, length) for model in set(asked.true_models)}
+        true_models = [of_totals[model] for model in asked.true_models]
+    history = read_only(sum_last_axis(demand[:, -count * length :].reshape(-1, count, length)))
+    model = fitted(
+        forecaster, history, replace(asked, steps=1, season_length=season, true_models=true_models)
+    )
+    return _Totals(model, history, first, length, task.interval.probabilities[length - 1])
+
+
+class _Totals:
+    def __init__(
+        self, model: Model, history: Array, first: int, length: int, chance: float
+    ) -> None:
+        self._model, self._length = model, length
+        forecasts = np.column_stack([np.array(model.update(total))[:, 0] for total in history.T])
+        errors = (history[:, first:] - forecasts[:, first - 1 : -1])[..., None]
+        self._squares = MeanSquares(one_step, Errors(errors, None, None, history), [chance])
+        self._forecast, self._total, self._periods = forecasts[:, -1], np.zeros(len(history)), 0
+
+    def update(self, errors: Errors) -> None:
+        self._total, self._periods = self._total + errors.demand, self._periods + 1
+        if self._periods == self._length:
+            total = read_only(self._total)
+            self._squares.update(Errors((total - self._forecast)[:, None], None, None, total))
+            self._forecast = np.array(self._model.update(total))[:, 0]
+            self._total, self._periods = np.zeros(len(total)), 0
+
+    def value(self) -> Array:
+        return self._squares.value()
+
+
+class _Sum:
+    def __init__(self, parts: list[Variance], notes: list[str]) -> None:
+        self._parts, self.notes = parts, notes
+
+    def update(self, errors: Errors) -> None:
+        for part in self._parts:
+            part.update(errors)
+
+    def value(self) -> Array:
+        return np.asarray(sum(part.value() for part in self._parts))
