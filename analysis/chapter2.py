@@ -1,4 +1,4 @@
-"""Chapter 2 of Saoud (2019): which estimate of lead-time error variance meets the service target?"""
+"""Chapter 2 of Saoud (2019): which estimate of error variance meets the service target?"""
 
 from itertools import product
 from pathlib import Path

@@ -30,7 +30,7 @@ WRONG = [
     ('"auto_arima"', '"sma"', "nodes.retailer.forecaster.window is missing; give a whole number"),
     ('"auto_arima"', "{ alpha = 0.3 }", "nodes.retailer.forecaster.kind is missing; give one of auto_arima,"),
     ('"auto_arima"', '{ kind = "arima", order = [0, 1, 1], seasonal_order = [0, 1, 1] }', "nodes.retailer.forecaster.season_length is needed"),
-    ('"cumulative"', '{ kind = "sum", window = 3 }', "nodes.retailer.safety_stock.window is not a known key; this kind has no parameters"),
+    ('sharing = "nis"', 'sharing = { kind = "nis", window = 3 }', "nodes.manufacturer.sharing.window is not a known key; this kind has no parameters"),
     ('"order_up_to"', '{ kind = "order_up_to", over_ordering = { probability = 30 } }', "nodes.retailer.policy.over_ordering.probability is 30; give a fraction"),
     ("ar = [0.7]", "ar = 0.7", "nodes.retailer.demand.ar is 0.7; give a list"),
     ("ar = [0.7]", "ar = [1.2]", "nodes.retailer.demand.ar is not stationary; give smaller"),

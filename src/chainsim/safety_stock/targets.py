@@ -52,9 +52,8 @@ class Target:
         demand = forecast * self._cycle_share
         at_start = np.maximum(self._earlier * error - safety_stock - demand, 0.0)
         short = np.maximum(error - safety_stock, 0.0) - at_start
-        return np.clip(
-            np.divide(short, demand, out=1 - self.level, where=demand > 0), 0, MOST_MISSED
-        )
+        share: Array = np.divide(short, demand, out=1 - self.level, where=demand > 0)
+        return np.clip(share, 0, MOST_MISSED)
 
     def of_sample(self, errors: Array, forecast: Array) -> Array:
         """For errors that are like those in each row of `(lanes, count)`.
