@@ -79,9 +79,12 @@ class _WithSales:
         self._recent = np.zeros_like(self._sales_lags), np.zeros((lanes, task.horizon + 2))
         self._ready = np.array([each.span + task.horizon + 1 for each in self._of_sales])
         self._seen = 0
-        sources = notes(self.model), notes(sales_model), self._regressions.notes
+
+    @property
+    def notes(self) -> list[str]:
+        sources = notes(self.model), notes(self._sales_model), self._regressions.notes
         by_lane = zip(*(source for source in sources if source is not None), strict=True)
-        self.notes = ["; ".join(dict.fromkeys(filter(None, texts))) for texts in by_lane]
+        return ["; ".join(dict.fromkeys(filter(None, texts))) for texts in by_lane]
 
     def update(self, signals: Signals) -> Array:
         forecasts = np.array(self.model.update(signals.orders), dtype=float, order="C")

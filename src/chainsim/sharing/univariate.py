@@ -1,6 +1,6 @@
 """Forecasting from one series: the orders received, or the point-of-sale data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 from chainsim.arrays import Array
@@ -42,7 +42,10 @@ class UnivariateSharing(Spec):
 class _OneSeries:
     def __init__(self, model: Model, pick: Callable[[Signals], Array], source: str) -> None:
         self.model, self._pick, self._source = model, pick, source
-        self.notes = notes(model)
+
+    @property
+    def notes(self) -> Sequence[str] | None:
+        return notes(self.model)
 
     def update(self, signals: Signals) -> Array:
         return self.model.update(self._pick(signals))
