@@ -1,4 +1,4 @@
-"""How closely automatic ARIMA follows R's `auto.arima`, on the series in tests/reference."""
+"""How closely automatic ARIMA and ETS follow R's, on the series in tests/reference."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,6 +9,8 @@ import pandas as pd
 
 import chainsim
 from chainsim.arrays import Array
+from chainsim.forecasting.ets.model import RollingEts
+from chainsim.forecasting.ets.selection import auto_ets
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
 
@@ -20,6 +22,12 @@ class Agreement(NamedTuple):
     aicc_within_2: float
     rmse_ratio: float
     median_aicc_gap_for_same_model: float
+
+
+class EtsAgreement(NamedTuple):
+    series: int
+    same_model: float
+    rmse_ratio: float
 
 
 def reference_series(collection: str) -> Iterator[tuple[Any, Array, Array]]:
@@ -62,6 +70,19 @@ def agreement_with_r(collection: str) -> Agreement:
     )
 
 
+def ets_agreement_with_r() -> EtsAgreement:
+    """On the M3 series. The ratio is a geometric mean."""
+    same, log_ratios = [], []
+    for r, train, held_out in reference_series("m3"):
+        model = auto_ets(train, r.season_length)
+        rolling = RollingEts([model], len(held_out))
+        *_, forecasts = map(rolling.update, train[:, None])
+        same.append(model.name == r.ets_model)
+        rmse = np.sqrt(np.mean((forecasts[0] - held_out) ** 2))
+        log_ratios.append(np.log(rmse / r.ets_holdout_rmse))
+    return EtsAgreement(len(same), np.mean(same), np.exp(np.mean(log_ratios)))
+
+
 def main() -> None:
     for collection in ("synthetic", "m3"):
         a = agreement_with_r(collection)
@@ -70,3 +91,8 @@ def main() -> None:
             f"same model {a.same_model:.1%}, AICc at most 2 above R's {a.aicc_within_2:.1%}, "
             f"hold-out RMSE {a.rmse_ratio:.3f} of R's"
         )
+    ets = ets_agreement_with_r()
+    print(
+        f"{ets.series} m3 series, ETS: same model {ets.same_model:.1%}, "
+        f"hold-out RMSE {ets.rmse_ratio:.3f} of R's"
+    )
