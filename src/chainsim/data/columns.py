@@ -32,7 +32,10 @@ def choose_columns(
         raise InputError(f"item is {item!r}; give a column's name, or a list of them")
     given = {"item": item, "period": period, "quantity": quantity}
     found = {
-        role: [_find(header, role, name) for name in ([names] if isinstance(names, str) else names)]
+        role: [
+            find_column(header, role, name)
+            for name in ([names] if isinstance(names, str) else names)
+        ]
         for role, names in given.items()
         if names is not None
     }
@@ -42,7 +45,9 @@ def choose_columns(
     spare = [name for name in header if name and name not in taken]
     for role in given.keys() - found.keys():
         usual = USUAL_NAMES[role].split()
-        found[role] = [_find(header, role, name) for name in spare if _simplified(name) in usual]
+        found[role] = [
+            find_column(header, role, name) for name in spare if simplified(name) in usual
+        ]
     spare = [name for name in spare if all(name not in names for names in found.values())]
     if not found["period"] and header[0] == "":
         found["period"] = [""]  # The unnamed index of a table saved by pandas.
@@ -68,9 +73,9 @@ def _refuse_other_layouts(header: list[str]) -> None:
         raise InputError("the first row holds values; put a header above it, naming the columns")
 
 
-def _find(header: list[str], role: str, name: str) -> str:
+def find_column(header: list[str], role: str, name: str) -> str:
     matches = [column for column in header if column == name] or [
-        column for column in header if _simplified(column) == _simplified(name)
+        column for column in header if simplified(column) == simplified(name)
     ]
     if not matches:
         raise InputError(f'{role} is "{name}", which is no column; {choose_from(name, header)}')
@@ -79,5 +84,5 @@ def _find(header: list[str], role: str, name: str) -> str:
     return matches[0]
 
 
-def _simplified(name: str) -> str:
+def simplified(name: str) -> str:
     return re.sub(r"[\s_-]", "", str(name)).casefold()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from chainsim.arrays import Array, Indices, Mask
+from chainsim.data.periods import Labels
 from chainsim.data.reader import Records
 from chainsim.errors import InputError
 
@@ -26,6 +27,7 @@ class Panel:
     starts: Indices
     understood: str
     sha256: str
+    calendar: Labels
 
 
 def to_panel(records: Records, gaps: Gaps | None) -> Panel:
@@ -60,7 +62,9 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
     understood += f" {count:,} missing value(s) filled with {how}." if count else " No gaps."
     if late := int((starts > 0).sum()):
         understood += f" {late:,} item(s) start late, and train on fewer periods."
-    return Panel(list(items), values, recorded, starts, understood, records.sha256)
+    labelled = records.rows.drop_duplicates("ds")
+    calendar = dict(zip(labelled["ds"], labelled["position"], strict=True))
+    return Panel(list(items), values, recorded, starts, understood, records.sha256, calendar)
 
 
 def _refuse_if_gaps_may_be_zeros(recorded: Mask, missing: Mask, understood: str) -> None:

@@ -1,8 +1,9 @@
 """From period labels to positions on a regular calendar."""
 
 import re
+from collections.abc import Mapping
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,9 @@ DATE_FORMATS = [
     *("%d %b %Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%b %Y", "%B %Y"),
     "%G-W%V",
 ]
+
+Labels = Mapping[Any, int]
+"""The period of each number or date in a file."""
 
 
 class Calendar(NamedTuple):
@@ -41,6 +45,11 @@ def parse_periods(cells: "pd.Series[str]", date_format: str | None) -> Calendar:
         cells = numbers.astype(str)
     dates = _dates(cells, date_format)
     return Calendar(dates, *_date_grid(dates))
+
+
+def positions_of(labels: "pd.Series[Any]") -> Indices:
+    """The positions of numbers or dates that have been parsed."""
+    return (_on_grid(labels) if labels.dtype.kind == "i" else _date_grid(labels))[0]
 
 
 def _format_of_digits(numbers: "pd.Series[int]") -> str | None:

@@ -78,9 +78,9 @@ def read_records(
         calendar = _calendar(table, columns, date_format)
         rows = pd.DataFrame(
             {
-                "unique_id": _item_names(table, columns),
+                "unique_id": item_names(table, columns),
                 "ds": calendar.labels,
-                "y": parse_quantities(table[columns.quantity], decimal, _has_commas(table)),
+                "y": parse_quantities(table[columns.quantity], decimal, has_commas(table)),
                 "position": calendar.positions,
             }
         )
@@ -114,7 +114,7 @@ def _calendar(table: pd.DataFrame, columns: Columns, date_format: str | None) ->
     return Calendar(pd.Series(lines - lines[0], table.index), lines - lines[0], "steps of one line")
 
 
-def _has_commas(table: pd.DataFrame) -> bool:
+def has_commas(table: pd.DataFrame) -> bool:
     """Whether the file looks as if it came from a place with decimal commas."""
     numbers = (re.fullmatch(r"-?[0-9]+,[0-9]{1,2}", cell) for cell in table[:1000].to_numpy().flat)
     return table.attrs["separator"] == ";" or any(numbers)
@@ -133,7 +133,7 @@ def _check_years(table: pd.DataFrame, columns: Columns, calendar: Calendar) -> N
                 )
 
 
-def _item_names(table: pd.DataFrame, columns: Columns) -> "pd.Series[str]":
+def item_names(table: pd.DataFrame, columns: Columns) -> "pd.Series[str]":
     if not columns.item:
         return pd.Series(columns.quantity, table.index)
     for name in columns.item:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
 from chainsim.arrays import Array
+from chainsim.data.periods import Labels
 from chainsim.errors import InputError
 from chainsim.spec import fresh
 from chainsim.theory.arima import ArimaParameters
@@ -43,6 +44,7 @@ class ForecastTask:
         first_period: The period of the history's first value.
         replications: The replication of each lane; with demand from a file, the item's position.
         items: With demand from a file, the name of each lane's item.
+        calendar: With demand from a file, the period of each of its dates or period numbers.
     """
 
     steps: int
@@ -52,6 +54,7 @@ class ForecastTask:
     first_period: int = 0
     replications: Sequence[int] = ()
     items: Sequence[str] | None = None
+    calendar: Labels | None = None
 
     def of_lanes(self, lanes: Sequence[int]) -> "ForecastTask":
         """The same task for some of its lanes, which may repeat."""

@@ -1,0 +1,150 @@
+"""A table of forecasts by item, by the period in which they were made, and by step."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from chainsim.arrays import Array, Indices
+from chainsim.data.columns import USUAL_NAMES, Columns, find_column, simplified
+from chainsim.data.numbers import parse_quantities
+from chainsim.data.panel import MOST_CELLS
+from chainsim.data.periods import parse_periods
+from chainsim.data.reader import has_commas, item_names
+from chainsim.data.text import cells, decode, first_line
+from chainsim.errors import InputError
+from chainsim.spec import listed, plain
+
+NAMES = {
+    "item": f"{USUAL_NAMES['item']} replication",
+    "made_in": "madein origin cutoff",
+    "step": "step horizon h",
+    "forecast": "forecast value yhat",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class ForecastTable:
+    """Tables with the same content are equal.
+
+    Attributes:
+        values: `(items, labels, steps)`, with NaN where there is no forecast.
+        items: Their names, or None if one set of forecasts names no item.
+        labels: When the forecasts were made, or None for periods 0, 1, 2, …
+        flat: Whether one value stands for every step.
+    """
+
+    sha256: str
+    values: Array = field(compare=False)
+    items: list[str] | None = field(compare=False)
+    labels: list[Any] | None = field(compare=False)
+    flat: bool = field(compare=False)
+
+    def __repr__(self) -> str:
+        return f"forecasts {self.sha256[:8]}"
+
+
+class Layout(NamedTuple):
+    """How to read a file. A column that is not named is found by its usual names."""
+
+    item: str | tuple[str, ...] | None
+    made_in: str | None
+    step: str | None
+    forecast: str | None
+    decimal: str | None
+    date_format: str | None
+
+
+def from_values(given: Any) -> ForecastTable:
+    """From a number or a list of steps for each period, or from a mapping of items to those."""
+    items = [str(item) for item in given] if isinstance(given, Mapping) else None
+    parts = [np.array(plain(part)) for part in (given.values() if items else [given])]
+    if any(part.dtype.kind not in "iuf" or not part.size for part in parts):
+        raise ValueError("not numbers")
+    if {part.ndim for part in parts} not in ({1}, {2}):
+        raise ValueError("neither one value a period, nor one list a period")
+    tables = [part.reshape(len(part), -1) for part in parts]
+    values = np.full((len(tables), *np.max([table.shape for table in tables], axis=0)), np.nan)
+    for row, table in zip(values, tables, strict=True):
+        row[: table.shape[0], : table.shape[1]] = table
+    if (np.abs(values) > 1e100).any():
+        raise ValueError("too large to be squared")
+    flat = parts[0].ndim == 1
+    content = repr((items, values.shape, flat)).encode() + values.tobytes()
+    return ForecastTable(hashlib.sha256(content).hexdigest(), values, items, None, flat)
+
+
+@lru_cache(maxsize=2)
+def from_file(raw: bytes, path: Path, layout: Layout) -> ForecastTable:
+    """Cached by content, so that the cases of a sweep share one table."""
+    table = cells(decode(raw, path)[0], path)
+    try:
+        found = _columns(list(table.columns), layout)
+        (made_in,), (forecast,) = found["made_in"], found["forecast"]
+        names = item_names(table, Columns(tuple(found["item"]), made_in, forecast))
+        rows, items = pd.factorize(names)
+        columns, labels = pd.factorize(parse_periods(table[made_in], layout.date_format).labels)
+        steps = _steps(table, found["step"])
+        keys = pd.DataFrame({"row": rows, "column": columns, "step": steps}, table.index)
+        if (again := keys.duplicated()).any():
+            line = first_line(again)
+            raise InputError(
+                f"line {line} repeats a forecast made in {table[made_in][line]}; remove it, or "
+                "set item and step to the columns that tell the rows apart"
+            )
+        shape = len(items), len(labels), int(steps.max())
+        if shape[0] * shape[1] * shape[2] > MOST_CELLS:
+            raise InputError("it spans too many items, periods and steps; check those columns")
+        values = np.full(shape, np.nan)
+        numbers = parse_quantities(table[forecast], layout.decimal, has_commas(table))
+        values[rows, columns, steps - 1] = numbers
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    named = list(items) if found["item"] else None
+    return ForecastTable(
+        hashlib.sha256(raw).hexdigest(), values, named, list(labels), not found["step"]
+    )
+
+
+def _columns(header: list[str], layout: Layout) -> dict[str, list[str]]:
+    found = {
+        role: [
+            find_column(header, role, name)
+            for name in ([names] if isinstance(names, str) else names)
+        ]
+        for role in NAMES
+        if (names := getattr(layout, role)) is not None
+    }
+    taken = [name for names in found.values() for name in names]
+    if len(set(taken)) < len(taken):
+        raise InputError(f"{listed(found)} name the same column twice; give each its own")
+    for role in [role for role in NAMES if role not in found]:
+        usual = [name for name in header if simplified(name) in NAMES[role].split()]
+        found[role] = [find_column(header, role, name) for name in usual if name not in taken]
+    if not found["made_in"]:
+        raise InputError(
+            "no column says when a forecast was made; set made_in to the one that holds the last "
+            f"period whose demand was known, not the period forecast. There are {listed(header)}"
+        )
+    for role in ("made_in", "step", "forecast"):
+        if len(found[role]) > 1 or (role == "forecast" and not found[role]):
+            choices = listed(found[role] or header, most=12)
+            raise InputError(f"the {role} column is not clear; set {role} to one of {choices}")
+    return found
+
+
+def _steps(table: pd.DataFrame, names: list[str]) -> Indices:
+    if not names:
+        return np.ones(len(table), np.int64)
+    text = table[names[0]]
+    if (wrong := ~text.str.fullmatch(r"0*[1-9][0-9]{0,5}(\.0+)?")).any():
+        line = first_line(wrong)
+        raise InputError(
+            f'line {line}: {names[0]} is "{text[line]}"; give a whole number, 1 for the next period'
+        )
+    return np.array(text.astype(float), dtype=np.int64)
