@@ -6,7 +6,7 @@ import json
 import platform
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,10 @@ import numpy as np
 
 from chainsim.demand.recorded import DemandFile
 from chainsim.experiments.batches import Batch
+from chainsim.forecasting.libraries.adapter import Adapter
+from chainsim.forecasting.refit import unwrapped
+from chainsim.forecasting.supplied.forecaster import Supplied
+from chainsim.forecasting.supplied.table import ForecastTable
 from chainsim.metrics.base import CollectorFactory
 from chainsim.policies.base import uses_forecast
 from chainsim.safety_stock.base import learns
@@ -36,7 +40,8 @@ def describe_study(
     cases = scenario.cases
     nodes = {id(node): node for case in cases for node in case.nodes.values()}
     numbers = {key: number for number, key in enumerate(nodes)}
-    files = [node.demand for node in nodes.values() if isinstance(node.demand, DemandFile)]
+    forecasters = [unwrapped(node.forecaster) for node in nodes.values()]
+    components = [*(node.demand for node in nodes.values()), *forecasters]
     item_lists = {id(items): items for case in cases if (items := case.items)}
     resolved = {
         "nodes": [_resolved(node) for node in nodes.values()],
@@ -52,11 +57,30 @@ def describe_study(
         "plan": _hash(layout),
         "batches": len(batches),
         "seed": cases[0].seed,
-        "data": {file.path.name: file.panel.sha256 for file in files},
-        "versions": {"python": platform.python_version(), **{n: version(n) for n in LIBRARIES}},
+        "data": dict(filter(None, map(_file, components))),
+        "versions": _versions(forecasters),
         "remarks": list(dict.fromkeys(remark for case in cases for remark in _remarks(case))),
         "scenario": resolved,
     }
+
+
+def _file(component: object) -> tuple[str, str] | None:
+    """The name and hash of the file that a component has read."""
+    if isinstance(component, DemandFile):
+        return component.path.name, component.panel.sha256
+    if isinstance(component, Supplied) and component.path is not None:
+        return component.path.name, component.table.sha256
+    return None
+
+
+def _versions(forecasters: Sequence[object]) -> dict[str, str]:
+    versions = {"python": platform.python_version(), **{n: version(n) for n in LIBRARIES}}
+    for library in sorted(
+        {each.given()["kind"] for each in forecasters if isinstance(each, Adapter)}
+    ):
+        with suppress(PackageNotFoundError):  # A user's model may only imitate the library's.
+            versions[library] = version(library)
+    return versions
 
 
 def _case(case: Case, numbers: Mapping[int, int], item_lists: list[int]) -> dict[str, Any]:
@@ -111,7 +135,9 @@ def _plain(value: Any, depth: int = 0) -> Any:
     if is_built_in(value):
         keys = sorted(type(value).model_fields, key=lambda key: key != "kind")
         table = {key: _plain(getattr(value, key), depth + 1) for key in keys}
-        return table | {"sha256": value.panel.sha256} if isinstance(value, DemandFile) else table
+        return table | {"sha256": file[1]} if (file := _file(value)) else table
+    if isinstance(value, ForecastTable):
+        return {"sha256": value.sha256}
     if isinstance(value, Mapping):
         return {str(key): _plain(entry, depth + 1) for key, entry in value.items()}
     if isinstance(value, bytes):

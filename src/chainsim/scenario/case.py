@@ -9,6 +9,7 @@ from chainsim.demand.recorded import DemandFile
 from chainsim.errors import SettingError
 from chainsim.scenario.network import Network, check_components
 from chainsim.scenario.settings import Node, Settings, as_node
+from chainsim.scenario.supplied import check_supplied
 from chainsim.scenario.sweep import Label
 from chainsim.scenario.timeline import (
     Timeline,
@@ -71,6 +72,7 @@ class CaseBuilder:
         timeline = resolve_periods(settings)
         check_training(nodes, network, timeline.train)
         starts, remarks = resolve_replications(settings, network, timeline)
+        check_supplied(nodes, network, timeline, starts)
         return Case(index, labels, settings.seed, timeline, nodes, network, starts, remarks)
 
     def _node(self, name: str, table: Any) -> Node:

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 import networkx as nx
 
-from chainsim.demand.recorded import Recorded
+from chainsim.data.periods import Labels
+from chainsim.demand.recorded import DemandFile, Recorded
 from chainsim.errors import SettingError
 from chainsim.forecasting.arima.forecasters import GivenArima, TrueModel
+from chainsim.forecasting.refit import Refit
 from chainsim.policies.base import uses_forecast
 from chainsim.policies.order_up_to import OrderUpTo
 from chainsim.safety_stock.base import learns
@@ -43,6 +45,17 @@ class Network:
 
     def season_length(self, name: str, nodes: Mapping[str, Node]) -> int:
         return int(getattr(nodes[self.market[name]].demand, "season_length", 1))
+
+    def calendar(self, name: str, nodes: Mapping[str, Node]) -> Labels | None:
+        demand = nodes[self.market[name]].demand
+        return demand.panel.calendar if isinstance(demand, DemandFile) else None
+
+    def steps(self, name: str, nodes: Mapping[str, Node]) -> int:
+        """How far a node forecasts: beyond its horizon if its supplier projects its orders."""
+        above = nodes[name].supplier
+        if above is not None and nodes[above].forecasts and sees_plans(nodes[above].sharing):
+            return nodes[name].horizon + self.steps(above, nodes)
+        return nodes[name].horizon
 
 
 def _known_supplier(name: str, supplier: str, nodes: Mapping[str, Node]) -> str:
@@ -103,6 +116,12 @@ def check_components(nodes: Mapping[str, Node], network: Network) -> None:
 def _check_forecaster(name: str, nodes: Mapping[str, Node], network: Network) -> None:
     node, place = nodes[name], f"nodes.{name}.forecaster"
     forecaster = node.forecaster
+    if isinstance(forecaster, Refit):
+        try:
+            forecaster.check_window(network.season_length(name, nodes))
+        except SettingError as error:
+            raise error.within(place) from None
+        forecaster, place = forecaster.forecaster, f"{place}.forecaster"
     if isinstance(forecaster, TrueModel):
         if isinstance(nodes[network.market[name]].demand, Recorded):
             raise SettingError(place, "is true_model, but recorded demand has none; use auto_arima")

@@ -71,6 +71,7 @@ class Desk:
             self.window.first,
             list(lanes.replications) * len(demands.firsts),
             items and [items[each] for each in lanes.replications] * len(demands.firsts),
+            lanes.network.calendar(name, lanes.cases[members[0]].nodes),
         )
         on_orders = replace(on_sales, true_models=None) if node.demand is None else on_sales
         signals = self._history(history)

@@ -12,7 +12,6 @@ from chainsim.randomness import Streams
 from chainsim.scenario.case import Case
 from chainsim.scenario.settings import Node
 from chainsim.scenario.timeline import training_windows
-from chainsim.sharing.base import sees_plans
 from chainsim.spec import is_built_in
 
 Selection = Indices | slice
@@ -93,12 +92,7 @@ class Lanes:
         return Streams(self.cases[0].seed, name, self.replications, cases)
 
     def steps(self, position: int, name: str) -> int:
-        """How far a node forecasts: beyond its horizon if its supplier projects its orders."""
-        nodes = self.cases[position].nodes
-        above = nodes[name].supplier
-        if above is not None and nodes[above].forecasts and sees_plans(nodes[above].sharing):
-            return nodes[name].horizon + self.steps(position, above)
-        return nodes[name].horizon
+        return self.network.steps(name, self.cases[position].nodes)
 
     def _demand_numbers(self) -> dict[str, list[int]]:
         numbers: dict[str, list[int]] = {}
