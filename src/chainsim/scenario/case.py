@@ -11,6 +11,7 @@ from chainsim.errors import SettingError
 from chainsim.safety_stock.base import pools
 from chainsim.scenario.network import Network, check_components
 from chainsim.scenario.settings import Node, Settings, as_node
+from chainsim.scenario.supplied import check_supplied
 from chainsim.scenario.sweep import Label
 from chainsim.scenario.timeline import (
     Timeline,
@@ -92,6 +93,7 @@ class CaseBuilder:
         timeline = resolve_periods(settings)
         check_training(nodes, network, timeline.train)
         starts, remarks = resolve_replications(settings, network, timeline)
+        check_supplied(nodes, network, timeline, starts)
         return Case(index, labels, settings.seed, timeline, nodes, network, starts, remarks)
 
     def _node(self, name: str, table: Any) -> Node:
