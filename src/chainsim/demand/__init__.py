@@ -1,9 +1,8 @@
 """Customer demand: synthetic processes and recorded history."""
 
-from chainsim.demand.arima import ArimaDemand
 from chainsim.demand.base import Demand
-from chainsim.demand.normal import Normal
 from chainsim.demand.recorded import DemandFile, Series
+from chainsim.demand.wrappers import SYNTHETIC
 from chainsim.spec import Role
 
-DEMANDS = Role[Demand]("generate", ArimaDemand, Normal, Series, DemandFile)
+DEMANDS = Role[Demand]("generate", *SYNTHETIC.kinds.values(), Series, DemandFile)

@@ -7,8 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from chainsim.demand.arima import ArimaDemand
-from chainsim.demand.normal import Normal
+from chainsim.demand.wrappers import is_synthetic
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.case import Case
 from chainsim.sharing.base import uses_forecaster
@@ -84,7 +83,7 @@ def _demands(case: Case) -> Hashable:
 def _family(case: Case) -> Hashable:
     """Equal for cases that can be lanes of one engine."""
     demands = (node.demand for node in case.nodes.values())
-    synthetic = all(isinstance(demand, ArimaDemand | Normal | None) for demand in demands)
+    synthetic = all(demand is None or is_synthetic(demand) for demand in demands)
     starts = tuple((s, r if isinstance(r, range) else tuple(r)) for s, r in case.starts.items())
     return id(case.network), case.seed, case.periods, starts, synthetic or _demands(case)
 

@@ -104,8 +104,12 @@ def _check_forecaster(name: str, nodes: Mapping[str, Node], network: Network) ->
     node, place = nodes[name], f"nodes.{name}.forecaster"
     forecaster = node.forecaster
     if isinstance(forecaster, TrueModel):
-        if isinstance(nodes[network.market[name]].demand, Recorded):
+        demand = nodes[network.market[name]].demand
+        if isinstance(demand, Recorded):
             raise SettingError(place, "is true_model, but recorded demand has none; use auto_arima")
+        if not getattr(demand, "has_true_model", True):
+            problem = f"is true_model, but nodes.{network.market[name]}.demand has none"
+            raise SettingError(place, f"{problem}; use auto_arima")
         if network.customer[name] and not isinstance(node.sharing, UnivariateSharing):
             raise SettingError(
                 place,
