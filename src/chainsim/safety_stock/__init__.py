@@ -2,7 +2,9 @@
 
 from chainsim.safety_stock.base import SafetyStock
 from chainsim.safety_stock.fixed import Fixed
+from chainsim.safety_stock.quantiles import KernelQuantile, Percentile
 from chainsim.safety_stock.variance import CumulativeErrors, ExactVariance, Regular, SumOfVariances
+from chainsim.safety_stock.volatility import GarchErrors, SmoothedErrors
 from chainsim.spec import Role
 
 SAFETY_STOCKS = Role[SafetyStock](
@@ -11,5 +13,9 @@ SAFETY_STOCKS = Role[SafetyStock](
     Regular,
     SumOfVariances,
     ExactVariance,
+    SmoothedErrors,
+    GarchErrors,
+    KernelQuantile,
+    Percentile,
     Fixed,
 )
