@@ -13,7 +13,8 @@ class Terms:
 
     `lead_time` is the rounded mean of a random one. `noise` is the size of rounding errors,
     judged by customer demand in training. A quantity below it is reported as zero, so that it
-    cannot dominate a ratio or a geometric mean.
+    cannot dominate a ratio or a geometric mean. `horizon` is the protection interval, the longest
+    if it is random.
     """
 
     lead_time: Indices
@@ -21,6 +22,7 @@ class Terms:
     holding_cost: Array
     shortage_cost: Array
     noise: Array
+    horizon: Indices
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Closing:
     `error` is demand less forecast over the protection interval that ended in this period. It is
     NaN if that interval began before the test, or if the node does not forecast. The two
     `customer_` arrays are those of the customer-facing node that this one serves.
+    `opening_safety_stock` was set in the period before, for the interval that begins with this
+    one. It is NaN if the node's policy uses none.
     """
 
     period: int
@@ -41,6 +45,7 @@ class Closing:
     error: Array
     customer_demand: Array
     customer_error: Array
+    opening_safety_stock: Array
 
 
 class Collector(Protocol):

@@ -45,6 +45,7 @@ class Agent:
             lanes.spread(name, lambda node: node.holding_cost),
             lanes.spread(name, lambda node: node.cost_of_shortage),
             ROUNDING * calibrated.largest_sale,
+            lanes.spread(name, lambda node: node.horizon),
         )
         self.collectors = [make(terms) for make in collectors]
         supplier = lanes.cases[0].nodes[name].supplier
@@ -58,7 +59,8 @@ class Agent:
         self._stock_on_sales = on_sales if on_sales.any() else None
         self._serves_in_full = in_full if in_full.any() else None
         self._test_start = lanes.periods.test_start
-        self._first_scored = self._test_start + lanes.spread(name, lambda node: node.horizon) - 1
+        self._first_scored = self._test_start + terms.horizon - 1
+        self._opening_safety_stock = self.planner.safety_stock
         self.asked = self.order = self.shipped = self._error = np.zeros(lanes.count)
         self.arrivals: list[Array] = []
 
@@ -83,6 +85,7 @@ class Agent:
             demand = np.where(self._stock_on_sales, self.point_of_sale, demand)
         self.stock.face(demand)
         project = None if self._customer is None else self._customer._project
+        self._opening_safety_stock = self.planner.safety_stock
         self.planner.update(self._clock.period, Downstream(self.asked, self.point_of_sale, project))
         if self._clock.period >= self._test_start:
             scored = self._first_scored <= self._clock.period
@@ -112,6 +115,7 @@ class Agent:
             error=read_only(self._error),
             customer_demand=read_only(self.point_of_sale),
             customer_error=read_only(self._retailer._error),
+            opening_safety_stock=read_only(self._opening_safety_stock),
         )
         for collector in self.collectors:
             collector.observe(closing)
