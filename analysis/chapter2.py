@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 import chainsim
 from analysis import published
+from analysis.late_orders import StaleForecast
 from analysis.replication import Replication, mean_with_interval, orange_juice
 from analysis.thesis import COLOURS
 
@@ -21,12 +22,14 @@ HEADINGS = [f"{level:.0%}, H = {lead_time + 1}" for level, lead_time in COLUMNS]
 STATIONARY = {"2.3": True, "2.4": False}
 TEST_PERIODS = 100
 
+STALE = "Orders use last period's forecast"
 READINGS: dict[str, dict[str, Any]] = {
     "Demand lifted just to zero": {"nodes.retailer.demand.mean": 0},
     "σ = 1": {"nodes.retailer.demand.sigma": 1},
     "σ = 25": {"nodes.retailer.demand.sigma": 25},
     "Backorders": {"nodes.retailer.shortage": "backorder"},
     "Negative orders allowed": {"nodes.retailer.policy.returns": True},
+    STALE: {"nodes.retailer.policy": StaleForecast()},
 }
 
 

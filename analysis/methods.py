@@ -11,14 +11,6 @@ from analysis.replication import Replication, orange_juice
 
 METHOD, FORECASTER = "nodes.shop.safety_stock", "nodes.shop.forecaster"
 FORECASTERS = ["ses", "auto_ets", "auto_arima", "naive", "sba", "tsb"]
-SEASONAL = {
-    "kind": "arima",
-    "ar": [0.3],
-    "seasonal_d": 1,
-    "seasonal_ma": [-0.8],
-    "season_length": 12,
-    "mean": 200,
-}
 
 
 def cells(folder: Path, key: str, baseline: str) -> pd.DataFrame:

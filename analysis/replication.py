@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 import chainsim
 from chainsim.cli.progress import compile_notice, progress_bar
 from chainsim.experiments.statistics import half_width
+from chainsim.metrics.base import CollectorFactory
 
 ROOT = Path(__file__).parents[1]
 QUICK_REPLICATIONS = 10
@@ -43,14 +44,21 @@ class Replication:
             ROOT / "scenarios" / f"{self._name}.toml", {**(changes or {}), **quick}
         )
 
-    def run(self, study: str, changes: Mapping[str, Any] | None = None) -> Path:
+    def run(
+        self,
+        study: str,
+        changes: Mapping[str, Any] | None = None,
+        collectors: Sequence[CollectorFactory] = (),
+    ) -> Path:
         """Run the scenario, with some keys changed, and return the folder of its results."""
         folder = self.folder / re.sub(r"\W+", "-", study.lower()).strip("-")
         print(f"{folder}", flush=True)
         where = {"workers": self._options.workers, "scheduler": self._options.scheduler}
         try:
             with compile_notice(), progress_bar() as bar:
-                chainsim.run(self.scenario(changes), folder, progress=bar, **where)
+                chainsim.run(
+                    self.scenario(changes), folder, collectors=collectors, progress=bar, **where
+                )
         except (chainsim.InputError, chainsim.RunError) as error:
             raise SystemExit(str(error)) from None
         except KeyboardInterrupt:

@@ -14,8 +14,10 @@ if TYPE_CHECKING:
     from chainsim.errors import InputError, RunError
     from chainsim.experiments.results import Results, load_results
     from chainsim.forecasting.arima.fitting import auto_arima
+    from chainsim.metrics.newsvendor import Newsvendor
     from chainsim.policies.base import Order
     from chainsim.runner import run
+    from chainsim.safety_stock.diagnostics import error_diagnostics
     from chainsim.scenario.scenario import Scenario, load
     from chainsim.scenario.settings import Node
     from chainsim.simulation.trace import Simulation, trace
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "InputError",
+    "Newsvendor",
     "Node",
     "Order",
     "Realisation",
@@ -31,6 +34,7 @@ __all__ = [
     "Scenario",
     "Simulation",
     "auto_arima",
+    "error_diagnostics",
     "estimate_safety_stock",
     "formulas",
     "load",
@@ -46,6 +50,8 @@ _MODULES = {
     "errors": ["InputError", "RunError"],
     "experiments.results": ["Results", "load_results"],
     "forecasting.arima.fitting": ["auto_arima"],
+    "metrics.newsvendor": ["Newsvendor"],
+    "safety_stock.diagnostics": ["error_diagnostics"],
     "policies.base": ["Order"],
     "runner": ["run"],
     "scenario.scenario": ["Scenario", "load"],

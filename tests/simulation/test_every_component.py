@@ -32,11 +32,27 @@ VALUES = np.random.default_rng(0).uniform(20, 80, (3, sum(WINDOWS)))
 KEYS = {
     ("demand", "normal"): NORMAL,
     ("demand", "series"): {"values": VALUES[0]},
+    ("demand", "lognormal"): {"mean": 100, "sigma": 40},
+    ("demand", "gamma"): {"mean": 100, "sigma": 40},
+    ("demand", "poisson"): {"mean": 3},
+    ("demand", "negative_binomial"): {"mean": 6, "sigma": 4},
+    ("demand", "intermittent"): {"probability": 0.3, "mean_size": 4},
+    ("demand", "garch"): {"mean": 50, "omega": 0.3, "alpha": 0.1, "beta": 0.8},
+    ("demand", "regimes"): {"mean": 100, "sigmas": [5, 10], "switch_probability": 0.1},
+    ("demand", "promotions"): {"base": NORMAL, "probability": 0.2, "factor": 3},
+    ("demand", "steps"): {"base": NORMAL, "at": [50], "factors": [2]},
     ("lead_time", "uniform"): {"low": 0, "high": 3, "crossing": False},
     ("lead_time", "geometric"): {"p": 0.7},
     ("lead_time", "discrete"): {"values": [0, 2]},
     ("forecaster", "arima"): {"order": [1, 1, 1]},
     ("forecaster", "sma"): {"window": 5},
+    ("forecaster", "seasonal_naive"): {"season_length": 4},
+    ("forecaster", "refit"): {"forecaster": "ses", "every": 4},
+    ("forecaster", "supplied"): {"values": VALUES[1]},
+    ("forecaster", "statsmodels"): {"model": "AutoReg", "options": {"lags": 1}},
+    ("forecaster", "statsforecast"): {"model": "Naive"},
+    ("safety_stock", "garch"): {"refit_every": 8},
+    ("safety_stock", "smoothed"): {"refit_every": 4},
     ("safety_stock", "fixed"): {"units": 20},
     ("policy", "base_stock"): {"level": 300},
     ("policy", "r_q"): {"quantity": 70},
@@ -70,7 +86,9 @@ def test_later_demand_changes_no_earlier_decision(scenario, monkeypatch):
 
     monkeypatch.setattr(Market, "next_demand", changed_after_the_cut)
     other = chainsim.trace(scenario, 2, 1)
-    pd.testing.assert_frame_equal(*(t[t["period"] <= CUT] for t in (usual, other)), check_exact=True)
+    pd.testing.assert_frame_equal(
+        *(t[t["period"] <= CUT] for t in (usual, other)), check_exact=True
+    )
     assert not usual["order"].equals(other["order"])
     assert np.isfinite(other["order"]).all()
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from chainsim.demand.arima import ArimaDemand
-from chainsim.demand.normal import Normal
+from chainsim.demand.wrappers import is_synthetic
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.case import POOL, Case, even_parts
 from chainsim.sharing.base import uses_forecaster
@@ -83,14 +82,16 @@ def _demands(case: Case) -> Hashable:
 def _family(case: Case) -> Hashable:
     """Equal for cases that can be lanes of one engine."""
     demands = (node.demand for node in case.nodes.values())
-    synthetic = all(isinstance(demand, ArimaDemand | Normal | None) for demand in demands)
+    synthetic = all(demand is None or is_synthetic(demand) for demand in demands)
     starts = tuple((s, r if isinstance(r, range) else tuple(r)) for s, r in case.starts.items())
     return id(case.network), case.seed, case.periods, starts, synthetic or _demands(case)
 
 
 def _fit_seconds(case: Case) -> float:
-    fitting = (n for n in case.nodes.values() if n.forecasts and uses_forecaster(n.sharing))
-    return sum(float(getattr(node.forecaster, "fit_seconds", 0.0)) for node in fitting)
+    nodes = [node for node in case.nodes.values() if node.forecasts]
+    forecasters = [node.forecaster for node in nodes if uses_forecaster(node.sharing)]
+    fitted = [*forecasters, *(node.safety_stock for node in nodes)]
+    return sum(float(getattr(component, "fit_seconds", 0.0)) for component in fitted)
 
 
 def _bytes_per_lane(case: Case) -> float:

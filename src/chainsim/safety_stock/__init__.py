@@ -4,8 +4,10 @@ from chainsim.safety_stock.aggregated import AggregatedErrors
 from chainsim.safety_stock.base import SafetyStock
 from chainsim.safety_stock.conformal import AdaptiveConformal, Conformal, Pooled
 from chainsim.safety_stock.fixed import Fixed
+from chainsim.safety_stock.quantiles import KernelQuantile, Percentile
 from chainsim.safety_stock.stationary import Corrected, DemandVariance, PerPeriodMse, StudentT
 from chainsim.safety_stock.variance import CumulativeErrors, ExactVariance, Regular, SumOfVariances
+from chainsim.safety_stock.volatility import GarchErrors, SmoothedErrors
 from chainsim.spec import Role
 
 SAFETY_STOCKS = Role[SafetyStock](
@@ -14,6 +16,10 @@ SAFETY_STOCKS = Role[SafetyStock](
     Regular,
     SumOfVariances,
     ExactVariance,
+    SmoothedErrors,
+    GarchErrors,
+    KernelQuantile,
+    Percentile,
     AggregatedErrors,
     DemandVariance,
     PerPeriodMse,

@@ -13,6 +13,7 @@ import numpy as np
 from chainsim.arrays import Array, Mask, sum_last_axis
 from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask, note_where
 from chainsim.safety_stock.targets import Target, order_statistic
+from chainsim.safety_stock.window import RecentErrors, root_mean_square
 from chainsim.spec import Number, Spec, Whole, setting
 
 LONG_RUN_SHARE = 0.5
@@ -92,10 +93,11 @@ class _Ranked:
         sizes = np.abs(in_sample.by_step[..., 0])
         self._count = sizes.shape[1]
         self._long_run = self._recent = sum_last_axis(sizes) / self._count
-        self._scores: deque[Array] = deque(maxlen=spec.window)
-        for size, error in zip(sizes.T, in_sample.cumulative.T, strict=True):
-            self._score(error, self.scale)
+        scales = np.empty_like(sizes)
+        for origin, size in enumerate(sizes.T):
+            scales[:, origin] = self.scale
             self._recent = self._recent + self._smoothing * (size - self._recent)
+        self._scores = RecentErrors(_scaled(in_sample.cumulative, scales), spec.window)
         self._scales = deque([self.scale], maxlen=task.interval.longest)
         self._too_few = np.zeros(len(sizes), dtype=bool)
 
@@ -108,14 +110,9 @@ class _Ranked:
     def notes(self) -> list[str]:
         return note_where(self._too_few.tolist(), TOO_FEW)
 
-    def _score(self, error: Array, scale: Array) -> None:
-        self._scores.append(
-            np.divide(error, scale, out=np.full(len(error), np.nan), where=scale > 0)
-        )
-
     def update(self, errors: Errors) -> None:
         if errors.cumulative is not None:
-            self._score(errors.cumulative, self._scales[0])
+            self._scores.add(_scaled(errors.cumulative, self._scales[0]))
         size, self._count = np.abs(errors.by_step[:, 0]), self._count + 1
         self._recent = self._recent + self._smoothing * (size - self._recent)
         moves = (self._smoothing > 0) | (self._long_run == 0)
@@ -123,12 +120,18 @@ class _Ranked:
         self._scales.append(self.scale)
 
     def safety_stock(self, forecast: Array) -> Array:
-        scores = np.nan_to_num(np.column_stack(self._scores))
+        scores = np.nan_to_num(self._scores.values())
         if self._target.is_fill_rate:
             return self._target.of_sample(scores * self.scale[:, None], forecast)
         scores.sort(axis=1)
         quantiles, self._too_few = _conformal_quantiles(scores, self._target.level)
         return quantiles * self.scale
+
+
+def _scaled(errors: Array, scales: Array) -> Array:
+    return np.asarray(
+        np.divide(errors, scales, out=np.full(errors.shape, np.nan), where=scales > 0)
+    )
 
 
 def _conformal_quantiles(ordered: Array, level: Array) -> tuple[Array, Mask]:
@@ -139,7 +142,7 @@ def _conformal_quantiles(ordered: Array, level: Array) -> tuple[Array, Mask]:
     rank = np.ceil((count + 1) * level - 1e-9)
     quantiles, beyond = order_statistic(ordered, rank - 1), rank > count
     if beyond.any():
-        spread = np.sqrt(sum_last_axis(ordered * ordered) / count)
+        spread = root_mean_square(ordered)
         tail = spread * (ndtri(level) - ndtri(count / (count + 1)))
         quantiles = np.where(beyond, np.maximum(quantiles, 0.0) + tail, quantiles)
     return quantiles, beyond
@@ -151,7 +154,7 @@ class _Pool(_Ranked):
         self._size = task.pool
 
     def safety_stock(self, forecast: Array) -> Array:
-        by_pool = np.column_stack(self._scores).reshape(len(forecast) // self._size, -1)
+        by_pool = self._scores.values().reshape(len(forecast) // self._size, -1)
         pools = [np.sort(each[~np.isnan(each)]) for each in by_pool]
         pools = [scores if len(scores) else np.zeros(1) for scores in pools]
         if self._target.is_fill_rate:

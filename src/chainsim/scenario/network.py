@@ -124,12 +124,15 @@ def _check_forecaster(name: str, nodes: Mapping[str, Node], network: Network) ->
             raise error.within(place) from None
         forecaster, place = forecaster.forecaster, f"{place}.forecaster"
     if needs_true_model(forecaster):
-        if isinstance(nodes[network.market[name]].demand, Recorded):
-            raise SettingError(place, "is true_model, but recorded demand has none; use auto_arima")
+        demand, market = nodes[network.market[name]].demand, network.market[name]
+        named = f"is {getattr(forecaster, 'kind', type(forecaster).__name__)}"
+        if isinstance(demand, Recorded) or not getattr(demand, "has_true_model", True):
+            problem = f"{named}, but nodes.{market}.demand has no known process"
+            raise SettingError(place, f"{problem}; use auto_arima")
         if network.customer[name] and not isinstance(node.sharing, UnivariateSharing):
             raise SettingError(
                 place,
-                "is true_model, but only customer demand has a known process, and orders do not; "
+                f"{named}, but only customer demand has a known process, and orders do not; "
                 'use auto_arima, or set sharing = "uis"',
             )
     if isinstance(forecaster, GivenArima) and any(forecaster.seasonal_order):

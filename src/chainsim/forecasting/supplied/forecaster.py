@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import PlainValidator, field_validator, model_validator
 
@@ -30,6 +30,7 @@ class Supplied(Spec):
     """
 
     kind: Literal["supplied"] = "supplied"
+    forecasts_totals: ClassVar[bool] = False
     path: Path | None = setting(
         None, "The file, relative to the scenario", give='a path, such as "forecasts.csv"'
     )
