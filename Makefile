@@ -3,7 +3,9 @@ BIN := .venv/bin
 READY := .venv/.ready
 KERNELS := $(shell grep -rl --include='*.py' 'chainsim.compiled' src)
 
-.PHONY: demo test lint bench chapter3 chapter4 chapter3-quick chapter4-quick
+STUDIES := chapter2 chapter3 chapter4 prak babai trapero methods
+
+.PHONY: demo test lint bench $(STUDIES) $(STUDIES:=-quick)
 
 demo: $(READY)
 	$(BIN)/chainsim demo
@@ -19,10 +21,10 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ONLY)
 
-chapter3 chapter4: $(READY)
+$(STUDIES): $(READY)
 	$(BIN)/python -m analysis.$@
 
-chapter3-quick chapter4-quick: $(READY)
+$(STUDIES:=-quick): $(READY)
 	$(BIN)/python -m analysis.$(@:-quick=) --quick
 
 .venv/.installed: pyproject.toml constraints.txt

@@ -83,7 +83,7 @@ def draw_curves(axis: plt.Axes, table: pd.DataFrame, scale: pd.Series | float) -
         points, style = means.loc[estimator, lead_time], "o-" if lead_time == 2 else "s--"
         label = f"{estimator}, H = {lead_time + 1}"
         axis.plot(points["stock"], points["lost"], style, color=colour, markersize=4, label=label)
-    axis.set_ylim(bottom=0)
+    axis.update_datalim([(means["stock"].min(), 0)])
 
 
 def trade_offs(table: pd.DataFrame) -> Figure:
@@ -96,7 +96,6 @@ def trade_offs(table: pd.DataFrame) -> Figure:
         wanted = (table["stationary"] == stationary) & (table["forecaster"] == UNCERTAINTIES[name])
         draw_curves(axis, table[wanted], TEST_PERIODS)
         axis.set_title(f"{'Stationary' if stationary else 'Non-stationary'}, {name}")
-        axis.autoscale(axis="y")
     figure.supylabel("Lost sales in the test")
     for axis in axes[1]:
         axis.set_xlabel("Stock on hand, summed over the test")

@@ -1,11 +1,9 @@
 """Trapero, Cardós and Kourentzes (2019): kernel densities and GARCH for safety stock."""
 
-import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,7 @@ import pandas as pd
 
 import chainsim
 from analysis import tradeoffs
-from analysis.replication import Replication
+from analysis.replication import Replication, orange_juice
 from analysis.tradeoffs import TARGET, plus_minus
 from chainsim.metrics.base import Closing, CollectorFactory, Terms
 from chainsim.metrics.newsvendor import Newsvendor
@@ -22,7 +20,6 @@ from chainsim.safety_stock.diagnostics import error_diagnostics
 
 DISTRIBUTIONS = ["Normal", "Log-normal", "Gamma"]
 IMA = {"kind": "arima", "d": 1, "ma": [-0.75], "mean": 50, "sigma": 2}
-JUICE = Path("data", "demand", "dominicks_orange_juice_weekly.csv")
 WEEKS = 121
 PUBLISHED_RMSE = {"ses": ("0.64", "0.60"), "auto_arima": ("0.72", "0.65")}
 PUBLISHED_REJECTIONS = {1: (88.2, 28.4), 2: (82.1, 91.7), 3: (74.7, 98.7), 4: (69.4, 98.7)}
@@ -245,9 +242,8 @@ def diagnostics(out: Trapero, plain: Changes) -> None:
     out.table("Orders", ["Items", "GARCH(1,1) has the least BIC, %, *published*", "Ours"], [row])
 
 
-def orange_juice(out: Trapero, path: Path) -> list[pd.DataFrame]:
-    columns = {"item": ["store", "brand"], "period": "week", "quantity": "sales"}
-    juice = only({"kind": "file", "path": str(path), **columns}) | {"replications": None}
+def real_sales(out: Trapero, demand: dict[str, Any]) -> list[pd.DataFrame]:
+    juice = only(demand) | {"replications": None}
     plain = juice | {"sweep.method": None, f"sweep.{TARGET}": None}
     accuracy(out, plain)
     diagnostics(out, plain)
@@ -267,11 +263,8 @@ def failed_fits(tables: Sequence[pd.DataFrame]) -> list[str]:
 def main() -> None:
     out = Trapero("trapero", __doc__)
     failures = [["Simulated", *failed_fits(simulations(out))]]
-    shared = os.environ.get("CHAINSIM_SHARED")
-    if shared and (path := Path(shared, JUICE).absolute()).is_file():
-        failures.append(["Orange juice", *failed_fits(orange_juice(out, path))])
-    else:
-        print(f"Section 7 is skipped: set CHAINSIM_SHARED to a folder that holds {JUICE}.")
+    if demand := orange_juice():
+        failures.append(["Orange juice", *failed_fits(real_sales(out, demand))])
     out.table("Failures", ["Series", "GARCH runs", "With a failed fit"], failures)
     out.finish()
 

@@ -135,7 +135,9 @@ def test_all_kinds_run_in_one_batch():
 
 @by_kind([STEPS, PROMOTIONS | {"base": "arima"}, PROMOTIONS | {"base": STEPS}])
 def test_true_model_is_refused_where_there_is_none(table):
-    with pytest.raises(chainsim.InputError, match=r"nodes\.shop\.demand has none; use auto_arima"):
+    with pytest.raises(
+        chainsim.InputError, match=r"nodes\.shop\.demand has no known process; use auto_arima"
+    ):
         shop(demand=table, forecaster="true_model")
 
 

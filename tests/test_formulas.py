@@ -73,6 +73,7 @@ def test_babais_strategies_match_the_autocovariance_matrix(phi, theta, high, exp
 def test_variance_of_lead_time_demand_is_the_textbook_one():
     variances = formulas.strategy_variances({"mean": 100, "sigma": 50}, uniform(9), 0.1)
     assert variances.lead_time_demand == pytest.approx(5 * 50**2 + 100**2 * 80 / 12)
+    assert variances.sum == pytest.approx(variances.aggregated)
 
 
 @pytest.mark.parametrize(("phi", "theta", "high"), [(0.7, 0, 3), (-0.5, -0.5, 9), (0.3, 0.4, 6)])
