@@ -222,3 +222,13 @@ def test_every_method_works_on_a_plain_array(kind):
 def test_plain_arrays_that_are_wrong_are_refused(arguments, keys, message):
     with pytest.raises(chainsim.InputError, match=message):
         chainsim.estimate_safety_stock(*arguments, **keys)
+
+
+def test_corrected_stock_knows_that_a_fitted_level_averages_the_whole_window():
+    """With α = 0 the forecast is the mean of the 20 training periods, so v = 1/20."""
+    keys = {"forecaster": {"kind": "ses", "alpha": 0}, "lead_time": 5, "service_level": 0.9}
+    method = {"kind": "corrected", "sigma": 2}
+    trace = chainsim.trace(shop((20, 0, 3), demand=NORMAL, safety_stock=method, **keys))
+    np.testing.assert_allclose(
+        trace["safety_stock"], stats.norm.ppf(0.9) * 2 * np.sqrt(6 + 36 / 20)
+    )

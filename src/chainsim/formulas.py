@@ -13,6 +13,7 @@ import numpy as np
 from chainsim.arrays import Array
 from chainsim.demand.arima import TERMS, ArimaDemand, Uniform
 from chainsim.errors import InputError, SettingError
+from chainsim.forecasting.arima.model import whole_number
 from chainsim.forecasting.moving_average import MovingAverage
 from chainsim.forecasting.smoothing import ExponentialSmoothing
 from chainsim.scenario.settings import Node
@@ -67,6 +68,8 @@ def correction_factors(
     """
     node = Node(forecaster=forecaster, lead_time=lead_time)
     method = node.forecaster
+    if observations is not None:
+        observations = whole_number("observations", observations, 0)
     if isinstance(method, MovingAverage) and observations is None:
         level_variance = 1 / method.window
     elif isinstance(method, ExponentialSmoothing) and method.alpha is not None:
@@ -120,6 +123,8 @@ def inventory_distribution(
 
 
 def _process(demand: Table) -> ArimaDemand:
+    if not isinstance(demand, Mapping):
+        raise InputError(f"demand is {demand!r}; give a dict of the keys of an arima demand")
     try:
         process = ArimaDemand(**demand)
     except SettingError as error:
@@ -140,6 +145,8 @@ def _arma(demand: Table) -> tuple[float, float, float, float]:
     model = _parameters(process)
     if model.differencing.span or len(model.expanded_ar) > 1 or len(model.expanded_ma) > 1:
         raise InputError("demand is not ARMA(1,1); give at most one ar and one ma term")
+    if process.sigma == 0:
+        raise InputError("demand.sigma is 0; give a positive number")
     return float(model.ar.sum()), float(model.ma.sum()), process.sigma, process.mean
 
 
@@ -148,6 +155,6 @@ def _interval(lead_time: int | Table) -> Interval:
 
 
 def _constant(name: str, value: float) -> float:
-    if not 0 < value <= 1:
+    if not isinstance(value, int | float) or not 0 < value <= 1:
         raise InputError(f"{name} is {value}; give a fraction above 0, such as 0.1")
     return value

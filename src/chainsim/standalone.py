@@ -12,6 +12,7 @@ from chainsim.forecasting.arima.model import as_series
 from chainsim.forecasting.base import ForecastTask, fitted, notes, warm_up
 from chainsim.safety_stock.base import Errors, SafetyStockTask, pools
 from chainsim.safety_stock.targets import Target
+from chainsim.scenario.network import idle_keys
 from chainsim.scenario.settings import Node
 from chainsim.spec import fresh
 from chainsim.theory.interval import Interval
@@ -31,12 +32,13 @@ def estimate_safety_stock(
     Args:
         errors: Demand less forecast, oldest first. Either one error for each protection interval,
             or a table with a row for each forecast and a column for each step of the interval.
-            For `"pooled"`, a list of either, one for each item.
+            For `"pooled"`, a list of either, one for each item, all of the same length.
         method: A `safety_stock` kind, as a name or a dict.
         service_level: The target.
         service_measure: `"cycle_service_level"` or `"fill_rate"`.
         demand: The demand history, in the periods of one step. A fill rate needs it, and so do
-            the methods that are built on demand rather than on errors.
+            the methods that are built on demand; those take little more than the length of the
+            interval from `errors`.
         forecaster: The forecaster behind the errors, for the methods that ask their model.
 
     Returns:
@@ -57,6 +59,8 @@ def estimate_safety_stock(
         safety_stock=method, service_level=service_level, service_measure=service_measure, **keys
     )
     estimator, for_fill_rate = node.safety_stock, service_measure == "fill_rate"
+    if "safety_stock.lead_time_variance" in idle_keys(node):
+        raise InputError("lead_time_variance has no effect on plain errors; remove it")
     by_step = _table("errors", errors, pools(estimator), most_axes=2)
     by_step = by_step.reshape(*by_step.shape[:2], -1)
     needs = {*getattr(estimator, "needs", ()), *(["demand"] if for_fill_rate else [])}
@@ -102,5 +106,6 @@ def _table(name: str, values: ArrayLike, per_item: bool, most_axes: int) -> Arra
     if not table.size or not 1 <= table.ndim - 1 <= most_axes:
         wanted = "a list of numbers" + (" for each item" if per_item else "")
         raise InputError(f"{name} has shape {np.shape(values)}; give {wanted}")
-    as_series(name, table.ravel())
+    if np.abs(as_series(name, table.ravel())).max() > 1e100:
+        raise InputError(f"{name} holds a number beyond 1e100; use larger units")
     return read_only(table)

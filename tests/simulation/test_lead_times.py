@@ -76,3 +76,31 @@ def test_r_q_orders_whole_batches_at_or_below_the_reorder_level():
     trace = chainsim.trace(shop((0, 0, 5), demand=series([5, 1, 3, 25, 1]), policy=policy))
     assert trace["position"].tolist() == [5, 4, 11, -14, 5]
     assert trace["order"].tolist() == [0, 10, 0, 20, 0]
+
+
+def weekly(crossing):
+    """No shipment can overtake: lead times differ by less than the review period."""
+    lead_time = {"kind": "uniform", "low": 5, "high": 9, "crossing": crossing}
+    keys = {"demand": {"kind": "normal", "mean": 100, "sigma": 10}, "forecaster": "ses"}
+    return shop((70, 14, 350), 1, lead_time=lead_time, review_period=7, service_level=0.6, **keys)
+
+
+def test_crossing_changes_nothing_where_it_cannot_happen():
+    free, queued = (chainsim.trace(weekly(crossing))["order"] for crossing in (True, False))
+    np.testing.assert_allclose(free, queued)
+
+
+def test_a_cycle_ends_just_before_its_shipment_really_arrives():
+    scenario = weekly(True)
+    longer = chainsim.trace(scenario.replace({"periods.test": 351}))
+    ends = longer[(longer["received"].shift(-1) > 0) & (longer["stage"] == "test")]
+    service = chainsim.run(scenario).metrics["cycle_service_level"][0]
+    assert service == pytest.approx((ends["backlog"] == 0).mean())
+    assert 0.3 < service < 0.9
+
+
+@pytest.mark.parametrize("method", ["cumulative", "kernel", "conformal", "pooled"])
+def test_safety_stock_covers_a_lead_time_that_is_the_only_uncertainty(method):
+    keys = {"demand": {"kind": "normal", "mean": 100, "sigma": 0}, "forecaster": "ses"}
+    scenario = shop((100, 0, 100), 30, lead_time=UNIFORM, safety_stock=method, **keys)
+    assert chainsim.run(scenario).metrics["cycle_service_level"].mean() > 0.9

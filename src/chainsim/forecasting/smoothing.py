@@ -35,13 +35,13 @@ class ExponentialSmoothing(Spec):
         history = np.ascontiguousarray(history)
         given = self.alpha
         alphas = _best_alphas(history) if given is None else np.full(len(history), given)
-        return _Level(alphas, _best_starts(history, alphas), task.steps)
+        return _Level(alphas, _best_starts(history, alphas), task.steps, history.shape[1])
 
 
 class _Level:
-    def __init__(self, alphas: Array, starts: Array, steps: int) -> None:
+    def __init__(self, alphas: Array, starts: Array, steps: int, trained: int) -> None:
         self._alphas, self._level, self._steps = alphas, starts, steps
-        self._seen = 0
+        self._seen, self._trained = 0, trained
 
     def update(self, demand: Array) -> Array:
         self._seen += 1
@@ -52,7 +52,11 @@ class _Level:
         return np.where(np.arange(count) > 0, self._alphas[:, None], 1.0)
 
     def level_variance(self) -> Array:
-        return smoothing_variance(self._alphas, self._seen)
+        """The fitted start averages the training window with weights (1 − α)^k."""
+        decay = (1 - self._alphas) ** 2
+        of_start = np.full(len(decay), 1 / self._trained)
+        np.divide(1 - decay, 1 - decay**self._trained, out=of_start, where=self._alphas > 1e-9)
+        return smoothing_variance(self._alphas, self._seen, of_start)
 
     def describe(self, lane: int) -> str:
         return f"exponential smoothing, alpha={self._alphas[lane]:.3f}"

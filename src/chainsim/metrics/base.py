@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from chainsim.arrays import Array, Indices
+from chainsim.arrays import Array, Indices, Mask
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,8 @@ class Terms:
 class Closing:
     """A node at the end of a test period. Every array is `(lanes,)`, and must not be changed.
 
+    `ends_cycle` is whether this is the last period of a review cycle.
+
     `error` is demand less forecast over the protection interval that ended in this period. It is
     NaN if that interval began before the test, or if the node does not forecast. The two
     `customer_` arrays are those of the customer-facing node that this one serves.
@@ -37,6 +39,7 @@ class Closing:
     """
 
     period: int
+    ends_cycle: Mask
     demand: Array
     order: Array
     on_hand: Array

@@ -16,8 +16,6 @@ class Service:
 
     def __init__(self, terms: Terms) -> None:
         lanes = len(terms.lead_time)
-        self._terms = terms
-        self._every_period = bool((terms.review_period == 1).all())
         self._cycles, self._failed, self._lost = np.zeros((3, lanes))
         self._size = terms.noise / ROUNDING
         self._demand, self._late = np.zeros((2, lanes))
@@ -28,9 +26,7 @@ class Service:
         self._late += np.minimum(closing.backlog + closing.lost, demand)
         np.maximum(self._size, np.maximum(demand, closing.on_hand), out=self._size)
         self._lost += closing.lost
-        ends = self._every_period or (
-            (closing.period - self._terms.lead_time) % self._terms.review_period == 0
-        )
+        ends = closing.ends_cycle
         self._cycles += ends
         self._failed += ends & (closing.backlog + self._lost > ROUNDING * self._size)
         self._lost *= np.logical_not(ends)

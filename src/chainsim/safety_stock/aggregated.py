@@ -9,6 +9,8 @@ from pydantic import PlainValidator
 from chainsim.arrays import Array, read_only, sum_last_axis
 from chainsim.forecasting import FORECASTERS
 from chainsim.forecasting.base import Forecaster, Model, fitted, needs_true_model, warm_up
+from chainsim.forecasting.refit import Refit
+from chainsim.forecasting.wrapping import Wrapping
 from chainsim.safety_stock.base import Errors, SafetyStockTask
 from chainsim.safety_stock.variance import (
     MeanSquares,
@@ -28,7 +30,7 @@ def _optional_forecaster(value: Any) -> Forecaster | None:
     return None if value is None else FORECASTERS.resolve(value)
 
 
-class AggregatedErrors(NormalErrors):
+class AggregatedErrors(Wrapping, NormalErrors):
     """The one-step mean squared error of a second forecast, of totals over the interval.
 
     Totals do not overlap, and each possible length of the interval has its own series. Orders
@@ -67,8 +69,7 @@ def _totals(
     season = season_of_totals(
         getattr(forecaster, "season_length", None) or asked.season_length, length
     )
-    if isinstance(forecaster, Spec) and getattr(forecaster, "season_length", None):
-        forecaster = forecaster.model_copy(update={"season_length": season})
+    forecaster = _with_season(forecaster, season)
     if count < (first := warm_up(forecaster, count, season)) + FEWEST_TOTALS:
         return None
     true_models = None
@@ -80,6 +81,15 @@ def _totals(
         forecaster, history, replace(asked, steps=1, season_length=season, true_models=true_models)
     )
     return _Totals(model, history, first, length, task.interval.probabilities[length - 1])
+
+
+def _with_season(forecaster: Forecaster, season_length: int) -> Forecaster:
+    if isinstance(forecaster, Refit):
+        inner = _with_season(forecaster.forecaster, season_length)
+        return forecaster.model_copy(update={"forecaster": inner})
+    if isinstance(forecaster, Spec) and getattr(forecaster, "season_length", None):
+        return forecaster.model_copy(update={"season_length": season_length})
+    return forecaster
 
 
 class _Totals:

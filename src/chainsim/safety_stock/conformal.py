@@ -4,7 +4,6 @@ Nothing is assumed about the errors' shape, and a biased forecast is corrected t
 errors of calm and rough times comparable, and lets different items share theirs.
 """
 
-import math
 from collections import deque
 from typing import ClassVar, Literal
 
@@ -19,7 +18,7 @@ from chainsim.spec import Number, Spec, Whole, setting
 LONG_RUN_SHARE = 0.5
 """The part of the scale that is the long-run mean error, so that a calm spell cannot empty it."""
 POOLED_BINS = 200
-TOO_FEW = "too few errors to rank for this service level, so a normal tail is added"
+TOO_FEW = "at times there were too few errors to show the tail that this service level needs"
 
 
 class ScaledErrors(Spec):
@@ -89,7 +88,8 @@ class _Ranked:
     def __init__(self, spec: ScaledErrors, in_sample: Errors, task: SafetyStockTask) -> None:
         assert in_sample.cumulative is not None
         self._target, self._smoothing = task.target, spec.smoothing
-        self._root = math.sqrt(task.interval.mean)
+        self._interval = task.interval
+        self._rate = sum_last_axis(in_sample.demand) / in_sample.demand.shape[1]
         sizes = np.abs(in_sample.by_step[..., 0])
         self._count = sizes.shape[1]
         self._long_run = self._recent = sum_last_axis(sizes) / self._count
@@ -104,7 +104,8 @@ class _Ranked:
     @property
     def scale(self) -> Array:
         size = LONG_RUN_SHARE * self._long_run + (1 - LONG_RUN_SHARE) * self._recent
-        return np.asarray(self._root * size)
+        of_lead_time = self._interval.variance * self._rate**2
+        return np.asarray(np.sqrt(self._interval.mean * size**2 + of_lead_time))
 
     @property
     def notes(self) -> list[str]:
@@ -115,6 +116,7 @@ class _Ranked:
             self._scores.add(_scaled(errors.cumulative, self._scales[0]))
         size, self._count = np.abs(errors.by_step[:, 0]), self._count + 1
         self._recent = self._recent + self._smoothing * (size - self._recent)
+        self._rate = self._rate + self._smoothing * (errors.demand - self._rate)
         moves = (self._smoothing > 0) | (self._long_run == 0)
         self._long_run = self._long_run + moves * (size - self._long_run) / self._count
         self._scales.append(self.scale)
@@ -122,9 +124,11 @@ class _Ranked:
     def safety_stock(self, forecast: Array) -> Array:
         scores = np.nan_to_num(self._scores.values())
         if self._target.is_fill_rate:
+            self._too_few |= (scores.shape[1] + 1) * (1 - self._target.level) < 1
             return self._target.of_sample(scores * self.scale[:, None], forecast)
         scores.sort(axis=1)
-        quantiles, self._too_few = _conformal_quantiles(scores, self._target.level)
+        quantiles, too_few = _conformal_quantiles(scores, self._target.level)
+        self._too_few |= too_few
         return quantiles * self.scale
 
 
@@ -165,7 +169,7 @@ class _Pool(_Ranked):
             _conformal_quantiles(s[None], level) for s, level in zip(pools, levels, strict=True)
         ]
         quantiles, too_few = (np.repeat(each, self._size) for each in zip(*found, strict=True))
-        self._too_few = too_few
+        self._too_few |= too_few
         return np.asarray(quantiles * self.scale)
 
 

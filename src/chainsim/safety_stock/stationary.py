@@ -1,7 +1,7 @@
 """The approaches of Prak, Teunter and Syntetos (2017), for i.i.d. demand with an estimated mean.
 
-They start from the variance σ² of demand, and v, the variance of the forecast ÷ σ². `sma`, `ses`
-and `naive` know their v. For another forecaster it is the in-sample one-step MSE ÷ σ², less 1.
+They start from the variance σ² of demand, and v, the variance of the forecast ÷ σ². `sma` and
+`ses` know their v. For another forecaster it is the in-sample one-step MSE ÷ σ², less 1.
 """
 
 from collections import deque

@@ -8,7 +8,7 @@ from chainsim.data.periods import Labels
 from chainsim.demand.recorded import DemandFile, Recorded
 from chainsim.errors import SettingError
 from chainsim.forecasting.arima.forecasters import GivenArima
-from chainsim.forecasting.base import needs_true_model
+from chainsim.forecasting.base import Forecaster, needs_true_model
 from chainsim.forecasting.refit import Refit
 from chainsim.policies.base import uses_forecast
 from chainsim.policies.order_up_to import OrderUpTo
@@ -111,12 +111,15 @@ def check_components(nodes: Mapping[str, Node], network: Network) -> None:
             problem = f"projects the orders of an order_up_to policy, which {customer} does not use"
             raise SettingError(f"nodes.{name}.sharing", f"{problem}; change one of the two")
         if uses_forecaster(node.sharing):
-            _check_forecaster(name, nodes, network)
+            _check_forecaster(node.forecaster, "forecaster", name, nodes, network)
+        if for_totals := getattr(node.safety_stock, "forecaster", None):
+            _check_forecaster(for_totals, "safety_stock.forecaster", name, nodes, network)
 
 
-def _check_forecaster(name: str, nodes: Mapping[str, Node], network: Network) -> None:
-    node, place = nodes[name], f"nodes.{name}.forecaster"
-    forecaster = node.forecaster
+def _check_forecaster(
+    forecaster: Forecaster, key: str, name: str, nodes: Mapping[str, Node], network: Network
+) -> None:
+    node, place = nodes[name], f"nodes.{name}.{key}"
     if isinstance(forecaster, Refit):
         try:
             forecaster.check_window(network.season_length(name, nodes))

@@ -49,6 +49,7 @@ class Agent:
         )
         self.collectors = [make(terms) for make in collectors]
         supplier = lanes.cases[0].nodes[name].supplier
+        self._transit = calibrated.transit
         self.inlet = Link(clock, supplier, name, self.stock, calibrated.transit)
         for delay, units in enumerate(calibrated.in_transit):
             if units.any():
@@ -107,6 +108,7 @@ class Agent:
             return
         closing = Closing(
             period=self._clock.period,
+            ends_cycle=self._transit.ends_cycle(self._clock.period).copy(),
             demand=read_only(self.stock.demand),
             order=read_only(self.order),
             on_hand=read_only(self.stock.on_hand),

@@ -50,6 +50,7 @@ class Desk:
         nodes, demand_of = lanes.nodes(name), lanes.demand_of[name]
         self._name, node = name, nodes[members[0]]
         self._sees_plans = sees_plans(node.sharing)
+        self._follows_forecast = node.interval.is_random or node.service_measure == "fill_rate"
         self._scored_on_orders = accounting(node.sharing) == "orders"
         self.steps = max(lanes.steps(member, name) for member in members)
         self.window = lanes.windows[members[0]][name]
@@ -114,10 +115,20 @@ class Desk:
             self.estimate.update(_rows(errors, self._row_of_level))
         self._publish(self._forecast(signals))
 
+    def revisit(self, period: int) -> None:
+        """Show a period of training. Safety stock changes only if it follows the forecast."""
+        self.forecasts = self.in_training[max(0, period - self.window.first)]
+        self.total = self.tracker.over_interval(self.forecasts)
+        if self._follows_forecast:
+            self._set_safety_stock()
+
     def _publish(self, forecasts: Array) -> None:
         self.forecasts = forecasts
         self.total = self.tracker.over_interval(forecasts)
         self.tracker.add(forecasts)
+        self._set_safety_stock()
+
+    def _set_safety_stock(self) -> None:
         if self.estimate is None:
             self.safety_stock = np.full(self._levels, np.nan)
         else:

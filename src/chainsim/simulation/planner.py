@@ -38,8 +38,9 @@ class Planner:
             node = nodes[at]
             components = map(identity, (node.sharing, node.forecaster, node.safety_stock))
             season_length = lanes.network.season_length(name, lanes.cases[at].nodes)
+            is_known = market.true_models([at]) is not None
             timing = node.lead_time, node.review_period, season_length, lanes.windows[at][name]
-            return *components, *timing, uses_forecast(node.policy), node.service_measure
+            return *components, *timing, uses_forecast(node.policy), node.service_measure, is_known
 
         self._desks: list[Desk] = []
         row, level_row = np.full((2, lanes.count), -1)
@@ -88,11 +89,9 @@ class Planner:
 
         Lanes whose history has not begun show their first forecast.
         """
-        totals = [desk.tracker.over_interval(desk.in_training) for desk in self._desks]
         for period in periods:
-            for desk, total in zip(self._desks, totals, strict=True):
-                at = max(0, period - desk.window.first)
-                desk.forecasts, desk.total = desk.in_training[at], total[at]
+            for desk in self._desks:
+                desk.revisit(period)
             self._gather()
             yield period
 

@@ -43,7 +43,8 @@ class Interval:
     @cached_property
     def shipment_of_step(self) -> Indices:
         """Which shipment's delay decides whether each step is covered."""
-        steps = np.arange(self.longest)
+        shortest = int(np.flatnonzero(self.probabilities)[0]) + 1
+        steps = np.maximum(np.arange(self.longest) - shortest, 0)
         return steps // self.review_period if self.crossing else 0 * steps
 
     @cached_property

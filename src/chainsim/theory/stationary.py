@@ -14,11 +14,16 @@ from chainsim.arrays import Array
 Approach = Literal["demand_variance", "mse", "corrected"]
 
 
-def smoothing_variance(alpha: ArrayLike, observations: int | None = None) -> Array:
-    """v for exponential smoothing: α / (2 − α) in the long run, and more after few observations."""
+def smoothing_variance(
+    alpha: ArrayLike, observations: int | None = None, of_start: ArrayLike = 1.0
+) -> Array:
+    """v for exponential smoothing: α / (2 − α) in the long run, and more after few observations.
+
+    `of_start` is v for the starting level: 1 if that is a single observation.
+    """
     alpha = np.asarray(alpha, dtype=float)
-    of_start = 0.0 if observations is None else (1 - alpha) ** (2 * observations)
-    return np.asarray(alpha / (2 - alpha) * (1 - of_start) + of_start)
+    left = 0.0 if observations is None else (1 - alpha) ** (2 * observations)
+    return np.asarray(alpha / (2 - alpha) * (1 - left) + left * np.asarray(of_start))
 
 
 def lead_time_factor(
