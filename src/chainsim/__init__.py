@@ -8,19 +8,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from chainsim import formulas
     from chainsim.data.reader import read_demand
     from chainsim.demand.base import Realisation
     from chainsim.errors import InputError, RunError
     from chainsim.experiments.results import Results, load_results
     from chainsim.forecasting.arima.fitting import auto_arima
+    from chainsim.metrics.newsvendor import Newsvendor
     from chainsim.policies.base import Order
     from chainsim.runner import run
+    from chainsim.safety_stock.diagnostics import error_diagnostics
     from chainsim.scenario.scenario import Scenario, load
     from chainsim.scenario.settings import Node
     from chainsim.simulation.trace import Simulation, trace
+    from chainsim.standalone import estimate_safety_stock
 
 __all__ = [
     "InputError",
+    "Newsvendor",
     "Node",
     "Order",
     "Realisation",
@@ -29,6 +34,9 @@ __all__ = [
     "Scenario",
     "Simulation",
     "auto_arima",
+    "error_diagnostics",
+    "estimate_safety_stock",
+    "formulas",
     "load",
     "load_results",
     "read_demand",
@@ -42,15 +50,20 @@ _MODULES = {
     "errors": ["InputError", "RunError"],
     "experiments.results": ["Results", "load_results"],
     "forecasting.arima.fitting": ["auto_arima"],
+    "metrics.newsvendor": ["Newsvendor"],
+    "safety_stock.diagnostics": ["error_diagnostics"],
     "policies.base": ["Order"],
     "runner": ["run"],
     "scenario.scenario": ["Scenario", "load"],
     "scenario.settings": ["Node"],
+    "standalone": ["estimate_safety_stock"],
     "simulation.trace": ["Simulation", "trace"],
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "formulas":
+        return import_module("chainsim.formulas")
     for module, names in _MODULES.items():
         if name in names:
             return getattr(import_module(f"chainsim.{module}"), name)

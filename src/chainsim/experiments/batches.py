@@ -2,15 +2,13 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 
-from chainsim.demand.arima import ArimaDemand
-from chainsim.demand.normal import Normal
+from chainsim.demand.wrappers import is_synthetic
 from chainsim.metrics.base import CollectorFactory
-from chainsim.scenario.case import Case
+from chainsim.scenario.case import POOL, Case, even_parts
 from chainsim.sharing.base import uses_forecaster
 from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes import Lanes, grouped, identity
@@ -51,7 +49,7 @@ def plan_batches(cases: Sequence[Case]) -> list[Batch]:
     Cases with the same customer demand stay together, because they can share fits and forecasts.
     """
     batches: list[Batch] = []
-    for family in grouped(range(len(cases)), lambda at: _family(cases[at])):
+    for family in grouped(range(len(cases)), lambda at: (_family(cases[at]), cases[at].pools)):
         by_demand = grouped(family, lambda at: _demands(cases[at]))
         batches += _pack([[cases[at] for at in group] for group in by_demand])
     return batches
@@ -84,14 +82,16 @@ def _demands(case: Case) -> Hashable:
 def _family(case: Case) -> Hashable:
     """Equal for cases that can be lanes of one engine."""
     demands = (node.demand for node in case.nodes.values())
-    synthetic = all(isinstance(demand, ArimaDemand | Normal | None) for demand in demands)
+    synthetic = all(demand is None or is_synthetic(demand) for demand in demands)
     starts = tuple((s, r if isinstance(r, range) else tuple(r)) for s, r in case.starts.items())
     return id(case.network), case.seed, case.periods, starts, synthetic or _demands(case)
 
 
 def _fit_seconds(case: Case) -> float:
-    fitting = (n for n in case.nodes.values() if n.forecasts and uses_forecaster(n.sharing))
-    return sum(float(getattr(node.forecaster, "fit_seconds", 0.0)) for node in fitting)
+    nodes = [node for node in case.nodes.values() if node.forecasts]
+    forecasters = [node.forecaster for node in nodes if uses_forecaster(node.sharing)]
+    fitted = [*forecasters, *(node.safety_stock for node in nodes)]
+    return sum(float(getattr(component, "fit_seconds", 0.0)) for component in fitted)
 
 
 def _bytes_per_lane(case: Case) -> float:
@@ -107,11 +107,9 @@ def _pack(groups: list[list[Case]]) -> Iterator[Batch]:
     fitting = int(FITTING_SECONDS / max(1e-9, *map(_fit_seconds, cases)))
     size = max(1, min(MOST_REPLICATIONS, fitting, lanes // max(map(len, groups))))
     for start, replications in cases[0].starts.items():
-        parts = -(-len(replications) // size)
-        ends = [len(replications) * part // parts for part in range(parts + 1)]
-        for together in _bins(groups, lanes // -(-len(replications) // parts)):
-            for low, high in pairwise(ends):
-                yield Batch(together, replications[low:high], start)
+        parts = even_parts(replications, POOL if cases[0].pools else size)
+        for together in _bins(groups, max(1, lanes // max(map(len, parts)))):
+            yield from (Batch(together, part, start) for part in parts)
 
 
 def _bins(groups: list[list[Case]], room: int) -> Iterator[list[Case]]:

@@ -4,15 +4,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from chainsim.arrays import Array, Indices
+from chainsim.arrays import Array, Indices, Mask
 
 
 @dataclass(frozen=True)
 class Terms:
     """A node's settings, with one entry for each lane.
 
-    `noise` is the size of rounding errors, judged by customer demand in training. A quantity below
-    it is reported as zero, so that it cannot dominate a ratio or a geometric mean.
+    `lead_time` is the rounded mean of a random one. `noise` is the size of rounding errors,
+    judged by customer demand in training. A quantity below it is reported as zero, so that it
+    cannot dominate a ratio or a geometric mean. `horizon` is the protection interval, the longest
+    if it is random.
     """
 
     lead_time: Indices
@@ -20,18 +22,24 @@ class Terms:
     holding_cost: Array
     shortage_cost: Array
     noise: Array
+    horizon: Indices
 
 
 @dataclass(frozen=True)
 class Closing:
     """A node at the end of a test period. Every array is `(lanes,)`, and must not be changed.
 
+    `ends_cycle` is whether this is the last period of a review cycle.
+
     `error` is demand less forecast over the protection interval that ended in this period. It is
     NaN if that interval began before the test, or if the node does not forecast. The two
     `customer_` arrays are those of the customer-facing node that this one serves.
+    `opening_safety_stock` was set in the period before, for the interval that begins with this
+    one. It is NaN if the node's policy uses none.
     """
 
     period: int
+    ends_cycle: Mask
     demand: Array
     order: Array
     on_hand: Array
@@ -40,6 +48,7 @@ class Closing:
     error: Array
     customer_demand: Array
     customer_error: Array
+    opening_safety_stock: Array
 
 
 class Collector(Protocol):

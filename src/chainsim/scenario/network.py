@@ -4,11 +4,15 @@ from collections.abc import Mapping
 
 import networkx as nx
 
-from chainsim.demand.recorded import Recorded
+from chainsim.data.periods import Labels
+from chainsim.demand.recorded import DemandFile, Recorded
 from chainsim.errors import SettingError
-from chainsim.forecasting.arima.forecasters import GivenArima, TrueModel
+from chainsim.forecasting.arima.forecasters import GivenArima
+from chainsim.forecasting.base import Forecaster, needs_true_model
+from chainsim.forecasting.refit import Refit
 from chainsim.policies.base import uses_forecast
 from chainsim.policies.order_up_to import OrderUpTo
+from chainsim.safety_stock.base import learns
 from chainsim.scenario.settings import Node
 from chainsim.sharing.base import sees_plans, uses_forecaster
 from chainsim.sharing.multivariate import ForecastSharing, MultivariateSharing
@@ -42,6 +46,17 @@ class Network:
 
     def season_length(self, name: str, nodes: Mapping[str, Node]) -> int:
         return int(getattr(nodes[self.market[name]].demand, "season_length", 1))
+
+    def calendar(self, name: str, nodes: Mapping[str, Node]) -> Labels | None:
+        demand = nodes[self.market[name]].demand
+        return demand.panel.calendar if isinstance(demand, DemandFile) else None
+
+    def steps(self, name: str, nodes: Mapping[str, Node]) -> int:
+        """How far a node forecasts: beyond its horizon if its supplier projects its orders."""
+        above = nodes[name].supplier
+        if above is not None and nodes[above].forecasts and sees_plans(nodes[above].sharing):
+            return nodes[name].horizon + self.steps(above, nodes)
+        return nodes[name].horizon
 
 
 def _known_supplier(name: str, supplier: str, nodes: Mapping[str, Node]) -> str:
@@ -96,19 +111,31 @@ def check_components(nodes: Mapping[str, Node], network: Network) -> None:
             problem = f"projects the orders of an order_up_to policy, which {customer} does not use"
             raise SettingError(f"nodes.{name}.sharing", f"{problem}; change one of the two")
         if uses_forecaster(node.sharing):
-            _check_forecaster(name, nodes, network)
+            _check_forecaster(node.forecaster, "forecaster", name, nodes, network)
+        if for_totals := getattr(node.safety_stock, "forecaster", None):
+            _check_forecaster(for_totals, "safety_stock.forecaster", name, nodes, network)
 
 
-def _check_forecaster(name: str, nodes: Mapping[str, Node], network: Network) -> None:
-    node, place = nodes[name], f"nodes.{name}.forecaster"
-    forecaster = node.forecaster
-    if isinstance(forecaster, TrueModel):
-        if isinstance(nodes[network.market[name]].demand, Recorded):
-            raise SettingError(place, "is true_model, but recorded demand has none; use auto_arima")
+def _check_forecaster(
+    forecaster: Forecaster, key: str, name: str, nodes: Mapping[str, Node], network: Network
+) -> None:
+    node, place = nodes[name], f"nodes.{name}.{key}"
+    if isinstance(forecaster, Refit):
+        try:
+            forecaster.check_window(network.season_length(name, nodes))
+        except SettingError as error:
+            raise error.within(place) from None
+        forecaster, place = forecaster.forecaster, f"{place}.forecaster"
+    if needs_true_model(forecaster):
+        demand, market = nodes[network.market[name]].demand, network.market[name]
+        named = f"is {getattr(forecaster, 'kind', type(forecaster).__name__)}"
+        if isinstance(demand, Recorded) or not getattr(demand, "has_true_model", True):
+            problem = f"{named}, but nodes.{market}.demand has no known process"
+            raise SettingError(place, f"{problem}; use auto_arima")
         if network.customer[name] and not isinstance(node.sharing, UnivariateSharing):
             raise SettingError(
                 place,
-                "is true_model, but only customer demand has a known process, and orders do not; "
+                f"{named}, but only customer demand has a known process, and orders do not; "
                 'use auto_arima, or set sharing = "uis"',
             )
     if isinstance(forecaster, GivenArima) and any(forecaster.seasonal_order):
@@ -127,4 +154,13 @@ def idle_keys(node: Node) -> dict[str, str]:
         idle["sharing"] = "its policy uses no forecast"
     if not uses_forecaster(node.sharing):
         idle["forecaster"] = "its sharing strategy makes the forecast itself"
-    return {key: reason for key, reason in idle.items() if key in node.model_fields_set}
+    if not (uses_forecast(node.policy) and learns(node.safety_stock)):
+        idle["service_measure"] = "it does not estimate a safety stock"
+    if not node.interval.is_random:
+        idle["safety_stock.lead_time_variance"] = "its lead time is fixed"
+    return {key: reason for key, reason in idle.items() if key in given_keys(node)}
+
+
+def given_keys(node: Node) -> set[str]:
+    of_estimator = getattr(node.safety_stock, "model_fields_set", ())
+    return node.model_fields_set | {f"safety_stock.{key}" for key in of_estimator}

@@ -1,6 +1,6 @@
 """Forecasting from one series: the orders received, or the point-of-sale data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 from chainsim.arrays import Array
@@ -41,11 +41,14 @@ class UnivariateSharing(Spec):
 
 class _OneSeries:
     def __init__(self, model: Model, pick: Callable[[Signals], Array], source: str) -> None:
-        self._model, self._pick, self._source = model, pick, source
-        self.notes = notes(model)
+        self.model, self._pick, self._source = model, pick, source
+
+    @property
+    def notes(self) -> Sequence[str] | None:
+        return notes(self.model)
 
     def update(self, signals: Signals) -> Array:
-        return self._model.update(self._pick(signals))
+        return self.model.update(self._pick(signals))
 
     def describe(self, lane: int) -> str:
-        return describe(self._model, lane) + self._source
+        return describe(self.model, lane) + self._source
