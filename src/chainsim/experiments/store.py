@@ -96,9 +96,11 @@ class Store:
     def _check_same_study(self, wanted: Manifest) -> None:
         found = self.manifest
         if found["study"] != wanted["study"]:
+            release = found["versions"]["chainsim"]
+            older = "" if release == wanted["versions"]["chainsim"] else f", or chainsim {release}"
             raise InputError(
                 f"{self.folder} holds the results of a different study (from {found['name']}, with "
-                "other settings or data); choose another folder, or delete this one"
+                f"other settings or data{older}); choose another folder, or delete this one"
             )
         if len(self.finished) == found["batches"]:
             return

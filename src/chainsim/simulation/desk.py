@@ -13,6 +13,7 @@ from chainsim.policies.base import uses_forecast
 from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask
 from chainsim.safety_stock.targets import Target
 from chainsim.safety_stock.tracking import ErrorTracker
+from chainsim.scenario.settings import Node
 from chainsim.sharing.base import SharingTask, Signals, accounting, sees_plans
 from chainsim.simulation.lanes import Lanes, Selection, as_selection, distinct, take
 from chainsim.simulation.market import Market
@@ -63,17 +64,7 @@ class Desk:
         self._selection = as_selection(self._lanes)
         self._row_of_level = as_selection(lanes.of([number[first] for first in levels.firsts]))
 
-        items = lanes.cases[members[0]].items
-        on_sales = ForecastTask(
-            self.steps,
-            lanes.network.season_length(name, lanes.cases[members[0]].nodes),
-            market.true_models(demands.firsts),
-            fits,
-            self.window.first,
-            list(lanes.replications) * len(demands.firsts),
-            items and [items[each] for each in lanes.replications] * len(demands.firsts),
-            lanes.network.calendar(name, lanes.cases[members[0]].nodes),
-        )
+        on_sales = _forecast_task(name, lanes, demands.firsts, self.steps, market, fits)
         on_orders = replace(on_sales, true_models=None) if node.demand is None else on_sales
         signals = self._history(history)
         task = SharingTask(node.forecaster, node.horizon, on_orders, on_sales)
@@ -85,28 +76,16 @@ class Desk:
         self._levels = len(levels.firsts) * len(lanes.replications)
         self.tracker = ErrorTracker(node.interval, lanes.streams(name, len(demands.firsts)))
         if uses_forecast(node.policy):
-            targets = [nodes[first].service_level for first in levels.firsts]
-            pool = len(lanes.replications)
-            target = Target(
-                np.repeat(targets, pool), node.interval, node.service_measure == "fill_rate"
-            )
             asked = on_orders if self._scored_on_orders else on_sales
-            asked = asked.of_lanes(np.arange(len(self._lanes))[self._row_of_level].tolist())
-            self.estimate = fresh(node.safety_stock).start(
-                self._in_sample(signals),
-                SafetyStockTask(
-                    target, node.interval, node.forecaster, asked, self._ask_model, pool
-                ),
-            )
+            wanted = self._stock_task([nodes[first] for first in levels.firsts], asked)
+            self.estimate = fresh(node.safety_stock).start(self._in_sample(signals), wanted)
         self.error = np.full(len(self._lanes), np.nan)
         self._publish(self.in_training[-1].copy())
 
     def update(self, period: int, downstream: Downstream) -> None:
         """Score the open forecasts, revise the safety stock, and forecast again."""
-        orders, sales = (
-            take(downstream.orders, self._selection),
-            take(downstream.point_of_sale, self._selection),
-        )
+        orders = take(downstream.orders, self._selection)
+        sales = take(downstream.point_of_sale, self._selection)
         signals = Signals(orders, sales, self._projected(downstream))
         errors = self.tracker.score(period, self._scored_against(signals))
         if errors.cumulative is not None:
@@ -166,9 +145,35 @@ class Desk:
         errors = self.tracker.in_sample(self._scored_against(history), forecasts, origin)
         return _rows(errors, self._row_of_level)
 
+    def _stock_task(self, nodes: list[Node], asked: ForecastTask) -> SafetyStockTask:
+        """For one node of each demand and service level."""
+        node, pool = nodes[0], self._levels // len(nodes)
+        levels = np.repeat([each.service_level for each in nodes], pool)
+        target = Target(levels, node.interval, node.service_measure == "fill_rate")
+        asked = asked.of_lanes(np.arange(len(self._lanes))[self._row_of_level].tolist())
+        return SafetyStockTask(target, node.interval, node.forecaster, asked, self._ask_model, pool)
+
     def _ask_model(self, method: str, *arguments: int) -> Array | None:
         own = getattr(getattr(self.model, "model", None), method, None)
         return None if own is None else take(np.asarray(own(*arguments)), self._row_of_level)
+
+
+def _forecast_task(
+    name: str, lanes: Lanes, firsts: list[int], steps: int, market: Market, fits: FitCache
+) -> ForecastTask:
+    """For the replications of some cases, on the customer demand that they serve."""
+    case, replications = lanes.cases[firsts[0]], list(lanes.replications) * len(firsts)
+    items = case.items
+    return ForecastTask(
+        steps=steps,
+        season_length=lanes.network.season_length(name, case.nodes),
+        true_models=market.true_models(firsts),
+        fits=fits,
+        first_period=lanes.windows[firsts[0]][name].first,
+        replications=replications,
+        items=items and [items[each] for each in replications],
+        calendar=lanes.network.calendar(name, case.nodes),
+    )
 
 
 def _rows(errors: Errors, rows: Selection) -> Errors:
