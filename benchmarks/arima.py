@@ -14,6 +14,7 @@ def main() -> None:
         for r, train, _ in reference_series(collection):
             name = "M3 monthly" if collection == "m3" else r.unique_id.rsplit("_", 1)[0]
             groups[name, r.season_length].append(train)
+    groups["M3 monthly", 12] = groups["M3 monthly", 12][::5]  # R takes seconds for each.
     for (name, season_length), series in groups.items():
         chainsim.auto_arima(series[0], season_length)
         started = time.process_time()

@@ -23,7 +23,7 @@ from benchmarks.peers import R_IS_MISSING, r_seconds_per_fit
 SCENARIO = Path(__file__).parents[1] / "scenarios" / "chapter4.toml"
 FOUR = '["nis", { kind = "uis", accounting = "demand" }, "mis", "fis"]'
 FITS = {"retailer": 9000, "manufacturer": 162_000}
-SAMPLE = {"retailer": 30, "manufacturer": 270}
+SAMPLE = 60
 
 
 class Usage(NamedTuple):
@@ -66,29 +66,39 @@ def measure(replications: int) -> Usage:
     return Usage(cpu, time.perf_counter() - started, max(peaks.values()), parent)
 
 
-def r_seconds() -> float | None:
-    """Each node's demand in 200 periods of random runs, fitted as monthly series."""
+def r_seconds() -> dict[str, float]:
+    """From each node's demand in 200 periods of random runs, fitted as monthly series.
+
+    The thesis's manufacturer tries no seasonal ARMA terms, and R is far quicker without them.
+    """
     scenario = chainsim.load(SCENARIO, {"sweep.nodes.manufacturer.sharing": ["nis"]})
-    rng, total = np.random.default_rng(0), 0.0
-    for node, size in SAMPLE.items():
-        runs = zip(rng.integers(len(scenario.cases), size=size), range(size), strict=True)
-        traces = (chainsim.trace(scenario, case, replication) for case, replication in runs)
+    cases = np.random.default_rng(0).integers(len(scenario.cases), size=SAMPLE)
+    traces = [chainsim.trace(scenario, case, number) for number, case in enumerate(cases)]
+
+    def fitting(node: str, max_seasonal_order: int) -> float:
         series = [trace[trace["node"] == node]["demand"].to_numpy()[:200] for trace in traces]
-        if (per_fit := r_seconds_per_fit(series, 12)) is None:
-            return None
-        total += FITS[node] * per_fit
-    return total
+        return FITS[node] * (r_seconds_per_fit(series, 12, max_seasonal_order) or 0.0)
+
+    if not (retailer := fitting("retailer", 2)):
+        return {}
+    return {
+        "with its defaults": retailer + fitting("manufacturer", 2),
+        "without seasonal terms for the manufacturer": retailer + fitting("manufacturer", 0),
+    }
 
 
 def main() -> None:
     r = r_seconds()
-    print(R_IS_MISSING if r is None else f"R, 171,000 fits: {r / 60:.0f} CPU-minutes", flush=True)
     for replications in (100, 1000):
         used = measure(replications)
-        beside = f", {r / used.cpu_seconds:.1f}× less than R" if r and replications == 1000 else ""
         print(
             f"chainsim, {replications:,} replications: {used.cpu_seconds / 60:.2f} CPU-minutes"
-            f"{beside}; {used.wall_seconds / 60:.2f} minutes on the clock; peak memory "
+            f"; {used.wall_seconds / 60:.2f} minutes on the clock; peak memory "
             f"{used.worker_bytes / 1e9:.2f} GB a worker, {used.parent_bytes / 1e9:.2f} GB parent",
             flush=True,
         )
+    for how, seconds in r.items():
+        ratio = seconds / used.cpu_seconds
+        print(f"R's 171,000 fits, {how}: {seconds / 60:,.0f} CPU-minutes, {ratio:.1f}× as long")
+    if not r:
+        print(R_IS_MISSING)

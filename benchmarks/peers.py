@@ -14,12 +14,14 @@ R_IS_MISSING = "R's forecast package is missing (on Debian: apt-get install r-cr
 STOCKPYL_IS_MISSING = "stockpyl is missing, and could not be installed into .peers/"
 
 
-def r_seconds_per_fit(series: Sequence[Array], season_length: int) -> float | None:
+def r_seconds_per_fit(
+    series: Sequence[Array], season_length: int, max_seasonal_order: int = 2
+) -> float | None:
     """CPU time of `auto.arima`, without R's start-up. None if R or its package is missing."""
     if not shutil.which("Rscript"):
         return None
     lines = "\n".join(",".join(map(repr, values.tolist())) for values in series)
-    command = ["Rscript", str(HERE / "auto_arima.R"), str(season_length)]
+    command = ["Rscript", str(HERE / "auto_arima.R"), str(season_length), str(max_seasonal_order)]
     done = subprocess.run(command, input=lines, capture_output=True, text=True)
     return float(done.stdout) if done.returncode == 0 else None
 

@@ -1,5 +1,7 @@
 """Array types, and sums whose rounding does not depend on the number of lanes."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,7 +18,7 @@ ROUNDING = 1e-9
 def read_only(values: Array) -> Array:
     """A view for a component, which must not be able to change the engine's own numbers."""
     view = values.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 
@@ -36,5 +38,5 @@ def sum_last_axis(values: Array) -> Array:
     other last digits alone than in a batch.
     """
     leading = values.shape[:-1]
-    table = np.ascontiguousarray(values).reshape(int(np.prod(leading)), values.shape[-1])
+    table = np.ascontiguousarray(values).reshape(math.prod(leading), values.shape[-1])
     return _sum_rows(table).reshape(leading)

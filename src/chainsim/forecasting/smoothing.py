@@ -46,7 +46,7 @@ class _Level:
     def update(self, demand: Array) -> Array:
         self._seen += 1
         self._level = self._level + self._alphas * (demand - self._level)
-        return np.broadcast_to(self._level[:, None], (len(demand), self._steps))
+        return self._level[:, None].repeat(self._steps, axis=1)
 
     def psi_weights(self, count: int) -> Array:
         return np.where(np.arange(count) > 0, self._alphas[:, None], 1.0)

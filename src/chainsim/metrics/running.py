@@ -3,6 +3,7 @@
 import numpy as np
 
 from chainsim.arrays import Array
+from chainsim.compiled import kernel
 
 
 class Moments:
@@ -15,10 +16,7 @@ class Moments:
     def add(self, values: Array) -> None:
         if not self._count:
             self._first[:] = values
-        deviations = values - self._first
-        self._sum += deviations
-        deviations *= deviations
-        self._squares += deviations
+        _add_deviations(values, self._first, self._sum, self._squares)
         self._count += 1
 
     @property
@@ -41,12 +39,28 @@ class RootMeanSquare:
         self._squares, self._count = np.zeros((2, lanes))
 
     def add(self, values: Array) -> None:
-        self._squares += np.fmax(values * values, 0.0)
-        self._count += values == values
+        _add_squares(values, self._squares, self._count)
 
     @property
     def value(self) -> Array:
         return np.sqrt(ratio(self._squares, self._count))
+
+
+@kernel
+def _add_deviations(values: Array, first: Array, sums: Array, squares: Array) -> None:
+    for lane in range(len(values)):
+        deviation = values[lane] - first[lane]
+        sums[lane] += deviation
+        squares[lane] += deviation * deviation
+
+
+@kernel
+def _add_squares(values: Array, squares: Array, counts: Array) -> None:
+    for lane in range(len(values)):
+        known = values[lane] == values[lane]
+        value = values[lane] if known else 0.0
+        squares[lane] += value * value
+        counts[lane] += 1.0 if known else 0.0
 
 
 def denoised(values: Array, noise: Array) -> Array:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from chainsim.arrays import ROUNDING, Array
+from chainsim.arrays import ROUNDING, Array, Mask
+from chainsim.compiled import kernel
 from chainsim.metrics.base import Closing, Terms
 from chainsim.metrics.running import ratio
 
@@ -21,18 +22,41 @@ class Service:
         self._demand, self._late = np.zeros((2, lanes))
 
     def observe(self, closing: Closing) -> None:
-        demand = np.maximum(closing.demand, 0.0)
-        self._demand += demand
-        self._late += np.minimum(closing.backlog + closing.lost, demand)
-        np.maximum(self._size, np.maximum(demand, closing.on_hand), out=self._size)
-        self._lost += closing.lost
-        ends = closing.ends_cycle
-        self._cycles += ends
-        self._failed += ends & (closing.backlog + self._lost > ROUNDING * self._size)
-        self._lost *= np.logical_not(ends)
+        _count_late(closing.demand, closing.backlog, closing.lost, self._demand, self._late)
+        _count_cycles(
+            closing.ends_cycle,
+            (closing.demand, closing.on_hand, closing.backlog, closing.lost),
+            (self._size, self._lost, self._cycles, self._failed),
+        )
 
     def metrics(self) -> dict[str, Array]:
         return {
             "cycle_service_level": ratio(self._cycles - self._failed, self._cycles),
             "fill_rate": ratio(self._demand - self._late, self._demand),
         }
+
+
+@kernel
+def _count_late(demand: Array, backlog: Array, lost: Array, asked: Array, late: Array) -> None:
+    for lane in range(len(demand)):
+        units = max(demand[lane], 0.0)
+        asked[lane] += units
+        late[lane] += min(backlog[lane] + lost[lane], units)
+
+
+@kernel
+def _count_cycles(
+    ends: Mask,
+    closing: tuple[Array, Array, Array, Array],
+    totals: tuple[Array, Array, Array, Array],
+) -> None:
+    """`size` is the largest quantity so far, beside which a shortage may be only rounding."""
+    demand, on_hand, backlog, lost = closing
+    size, lost_in_cycle, cycles, failed = totals
+    for lane in range(len(ends)):
+        size[lane] = max(size[lane], demand[lane], on_hand[lane])
+        lost_in_cycle[lane] += lost[lane]
+        if ends[lane]:
+            cycles[lane] += 1
+            failed[lane] += backlog[lane] + lost_in_cycle[lane] > ROUNDING * size[lane]
+            lost_in_cycle[lane] = 0.0

@@ -136,7 +136,8 @@ class Planner:
 
 
 def _gathered(by_desk: list[Array], rows: Selection) -> Array:
-    return take(np.concatenate([*by_desk, NO_VALUE]), rows)
+    alone = len(by_desk) == 1 and isinstance(rows, slice)
+    return take(by_desk[0] if alone else np.concatenate([*by_desk, NO_VALUE]), rows)
 
 
 def _selection(rows: Indices) -> Selection:
