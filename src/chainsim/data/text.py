@@ -5,6 +5,7 @@ import csv
 import io
 import os
 from collections import Counter
+from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
 
@@ -22,12 +23,20 @@ MARKS = {
 }
 WORKBOOKS_AND_PARQUET = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1")
 
+SCENARIO_FOLDER: ContextVar[Path] = ContextVar("scenario_folder")
+"""What a file's path is relative to while a scenario is loading."""
+
 
 def as_path(name: str, path: object) -> Path:
     """With a leading ~ as the home folder."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{name} is a {type(path).__name__}; give the path of a file or folder")
     return Path(os.path.expanduser(path))  # noqa: PTH111 - Path.expanduser fails on "~sales.csv".
+
+
+def beside_scenario(path: Path) -> Path:
+    """A path that a scenario gives, made absolute."""
+    return (SCENARIO_FOLDER.get(Path()) / as_path("path", path)).absolute()
 
 
 def read_bytes(path: Path) -> bytes:

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from chainsim.arrays import Array
 from chainsim.randomness import Streams
-from chainsim.theory.arima import ArimaParameters
+from chainsim.theory.arima import ArimaParameters, Differencing
 
 
 @dataclass(frozen=True)
@@ -30,3 +32,10 @@ class Demand(Protocol):
     def generate(self, streams: Streams, periods: int) -> Realisation:
         """`periods` values for each of `streams.replications`."""
         ...
+
+
+def constant_mean(mean: float, streams: Streams) -> list[ArimaParameters]:
+    """The true models of demand whose past says nothing about its mean."""
+    none = np.empty(0)
+    model = ArimaParameters(none, none, none, none, Differencing(), mean)
+    return [model] * len(streams.replications)

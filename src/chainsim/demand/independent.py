@@ -7,18 +7,10 @@ import numpy as np
 from pydantic import model_validator
 
 from chainsim.arrays import Array
-from chainsim.demand.base import Realisation
+from chainsim.demand.base import Realisation, constant_mean
 from chainsim.errors import SettingError
 from chainsim.randomness import Streams, block_lengths
 from chainsim.spec import REQUIRED, Number, Spec, setting
-from chainsim.theory.arima import ArimaParameters, Differencing
-
-
-def constant_mean(mean: float, streams: Streams) -> list[ArimaParameters]:
-    """The true models of demand whose past says nothing about its mean."""
-    none = np.empty(0)
-    model = ArimaParameters(none, none, none, none, Differencing(), mean)
-    return [model] * len(streams.replications)
 
 
 def _positive(meaning: str) -> Any:

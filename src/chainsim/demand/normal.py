@@ -1,4 +1,4 @@
-"""Independent normal demand."""
+"""Normal shocks around a constant mean."""
 
 from collections.abc import Iterator
 from typing import Literal
@@ -6,32 +6,41 @@ from typing import Literal
 import numpy as np
 
 from chainsim.arrays import Array
-from chainsim.demand.base import Realisation
+from chainsim.demand.base import Realisation, constant_mean
 from chainsim.randomness import Streams, block_lengths, standard_normals
 from chainsim.spec import REQUIRED, Number, Spec, setting
-from chainsim.theory.arima import ArimaParameters, Differencing
 
 
-class Normal(Spec):
-    """Independent normal values. A negative draw becomes zero, and the replication is noted."""
+class AroundMean(Spec):
+    """The mean plus shocks. A negative value becomes zero, and the replication is noted."""
 
-    kind: Literal["normal"] = "normal"
     mean: Number = setting(REQUIRED, "Mean", give="a number, 0 or more", ge=0, le=1e100)
-    sigma: Number = setting(
-        REQUIRED, "Standard deviation", give="a number, 0 or more", ge=0, le=1e100
-    )
+
+    def shocks(self, streams: Streams, periods: int) -> Iterator[Array]:
+        raise NotImplementedError
 
     def generate(self, streams: Streams, periods: int) -> Realisation:
-        generators = streams.generators("demand")
-        notes = [""] * len(generators)
+        notes = [""] * len(streams.replications)
 
         def blocks() -> Iterator[Array]:
-            for length in block_lengths(periods):
-                values = self.mean + self.sigma * standard_normals(generators, length)
+            for shocks in self.shocks(streams, periods):
+                values = self.mean + shocks
                 for row in np.flatnonzero(values.min(axis=1) < 0):
                     notes[row] = "negative draws of demand were set to zero"
                 yield np.maximum(values, 0.0)
 
-        none = np.empty(0)
-        model = ArimaParameters(none, none, none, none, Differencing(), self.mean)
-        return Realisation(blocks(), [model] * len(generators), notes)
+        return Realisation(blocks(), constant_mean(self.mean, streams), notes)
+
+
+class Normal(AroundMean):
+    """Independent normal values. A negative draw becomes zero, and the replication is noted."""
+
+    kind: Literal["normal"] = "normal"
+    sigma: Number = setting(
+        REQUIRED, "Standard deviation", give="a number, 0 or more", ge=0, le=1e100
+    )
+
+    def shocks(self, streams: Streams, periods: int) -> Iterator[Array]:
+        generators = streams.generators("demand")
+        for length in block_lengths(periods):
+            yield self.sigma * standard_normals(generators, length)

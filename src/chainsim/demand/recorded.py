@@ -1,6 +1,5 @@
 """Demand that was recorded: a list of values, or the items of a file."""
 
-from contextvars import ContextVar
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, Self
@@ -10,14 +9,11 @@ from pydantic import field_validator, model_validator
 
 from chainsim.data.panel import Gaps, Panel, to_panel
 from chainsim.data.reader import read_records
-from chainsim.data.text import as_path
+from chainsim.data.text import beside_scenario
 from chainsim.demand.base import Realisation
 from chainsim.errors import InputError, SettingError
 from chainsim.randomness import Streams, block_lengths
 from chainsim.spec import REQUIRED, Number, Spec, Whole, setting
-
-SCENARIO_FOLDER: ContextVar[Path] = ContextVar("scenario_folder")
-"""What a file's path is relative to while a scenario is loading."""
 
 
 class Recorded(Spec):
@@ -87,7 +83,7 @@ class DemandFile(Recorded):
     @field_validator("path")
     @classmethod
     def _anchored(cls, path: Path) -> Path:
-        return (SCENARIO_FOLDER.get(Path()) / as_path("path", path)).absolute()
+        return beside_scenario(path)
 
     @model_validator(mode="after")
     def _is_readable(self) -> Self:

@@ -9,11 +9,10 @@ from pydantic import Field, model_validator
 
 from chainsim.arrays import Array, Indices
 from chainsim.compiled import kernel
-from chainsim.demand.base import Realisation
-from chainsim.demand.independent import constant_mean
+from chainsim.demand.normal import AroundMean
 from chainsim.errors import SettingError
 from chainsim.randomness import BLOCK, Streams, block_lengths, standard_normals
-from chainsim.spec import REQUIRED, Number, Spec, Whole, setting
+from chainsim.spec import REQUIRED, Number, Whole, setting
 
 SomePeriods = tuple[Annotated[Whole, Field(ge=0, le=10**9)], ...]
 ASCENDING = "a list of periods in ascending order, counted from 0 with training, such as [250, 450]"
@@ -24,28 +23,7 @@ def require_ascending(periods: Sequence[int]) -> None:
         raise SettingError("at", f"is {list(periods)}; give {ASCENDING}")
 
 
-class Volatile(Spec):
-    """The mean plus shocks. A negative value becomes zero, and the replication is noted."""
-
-    mean: Number = setting(REQUIRED, "Mean", give="a number, 0 or more", ge=0, le=1e100)
-
-    def shocks(self, streams: Streams, periods: int) -> Iterator[Array]:
-        raise NotImplementedError
-
-    def generate(self, streams: Streams, periods: int) -> Realisation:
-        notes = [""] * len(streams.replications)
-
-        def blocks() -> Iterator[Array]:
-            for shocks in self.shocks(streams, periods):
-                values = self.mean + shocks
-                for row in np.flatnonzero(values.min(axis=1) < 0):
-                    notes[row] = "negative draws of demand were set to zero"
-                yield np.maximum(values, 0.0)
-
-        return Realisation(blocks(), constant_mean(self.mean, streams), notes)
-
-
-class GarchDemand(Volatile):
+class GarchDemand(AroundMean):
     """Normal shocks whose variance is omega + alpha × the last shock² + beta × the last variance.
 
     It starts from the long-run variance, omega / (1 − alpha − beta), and runs unseen for 512
@@ -93,7 +71,7 @@ def _scale_in_place(
             variances[row] = omega + alpha * shock * shock + beta * variances[row]
 
 
-class Regimes(Volatile):
+class Regimes(AroundMean):
     """Normal values whose standard deviation switches between those of `sigmas`.
 
     With `switch_probability` it starts in a random regime and moves to any other with equal chance.

@@ -8,14 +8,13 @@ from pydantic import Field, PlainValidator, model_validator
 
 from chainsim.arrays import Array
 from chainsim.demand.arima import ArimaDemand
-from chainsim.demand.base import Demand, Realisation
+from chainsim.demand.base import Demand, Realisation, constant_mean
 from chainsim.demand.independent import (
     Gamma,
     Intermittent,
     LogNormal,
     NegativeBinomial,
     Poisson,
-    constant_mean,
 )
 from chainsim.demand.normal import Normal
 from chainsim.demand.volatile import ASCENDING, GarchDemand, Regimes, SomePeriods, require_ascending

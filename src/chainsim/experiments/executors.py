@@ -22,6 +22,7 @@ import pyarrow as pa
 from chainsim.errors import InputError, RunError
 from chainsim.experiments.batches import Batch, run_batch
 from chainsim.metrics.base import CollectorFactory
+from chainsim.scenario.sweep import COMPONENT_KEYS
 
 Finished = Generator[tuple[int, pa.Table], None, None]
 Collectors = Sequence[CollectorFactory]
@@ -100,8 +101,8 @@ def _compile_kernels(batches: Mapping[int, Batch], collectors: Collectors) -> No
     seen: set[type] = set()
     for batch in {id(batch.cases): batch for batch in batches.values()}.values():
         for case in batch.cases:
-            roles = ("demand", "forecaster", "safety_stock", "policy", "sharing")
-            kinds = {type(getattr(node, role)) for node in case.nodes.values() for role in roles}
+            nodes = case.nodes.values()
+            kinds = {type(getattr(node, role)) for node in nodes for role in COMPONENT_KEYS}
             if not kinds <= seen:
                 seen |= kinds
                 short = replace(case, periods=case.periods._replace(burn_in=0, test=1))

@@ -6,8 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from chainsim.data.text import as_path, decode, read_bytes
-from chainsim.demand.recorded import SCENARIO_FOLDER
+from chainsim.data.text import SCENARIO_FOLDER, as_path, decode, read_bytes
 from chainsim.errors import InputError, SettingError
 from chainsim.scenario.case import Case, CaseBuilder
 from chainsim.scenario.network import given_keys, idle_keys

@@ -7,8 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import PlainValidator, field_validator, model_validator
 
 from chainsim.arrays import Array
-from chainsim.data.text import as_path, read_bytes
-from chainsim.demand.recorded import SCENARIO_FOLDER
+from chainsim.data.text import beside_scenario, read_bytes
 from chainsim.errors import InputError, SettingError
 from chainsim.forecasting.base import ForecastTask, Model
 from chainsim.forecasting.supplied.lookup import Lookup
@@ -57,7 +56,7 @@ class Supplied(Spec):
     @field_validator("path")
     @classmethod
     def _anchored(cls, path: Path | None) -> Path | None:
-        return path and (SCENARIO_FOLDER.get(Path()) / as_path("path", path)).absolute()
+        return path and beside_scenario(path)
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
