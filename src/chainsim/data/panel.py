@@ -1,17 +1,16 @@
 """Recorded demand as a full table of items by periods, with its gaps filled causally."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from chainsim.arrays import Array, Indices, Mask
-from chainsim.data.periods import Labels
-from chainsim.data.reader import Records
+from chainsim.data.calendar import Calendar
+from chainsim.data.options import Gaps
+from chainsim.data.records import Records
 from chainsim.errors import InputError
 
-Gaps = Literal["recent_median", "carry_forward", "zero", "refuse"]
 RECENT = 5
 MOST_GAPS_UNASKED = 0.25
 MOST_CELLS = 500_000_000
@@ -19,7 +18,10 @@ MOST_CELLS = 500_000_000
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """`values` and `recorded` are `(items, periods)`; an item is NaN before its `starts`."""
+    """`values` and `recorded` are `(items, periods)`; an item is NaN before its `starts`.
+
+    Each of `extra` is `(items, periods + periods ahead)`, with NaN where the file has no value.
+    """
 
     items: list[str]
     values: Array
@@ -27,7 +29,9 @@ class Panel:
     starts: Indices
     understood: str
     sha256: str
-    calendar: Labels
+    calendar: Calendar
+    ids: pd.DataFrame
+    extra: dict[str, Array]
 
 
 def to_panel(records: Records, gaps: Gaps | None) -> Panel:
@@ -62,9 +66,19 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
     understood += f" {count:,} missing value(s) filled with {how}." if count else " No gaps."
     if late := int((starts > 0).sum()):
         understood += f" {late:,} item(s) start late, and train on fewer periods."
-    labelled = records.rows.drop_duplicates("ds")
-    calendar = dict(zip(labelled["ds"], labelled["position"], strict=True))
-    return Panel(list(items), values, recorded, starts, understood, records.sha256, calendar)
+    facts = understood, records.sha256, records.calendar, records.ids, _extra(records)
+    return Panel(list(items), values, recorded, starts, *facts)
+
+
+def _extra(records: Records) -> dict[str, Array]:
+    tables = {}
+    for name in records.rows.columns[4:]:
+        parts = [records.rows, records.ahead[records.ahead["position"] >= 0]]
+        periods = max(part["position"].to_numpy().max(initial=0) for part in parts) + 1
+        tables[name] = np.full((len(records.ids), periods), np.nan)
+        for part in parts:
+            tables[name][part["unique_id"].cat.codes, part["position"]] = part[name]
+    return tables
 
 
 def _refuse_if_gaps_may_be_zeros(recorded: Mask, missing: Mask, understood: str) -> None:

@@ -1,30 +1,22 @@
 """Reading a CSV file that has one row for each item and period."""
 
-import hashlib
 import os
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from chainsim.data.columns import Columns, choose_columns
+from chainsim.data.calendar import Calendar as Grid
+from chainsim.data.columns import Columns, choose_columns, find_column
 from chainsim.data.numbers import parse_quantities
+from chainsim.data.options import ReadOptions
 from chainsim.data.periods import Calendar, parse_periods
-from chainsim.data.text import as_path, cells, decode, first_line, read_bytes
+from chainsim.data.records import Records
+from chainsim.data.tables import Source, read_table
+from chainsim.data.text import decode, first_line, has_commas, read_bytes
 from chainsim.errors import InputError
 from chainsim.spec import listed
-
-
-@dataclass(frozen=True, eq=False)
-class Records:
-    """A file's `rows` (unique_id, ds, y, position), how they were read, and the file's hash."""
-
-    rows: pd.DataFrame
-    understood: str
-    sha256: str
 
 
 def read_demand(
@@ -54,25 +46,22 @@ def read_demand(
     Raises:
         InputError: With the line and the mend, if the file is wrong or can be read in two ways.
     """
-    records = read_records(as_path("path", path), item, period, quantity, decimal, date_format)
-    table = records.rows[["unique_id", "ds", "y"]]
+    options = ReadOptions(
+        item=item, period=period, quantity=quantity, decimal=decimal, date_format=date_format
+    )
+    records = read_records(path, options)
+    table = records.rows[["unique_id", "ds", "y"]].astype({"unique_id": str})
     table.attrs["understood"] = records.understood
     return table
 
 
-def read_records(
-    path: Path,
-    item: str | Sequence[str] | None,
-    period: str | None,
-    quantity: str | None,
-    decimal: str | None,
-    date_format: str | None,
-) -> Records:
-    if decimal not in (None, ".", ","):
-        raise InputError(f'decimal is {decimal!r}; give "." or ","')
-    raw = read_bytes(path)
-    text, remark = decode(raw, path)
-    table = cells(text, path)
+def read_records(source: Source, options: ReadOptions, extra: Sequence[str] = ()) -> Records:
+    """Read a file or a DataFrame. `extra` names further columns of numbers, or of yes and no."""
+    item, period, quantity = options.item, options.period, options.quantity
+    decimal, date_format = options.decimal, options.date_format
+    table = read_table(source)
+    path = Path(table.attrs["name"])
+    remark = "" if isinstance(source, pd.DataFrame) else decode(read_bytes(path), path)[1]
     try:
         columns = choose_columns(list(table.columns), item, period, quantity)
         calendar = _calendar(table, columns, date_format)
@@ -88,17 +77,37 @@ def read_records(
         if item is None and len(rows) > 1 and rows["unique_id"].is_unique:
             mend = "set item to the right column, or to [] for a single series"
             raise InputError(f"every row has another {' and '.join(columns.item)}; {mend}")
-        rows = rows.dropna(subset="y")
-        if rows.empty:
+        for name in extra:
+            column = table[find_column(list(table.columns), "a further column", name)]
+            flags = column.str.lower().replace({"yes": "1", "true": "1", "no": "0", "false": "0"})
+            rows[name] = parse_quantities(flags, decimal, has_commas(table))
+        if rows["y"].isna().all():
             raise InputError(f"{columns.quantity} is empty in every row; name another column")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    order = np.lexsort((rows["position"], pd.factorize(rows["unique_id"])[0]))
-    rows = rows.iloc[order].reset_index(drop=True)
-    rows["position"] -= rows["position"].min()
+    ids = table[list(columns.item)].set_axis(pd.Index(rows["unique_id"]))[
+        rows["y"].notna().to_numpy()
+    ]
+    ids = ids[~ids.index.duplicated()]
+    rows = rows[rows["unique_id"].isin(ids.index)]
+    rows = rows.assign(unique_id=pd.Categorical(rows["unique_id"], ids.index))
+    rows = rows.sort_values(["unique_id", "position"])
+    rows["position"] -= rows["position"][rows["y"].notna()].min()
+    ahead = rows[rows["y"].isna() & rows[list(extra)].notna().any(axis=1)].reset_index(drop=True)
+    rows = rows.dropna(subset="y").reset_index(drop=True)
     unused = f"not used: {listed(spare, most=8)}" if (spare := _spare(table, columns)) else ""
     understood = _in_words(path, rows, columns, calendar, [unused, remark])
-    return Records(rows, understood, hashlib.sha256(raw).hexdigest())
+    labelled = rows.drop_duplicates("ds")
+    usual = {
+        "7 day": ("week", 52),
+        "1 day": ("day", 7),
+        "1 month": ("month", 12),
+        "3 month": ("quarter", 4),
+    }
+    found = [kind for step, kind in usual.items() if f"of {step}" in calendar.step]
+    frequency, season = found[0] if found else (None, 1)
+    grid = Grid(dict(zip(labelled["ds"], labelled["position"], strict=True)), frequency, season)
+    return Records(rows, ahead, ids, grid, understood, table.attrs["sha256"])
 
 
 def _calendar(table: pd.DataFrame, columns: Columns, date_format: str | None) -> Calendar:
@@ -112,12 +121,6 @@ def _calendar(table: pd.DataFrame, columns: Columns, date_format: str | None) ->
         raise InputError(f"line {first_line(spaced)} has a space; separate columns with commas")
     lines = table.index.to_numpy(np.int64)  # An empty line in a lone column is a missing value.
     return Calendar(pd.Series(lines - lines[0], table.index), lines - lines[0], "steps of one line")
-
-
-def has_commas(table: pd.DataFrame) -> bool:
-    """Whether the file looks as if it came from a place with decimal commas."""
-    numbers = (re.fullmatch(r"-?[0-9]+,[0-9]{1,2}", cell) for cell in table[:1000].to_numpy().flat)
-    return table.attrs["separator"] == ";" or any(numbers)
 
 
 def _check_years(table: pd.DataFrame, columns: Columns, calendar: Calendar) -> None:

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import os
+import re
 from collections import Counter
 from contextvars import ContextVar
 from itertools import islice
@@ -140,6 +141,12 @@ def _evidence_for(separator: str, text: str) -> tuple[int, bool]:
     widths = Counter(len(row) for row in rows if len(row) > 1)
     agreeing = max(widths.values(), default=0)
     return agreeing, (separator != ",") == (agreeing > 0)
+
+
+def has_commas(table: pd.DataFrame) -> bool:
+    """Whether the file looks as if it came from a place with decimal commas."""
+    numbers = (re.fullmatch(r"-?[0-9]+,[0-9]{1,2}", cell) for cell in table[:1000].to_numpy().flat)
+    return table.attrs["separator"] == ";" or any(numbers)
 
 
 def first_line(rows: "pd.Series[bool]") -> int:

@@ -7,7 +7,8 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import field_validator, model_validator
 
-from chainsim.data.panel import Gaps, Panel, to_panel
+from chainsim.data.options import ReadOptions
+from chainsim.data.panel import Panel, to_panel
 from chainsim.data.reader import read_records
 from chainsim.data.text import beside_scenario
 from chainsim.demand.base import Realisation
@@ -54,30 +55,12 @@ class Series(Recorded):
         return Realisation(np.tile(part, (len(streams.replications), 1)) for part in parts)
 
 
-class DemandFile(Recorded):
+class DemandFile(ReadOptions, Recorded):
     """A CSV file with one row for each item and period. Each item is one replication."""
 
     kind: Literal["file"] = "file"
     path: Path = setting(
         REQUIRED, "The file, relative to the scenario", give='a path, such as "sales.csv"'
-    )
-    item: str | tuple[str, ...] | None = setting(
-        None, "The column or columns that name an item", give="a column's name, or a list of them"
-    )
-    period: str | None = setting(
-        None, "The column of dates or period numbers", give="a column's name"
-    )
-    quantity: str | None = setting(None, "The column of demand", give="a column's name")
-    gaps: Gaps | None = setting(
-        None,
-        "How a missing period is filled; recent_median unless over a quarter are missing",
-        give='"recent_median", "carry_forward", "zero" or "refuse"',
-    )
-    decimal: Literal[".", ","] | None = setting(
-        None, "The decimal mark, where the file leaves doubt", give='"." or ","'
-    )
-    date_format: str | None = setting(
-        None, "How dates are written, where the file leaves doubt", give='a format, as "%d/%m/%Y"'
     )
 
     @field_validator("path")
@@ -96,9 +79,7 @@ class DemandFile(Recorded):
     @cached_property
     def panel(self) -> Panel:
         """Read once, and sent to workers with the scenario: they need not see the file."""
-        records = read_records(
-            self.path, self.item, self.period, self.quantity, self.decimal, self.date_format
-        )
+        records = read_records(self.path, self)
         try:
             return to_panel(records, self.gaps)
         except InputError as error:

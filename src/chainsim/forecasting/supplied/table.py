@@ -15,8 +15,8 @@ from chainsim.data.columns import USUAL_NAMES, Columns, find_column, simplified
 from chainsim.data.numbers import parse_quantities
 from chainsim.data.panel import MOST_CELLS
 from chainsim.data.periods import parse_periods
-from chainsim.data.reader import has_commas, item_names
-from chainsim.data.text import cells, decode, first_line
+from chainsim.data.reader import item_names
+from chainsim.data.text import cells, decode, first_line, has_commas
 from chainsim.errors import InputError
 from chainsim.spec import listed, plain
 
