@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from browsing import browser, open_page  # noqa: F401
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from chainsim.experiments.results import Results
+from chainsim.report.table import Table, with_interval
 
 HEADINGS = {
     "bwr": "BWR",
@@ -18,16 +19,6 @@ HEADINGS = {
 }
 PERCENTAGES = ("cycle_service_level", "fill_rate")
 MOST_CASES = 40
-
-
-@dataclass(frozen=True)
-class Table:
-    """The first `labels` columns name the row, and the rest are numbers."""
-
-    title: str
-    columns: list[str]
-    rows: list[list[str]]
-    labels: int
 
 
 @dataclass(frozen=True)
@@ -61,17 +52,6 @@ def digest(results: Results) -> Digest:
     )
     size = f"{len(described):,} case(s) × {replications} replication(s); periods: "
     return Digest(results.manifest["name"], size + ", ".join(windows), tables, remarks)
-
-
-def with_interval(mean: float, half_width: float) -> str:
-    """Only as many digits as the interval supports."""
-    if math.isnan(mean):
-        return "–"
-    if not half_width > 1e-9 * abs(mean):
-        return f"{mean:,.0f}" if abs(mean) >= 1000 else f"{mean:.4g}"
-    decimals = max(0, 1 - math.floor(math.log10(half_width)))
-    form = ".2e" if decimals > 6 or abs(mean) >= 1e9 else f",.{decimals}f"
-    return f"{mean:{form}} ± {half_width:{form}}"
 
 
 def _span(counts: Sequence[int]) -> str:

@@ -10,7 +10,8 @@ from rich.measure import Measurement
 from rich.table import Table as RichTable
 
 from chainsim.experiments.results import Results
-from chainsim.report.digest import Table, digest
+from chainsim.report.digest import digest
+from chainsim.report.table import Table
 from chainsim.simulation.state import AgentState
 
 EXPLAINED = 8
@@ -46,8 +47,8 @@ def print_table(table: Table) -> None:
     """At its full width: a number that is cut short is worse than a line that wraps."""
     out = console()
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
-    for position, heading in enumerate(table.columns):
-        grid.add_column(heading, justify="left" if position < table.labels else "right")
+    for heading, numeric in zip(table.columns, table.numeric, strict=True):
+        grid.add_column(heading, justify="right" if numeric else "left")
     for row in table.rows:
         grid.add_row(*row)
     out.print(f"\n{table.title}", style="bold")
