@@ -37,16 +37,16 @@ def reads_demand(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _flag(name: str, key: Key) -> inspect.Parameter:
-    more = "; repeat it for several" if key.repeatable else ""
+    more = "; repeat it for several" if key.typed_as == list[str] else ""
     more = f": {key.give}" if key.give.startswith('"') else more
     option = typer.Option(
         f"--{name.replace('_', '-')}", metavar=key.metavar, help=f"{key.meaning}{more}."
     )
-    kind = list[str] | None if key.repeatable else str | None
+    kind = key.typed_as | None
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]
     )
 
 
-def _value(typed: str | list[str]) -> str | list[str]:
+def _value(typed: Any) -> Any:
     return typed[0] if isinstance(typed, list) and len(typed) == 1 else typed

@@ -1,76 +1,23 @@
-"""Which columns of a table hold the item, the period and the quantity."""
+"""Which columns of a table hold what the user named, and the period."""
 
-import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from chainsim.data.grid import Grid, Kind
+from chainsim.data.keys import set_to, spelled
+from chainsim.data.periods import ORDERS, WHOLE, counts_periods, numbered, part_of
+from chainsim.data.words import (
+    CODE,
+    DATE,
+    PERIOD,
+    is_usual,
+    part_named,
+    simplified,
+    words,
+)
 from chainsim.errors import InputError
-from chainsim.spec import choose_from, listed
+from chainsim.spec import choose_from
 
-USUAL_NAMES = {
-    "item": "uniqueid id item itemid sku product productid article store storeid brand location",
-    "period": "ds period t time date day week month quarter year",
-    "quantity": "y quantity qty demand sales units unitssold sold volume",
-}
-
-
-class Columns(NamedTuple):
-    item: tuple[str, ...]
-    period: str | None
-    quantity: str
-
-
-def choose_columns(
-    header: list[str], item: str | Sequence[str] | None, period: str | None, quantity: str | None
-) -> Columns:
-    """Take the columns that were named, and look for the others under their usual names."""
-    _refuse_other_layouts(header)
-    for role, value in {"period": period, "quantity": quantity}.items():
-        if not isinstance(value, str | None):
-            raise InputError(f"{role} is {value!r}; give the name of one column")
-    if not isinstance(item, str | None | list | tuple):
-        raise InputError(f"item is {item!r}; give a column's name, or a list of them")
-    given = {"item": item, "period": period, "quantity": quantity}
-    found = {
-        role: [
-            find_column(header, role, name)
-            for name in ([names] if isinstance(names, str) else names)
-        ]
-        for role, names in given.items()
-        if names is not None
-    }
-    taken = [name for names in found.values() for name in names]
-    if len(set(taken)) < len(taken):
-        raise InputError("item, period and quantity name the same column twice; give each its own")
-    spare = [name for name in header if name and name not in taken]
-    for role in given.keys() - found.keys():
-        usual = USUAL_NAMES[role].split()
-        found[role] = [
-            find_column(header, role, name) for name in spare if simplified(name) in usual
-        ]
-    spare = [name for name in spare if all(name not in names for names in found.values())]
-    if not found["period"] and header[0] == "":
-        found["period"] = [""]  # The unnamed index of a table saved by pandas.
-    if not found["quantity"] and len(header) == 1:
-        found["quantity"], spare = spare, []
-    for role in ("quantity", "period"):
-        if len(found[role]) > 1 or (not found[role] and (spare or role == "quantity")):
-            choices = listed(found[role] or header, most=12)
-            raise InputError(f"the {role} column is not clear; set {role} to one of {choices}")
-    if found["item"] and not found["period"]:
-        raise InputError("there is no period column; add one, with a date or a number in each row")
-    return Columns(tuple(found["item"]), next(iter(found["period"]), None), found["quantity"][0])
-
-
-def _refuse_other_layouts(header: list[str]) -> None:
-    values = [name for name in header if re.fullmatch(r"[-+]?[0-9][0-9.,/: -]*", name)]
-    if len(values) > 5:
-        raise InputError(
-            f"it has one column for each period ({listed(values, most=3)}); reshape it to one row "
-            "for each item and period"
-        )
-    if values and header[-1] in values:
-        raise InputError("the first row holds values; put a header above it, naming the columns")
+LAST_OF = {"quarter": 4, "month": 12, "week": 53, "day": 31}
 
 
 def find_column(header: list[str], role: str, name: str) -> str:
@@ -78,11 +25,92 @@ def find_column(header: list[str], role: str, name: str) -> str:
         column for column in header if simplified(column) == simplified(name)
     ]
     if not matches:
-        raise InputError(f'{role} is "{name}", which is no column; {choose_from(name, header)}')
+        choices = choose_from(name, filter(None, header))
+        raise InputError(f'{spelled(role)} is "{name}", which is no column; {choices}')
     if len(matches) > 1:
         raise InputError(f'{len(matches)} columns are called "{name}"; rename all but one')
     return matches[0]
 
 
-def simplified(name: str) -> str:
-    return re.sub(r"[\s_-]", "", str(name)).casefold()
+def named(table: Grid, role: str, names: str | Sequence[str] | None) -> list[int] | None:
+    """The columns that the user gave a role. One with no name is called `column 1`, and so on."""
+    if names is None:
+        return None
+    names = [names] if isinstance(names, str) else list(names)
+    header = [table.name(at) for at in range(len(table.header))]
+    if names == [{"item": "none", "period": "row"}.get(role)] and names[0] not in header:
+        return []
+    headers = (header if name else table.header for name in names)
+    return [
+        own.index(find_column(own, role, name)) for own, name in zip(headers, names, strict=True)
+    ]
+
+
+def not_clear(table: Grid, role: str, columns: Sequence[int], otherwise: str = "") -> InputError:
+    choices = ", ".join(f'"{table.name(at)}"' for at in columns[:15]) + ", …" * (len(columns) > 15)
+    mend = f"set {spelled(role)} to one of {choices}" if columns else "add one"
+    return InputError(f"the {role} column is not clear; {mend}{otherwise}")
+
+
+def guess_period(table: Grid, spare: list[int]) -> list[int]:
+    """By name, and by content where names say nothing. None at all is an empty list."""
+    kinds, header = table.column_kinds, table.header
+    spare = [at for at in spare if kinds[at] not in (Kind.TIME, Kind.EMPTY)]
+    usual = [at for at in spare if is_usual("period", header[at])]
+    dated = [at for at in spare if kinds[at] == Kind.DATE and not _names_items(header[at])]
+    dated += [at for at in spare if kinds[at] == Kind.NUMBER and words(header[at]) & DATE]
+    if len(usual) == 1 and (
+        usual[0] in dated or (dated and _is_as_fine(table, usual[0], dated[0]))
+    ):
+        return usual
+    if len(exact := [at for at in spare if simplified(header[at]) in DATE]) == 1:
+        return exact
+    worded = [at for at in spare if (own := words(header[at]) - CODE) and own <= PERIOD]
+    found = dated or _parts(table, spare) or usual or worded or _unnamed(table, spare)
+    if len(found) > 1 and (dated or found is usual or found is worded):
+        raise not_clear(table, "period", found)
+    return found
+
+
+def _names_items(name: str) -> bool:
+    return is_usual("item", name)
+
+
+def _is_as_fine(table: Grid, numbers: int, dates: int) -> bool:
+    own, other = table.column(numbers).texts, table.column(dates).texts
+    return table.column_kinds[numbers] == Kind.NUMBER and len(own) >= len(other)
+
+
+def _parts(table: Grid, spare: list[int]) -> list[int]:
+    """A year with its finest parts, or a part that runs on through the years by itself."""
+    parts = {part: at for at in reversed(spare) if (part := part_named(table.header[at]))}
+    if "year" not in parts:
+        return []
+    for at in spare[:20]:
+        if table.column_kinds[at] == Kind.TEXT and (part := part_of(table.column(at))):
+            parts.setdefault(part, at)
+    if "day" in parts and (table.column_kinds[parts["day"]] != Kind.NUMBER or "week" in parts):
+        parts = parts if _largest(table, parts["day"]) > 7 else parts | {"day": -1}
+    for order in reversed(ORDERS):
+        if all(parts.get(part, -1) >= 0 for part in order):
+            runs_on = _largest(table, parts[order[-1]]) > LAST_OF[order[-1]]
+            return [parts[order[-1]]] if runs_on else sorted(parts[part] for part in order)
+    return []
+
+
+def _largest(table: Grid, column: int) -> float:
+    return max(
+        (float(text) for text in table.column(column).texts if WHOLE.fullmatch(text)), default=0
+    )
+
+
+def _unnamed(table: Grid, spare: list[int]) -> list[int]:
+    """Labels such as `Week 1` in the first column, or the index of a table saved by pandas."""
+    if 0 not in spare or any(map(_names_items, table.header)):
+        return []
+    found = numbered(table.column(0).texts)
+    return [0] if not table.header[0] or (found and counts_periods(found[0])) else []
+
+
+def or_rows() -> str:
+    return f", or {set_to('period', 'row')} if each row is one period, in order"

@@ -2,11 +2,14 @@
 
 from typing import Any, Literal
 
+from pydantic import field_validator
+
 from chainsim.data.keys import KEYS, spelled
-from chainsim.errors import SettingError
-from chainsim.spec import Spec, setting
+from chainsim.errors import InputError, SettingError
+from chainsim.spec import Spec, Whole, setting
 
 Gaps = Literal["recent_median", "carry_forward", "zero", "refuse"]
+Frequency = Literal["hour", "day", "week", "month", "quarter", "year"]
 
 
 def _option(key: str, **limits: Any) -> Any:
@@ -17,14 +20,38 @@ class ReadOptions(Spec):
     """How to read a demand file. What is left out is worked out from the file."""
 
     item: str | tuple[str, ...] | None = _option("item")
-    period: str | None = _option("period")
+    period: str | tuple[str, ...] | None = _option("period")
     quantity: str | None = _option("quantity")
+    frequency: Frequency | None = _option("frequency")
+    partial: Literal["keep", "drop"] | None = _option("partial")
     gaps: Gaps | None = _option("gaps")
+    repeats: Literal["sum", "count", "refuse"] | None = _option("repeats")
+    totals: Literal["keep", "drop"] | None = _option("totals")
+    layout: Literal["long", "item_columns", "period_columns"] | None = _option("layout")
+    sheet: str | None = _option("sheet")
+    header_line: Whole | None = _option("header_line", ge=1, le=10**9)
     decimal: Literal[".", ","] | None = _option("decimal")
-    date_format: str | None = _option("date_format")
+    date_format: str | None = _option("date_format", max_length=100)
+    separator: str | None = _option("separator", pattern=r"^([^\w\r\n\"\x00]|tab|\\t|space)$")
+    encoding: str | None = _option("encoding")
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_for_text(cls, encoding: str | None) -> str | None:
+        try:
+            "".encode(encoding or "utf-8")
+        except LookupError as error:
+            raise ValueError(encoding) from error
+        return encoding
 
     def __init__(self, /, **keys: Any) -> None:
         try:
             super().__init__(**keys)
         except SettingError as error:
             raise SettingError(spelled(error.place), error.problem) from None
+
+    def refuse(self, reason: str, *keys: str) -> None:
+        """An option that would have no effect is a misunderstanding."""
+        for key in keys:
+            if getattr(self, key) is not None:
+                raise InputError(f"{spelled(key)} is set, but {reason}; remove it")

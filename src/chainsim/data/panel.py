@@ -7,13 +7,14 @@ import pandas as pd
 
 from chainsim.arrays import Array, Indices, Mask
 from chainsim.data.calendar import Calendar
+from chainsim.data.keys import set_to
+from chainsim.data.limits import MOST_CELLS, MOST_PERIODS
 from chainsim.data.options import Gaps
 from chainsim.data.records import Records
 from chainsim.errors import InputError
 
 RECENT = 5
 MOST_GAPS_UNASKED = 0.25
-MOST_CELLS = 500_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +37,11 @@ class Panel:
 
 def to_panel(records: Records, gaps: Gaps | None) -> Panel:
     """Fill each gap from the item's earlier values alone, so that no decision sees the future."""
-    codes, items = pd.factorize(records.rows["unique_id"])
+    codes, items = records.rows["unique_id"].cat.codes.to_numpy(), records.ids.index
     positions = records.rows["position"].to_numpy()
-    if len(items) * (periods := int(positions.max()) + 1) > MOST_CELLS:
-        raise InputError(f"its periods span {periods:,} steps; check the first and the last")
-    values = np.full((len(items), periods), np.nan)
+    # Sales of nothing leave no line, so a few items of such a file last as long as all of them.
+    periods = max(records.periods * records.transactions, int(positions.max()) + 1)
+    values = _empty(len(items), periods)
     values[codes, positions] = records.rows["y"]
     recorded = ~np.isnan(values)
     starts = np.zeros(len(items), np.int64) if gaps == "zero" else recorded.argmax(axis=1)
@@ -49,9 +50,12 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
     if gaps == "refuse" and count:
         item, period = np.argwhere(missing)[0]
         raise InputError(
-            f'item "{items[item]}" has no value in period {period}, counting from 0; '
-            'fill it in, or set gaps to "recent_median", "carry_forward" or "zero"'
+            f'item "{items[item]}" has no value in period {period}, counting from 0 '
+            f"({records.calendar.text(period)}); fill it in, or "
+            + set_to("gaps", "recent_median", "carry_forward", "zero")
         )
+    if gaps is None and records.transactions:
+        gaps, recorded = "zero", recorded | missing
     if gaps is None:
         _refuse_if_gaps_may_be_zeros(recorded, missing, records.understood)
     if gaps == "zero":
@@ -70,12 +74,18 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
     return Panel(list(items), values, recorded, starts, *facts)
 
 
+def _empty(items: int, periods: int) -> Array:
+    if items * periods > MOST_CELLS or periods > MOST_PERIODS:
+        raise InputError(f"its periods span {periods:,} steps; check the first and the last")
+    return np.full((items, periods), np.nan)
+
+
 def _extra(records: Records) -> dict[str, Array]:
     tables = {}
     for name in records.rows.columns[4:]:
         parts = [records.rows, records.ahead[records.ahead["position"] >= 0]]
         periods = max(part["position"].to_numpy().max(initial=0) for part in parts) + 1
-        tables[name] = np.full((len(records.ids), periods), np.nan)
+        tables[name] = _empty(len(records.ids), int(periods))
         for part in parts:
             tables[name][part["unique_id"].cat.codes, part["position"]] = part[name]
     return tables
@@ -87,18 +97,22 @@ def _refuse_if_gaps_may_be_zeros(recorded: Mask, missing: Mask, understood: str)
     inside = (missing & before_last).sum()
     if (share := inside / (inside + recorded.sum())) > MOST_GAPS_UNASKED:
         raise InputError(
-            f'{share:.0%} of its periods have no value; set gaps to "zero" if nothing was sold '
-            'then, or to "recent_median" if the values are unknown. First check that its periods '
-            f"were meant as they were read. {understood}"
+            f"{share:.0%} of its periods have no value; {set_to('gaps', 'zero')} if nothing was "
+            f"sold then, or {set_to('gaps', 'recent_median')} if the values are unknown. First "
+            f"check that its periods were meant as they were read. {understood}"
         )
 
 
 def _fill_from_recent(values: Array, missing: Mask, window: int) -> None:
-    for row, holes in zip(values, missing, strict=True):
-        if holes.any():
-            known = np.flatnonzero(~np.isnan(row))
-            counts, which = np.unique(
-                np.searchsorted(known, np.flatnonzero(holes)), return_inverse=True
-            )
-            fills = [np.median(row[known[max(0, count - window) : count]]) for count in counts]
-            row[holes] = np.array(fills)[which]
+    for start in range(0, len(values), 1000):
+        block, holes = values[start : start + 1000], missing[start : start + 1000]
+        if not holes.any():
+            continue
+        known = ~np.isnan(block)
+        seen = np.cumsum(known).reshape(block.shape)
+        earlier_items = np.broadcast_to(seen[:, :1] - known[:, :1], block.shape)
+        ends, first, which = np.unique(seen[holes], return_index=True, return_inverse=True)
+        recent = ends[:, None] - np.arange(1, window + 1)
+        is_own = recent >= earlier_items[holes][first, None]
+        candidates = np.where(is_own, block[known][np.maximum(recent, 0)], np.nan)
+        block[holes] = np.nanmedian(candidates, axis=1)[which]

@@ -1,138 +1,161 @@
-"""From period labels to positions on a regular calendar."""
+"""From the labels of periods, in one column or several, to numbers or dates."""
 
 import re
-from collections.abc import Mapping
-from datetime import datetime
+from collections.abc import Mapping, Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from chainsim.arrays import Indices
-from chainsim.data.text import first_line
+from chainsim.data.calendar import Stamps, lay_out
+from chainsim.data.dates import ABBREVIATIONS, parse_dates
+from chainsim.data.grid import Codes, Column, combined, first_rows
+from chainsim.data.keys import spelled
+from chainsim.data.words import DATE, MONTHS, PARTS, PERIOD, folded, part_named, words
 from chainsim.errors import InputError
-
-MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?Z?$")
-DATE_FORMATS = [
-    *(mark.join((year, "%m", "%d")) for mark in "-/." for year in ("%Y", "%y")),
-    *(mark.join(("%Y", "%m")) for mark in "-/"),
-    *(mark.join(("%d", "%m", year)) for mark in "-/." for year in ("%Y", "%y")),
-    *(mark.join(("%m", "%d", year)) for mark in "-/" for year in ("%Y", "%y")),
-    *("%d %b %Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%b %Y", "%B %Y"),
-    "%G-W%V",
-]
+from chainsim.spec import listed, shown
 
 Labels = Mapping[Any, int]
 """The period of each number or date in a file."""
+WHOLE = re.compile(r"(-?[0-9]{1,9})(\.0+)?")
+NUMBERED = re.compile(r"([^\W\d_]+)[-_. ]{0,3}([0-9]{1,6})")
+FOOTNOTE = re.compile(r"(?<!\s)(\s+[a-z]|\s*\(\w\)|\s*[*†]+)$")
+ORDERS = (["year", "quarter"], ["year", "month"], ["year", "week"], ["year", "month", "day"])
 
 
-class Calendar(NamedTuple):
-    """Each row's label and position. Position 0 is the file's first period."""
+class Periods(NamedTuple):
+    """Entry i is of `stamps[codes[i]]`, and the stamps are distinct and ascending.
 
-    labels: "pd.Series[int] | pd.Series[pd.Timestamp]"
-    positions: Indices
-    step: str
+    `counted` is the frequency that numbered periods are named after.
+    """
+
+    name: str
+    codes: Codes
+    stamps: Stamps
+    counted: str | None = None
+    remark: str = ""
 
 
-def parse_periods(cells: "pd.Series[str]", date_format: str | None) -> Calendar:
-    """Whole numbers or dates. The index gives each cell's line."""
-    if date_format is None and cells.str.fullmatch(r"-?[0-9]{1,9}(\.0+)?").all():
-        numbers = cells.astype(float).astype("int64")
-        if (date_format := _format_of_digits(numbers)) is None:
-            positions, step = _on_grid(numbers)
-            return Calendar(numbers, positions, f"steps of {step}")
-        cells = numbers.astype(str)
-    dates = _dates(cells, date_format)
-    return Calendar(dates, *_date_grid(dates))
+def parse_periods(column: Column, date_format: str | None) -> Periods:
+    """Whole numbers, numbers after one word such as `w001`, or dates."""
+    stamps, counted, remark = None, part_named(column.name), ""
+    if date_format is None and all(WHOLE.fullmatch(text) for text in column.texts):
+        stamps = np.array([int(float(text)) for text in column.texts])
+        if date_format := _format_of_digits(stamps, column.name):
+            column = column._replace(texts=[str(number) for number in stamps])
+            stamps = None
+        elif words(column.name) & DATE and stamps.min() > 20_000 and stamps.max() < 60_000:
+            stamps = np.datetime64("1899-12-30", "us") + stamps.astype("m8[D]")
+            remark = "dates read as a spreadsheet's day numbers"
+    elif date_format is None and (found := numbered(column.texts)):
+        stamps, counted = np.array(found[1]), part_named(found[0]) or counted
+    elif date_format is None and (first := _first_of_one_year(column.texts)):
+        stamps, counted = first + np.arange(len(column.texts)), "month"
+    if stamps is None:
+        stamps, remark = parse_dates(column, date_format)
+    distinct, codes = np.unique(stamps, return_inverse=True)
+    _refuse_strays(column, distinct, codes)
+    return Periods(column.name, codes.astype(np.int32)[column.codes], distinct, counted, remark)
 
 
 def positions_of(labels: "pd.Series[Any]") -> Indices:
     """The positions of numbers or dates that have been parsed."""
-    return (_on_grid(labels) if labels.dtype.kind == "i" else _date_grid(labels))[0]
+    return lay_out(labels.to_numpy())[0]
 
 
-def _format_of_digits(numbers: "pd.Series[int]") -> str | None:
+def numbered(texts: Sequence[str]) -> tuple[str, list[int]] | None:
+    """The word and the numbers of labels such as `Week 1`, if all have the same word."""
+    found = [match for text in texts if (match := NUMBERED.fullmatch(text))]
+    stems = {folded(match[1]) for match in found}
+    if len(found) < len(texts) or len(stems) != 1 or stems <= MONTHS.keys():
+        return None
+    return stems.pop(), [int(match[2]) for match in found]
+
+
+def counts_periods(word: str) -> bool:
+    return word in PERIOD or word in ("m", "p", "q")
+
+
+def _first_of_one_year(texts: list[str]) -> int | None:
+    """The first month, if the labels are months without a year, in their order."""
+    months = np.array([month_of(text) or 0 for text in texts[:13]])
+    in_order = months.all() and (np.diff(months) % 12 == 1).all()
+    return int(months[0]) if in_order and len(texts) <= 12 else None
+
+
+def _format_of_digits(numbers: Indices, name: str) -> str | None:
     """Numbers such as 20240131, 202412 and 202452 are days, months and ISO weeks."""
-    if numbers.between(19000101, 21001231).all():
+    low, high, last = numbers.min(), numbers.max(), numbers % 100
+    if low >= 19000101 and high <= 21001231:
         return "%Y%m%d"
-    if numbers.between(190001, 210053).all() and (numbers % 100).between(1, 53).all():
-        return "%Y%m" if (numbers % 100).max() <= 12 else "%G%V"
+    if low >= 190001 and high <= 210053 and last.min() >= 1 and last.max() <= 53:
+        return "%G%V" if last.max() > 12 or words(name) & PARTS["week"] else "%Y%m"
     return None
 
 
-def _date_grid(dates: "pd.Series[pd.Timestamp]") -> tuple[Indices, str]:
-    midnights = dates.dt.normalize()
-    if midnights.nunique() < dates.nunique():
-        positions, step = _on_grid((dates - dates.min()).dt.total_seconds())
-        return positions, f"steps of {step / 3600:g} hour(s)"
-    days = np.array((midnights - midnights.min()).dt.days, dtype=np.int64)
-    recorded = np.unique(days)
-    gaps = recorded[1:] - recorded[:-1]
-    if len(gaps) and gaps.min() >= 28 and (gaps % 7).any():
-        positions, step = _on_grid(dates.dt.year * 12 + dates.dt.month)
-        return positions, f"steps of {step} month(s)"
-    if len(gaps) and np.median(gaps) == 7:  # Week labels may slip by a day or two.
-        weeks = np.cumsum([0, *np.rint(gaps / 7)]).astype(np.int64)
-        return weeks[np.searchsorted(recorded, days)], "steps of 7 day(s)"
-    positions, step = _on_grid(days)
-    is_open = np.isin(np.arange(7), days % 7)
-    if step == 1 and days.max() >= 3 * 7 and 1 < is_open.sum() < 7:
-        week = pd.date_range(midnights.min(), periods=7).day_name()
-        positions = days // 7 * is_open.sum() + np.cumsum(is_open)[days % 7] - 1
-        return positions, f"steps of 1 day, never on {' or '.join(week[~is_open])}"
-    return positions, f"steps of {step} day(s)"
-
-
-def _on_grid(numbers: ArrayLike) -> tuple[Indices, int]:
-    offsets = np.array(numbers, dtype=np.int64)
-    offsets -= offsets.min()
-    step = int(np.gcd.reduce(offsets)) or 1
-    return offsets // step, step
-
-
-def _dates(cells: "pd.Series[str]", date_format: str | None) -> "pd.Series[pd.Timestamp]":
-    labels = list(dict.fromkeys(cells))
-    readings = {
-        form: _read(labels, form) for form in ([date_format] if date_format else DATE_FORMATS)
-    }
-    whole = {tuple(dates): form for form, dates in readings.items() if len(dates) == len(labels)}
-    if not whole:
-        numbers = sum(label.isdigit() for label in labels)
-        if date_format is None and 2 * numbers > len(labels):
-            label = next((label for label in labels if not label.isdigit()), labels[0])
-        else:
-            label = labels[max(map(len, readings.values()))]
-        raise InputError(
-            f'line {first_line(cells == label)}: {cells.name} is "{label}"; give whole numbers or '
-            'dates such as 2024-01-31 in every row, or set date_format, such as "%d/%m/%Y"'
-        )
-    if len(whole) > 1:
-        choices = " or ".join(f'"{form}"' for form in whole.values())
-        raise InputError(
-            f'dates such as "{labels[-1]}" in {cells.name} can be read in more than one way; '
-            f"set date_format to {choices}"
-        )
-    dates = pd.to_datetime(cells.map(dict(zip(labels, next(iter(whole)), strict=True))))
-    if "%y" in next(iter(whole.values())) and dates.max().year - dates.min().year > 60:
-        raise InputError(f"the years in {cells.name} leave the century in doubt; give four digits")
-    return dates
-
-
-def _read(labels: list[str], date_format: str) -> list[datetime]:
-    """The labels as dates, up to the first that does not fit."""
-    dates = []
-    monday = (
-        "/1" if re.search("%[UVW]", date_format) and not re.search("%[uwaA]", date_format) else ""
-    )
-    for label in labels:
-        try:
-            text = label if "%H" in date_format else MIDNIGHT.sub("", label)
-            dates.append(
-                datetime.strptime(text + monday, date_format + (monday and "/%u")).replace(
-                    tzinfo=None
+def _refuse_strays(column: Column, stamps: Stamps, codes: Indices) -> None:
+    """A mistyped year or a placeholder date would give every item years of gaps."""
+    if len(stamps) >= 12:
+        moments = stamps.astype(np.int64)
+        for end, rest in ((0, moments[1:]), (len(stamps) - 1, moments[:-1])):
+            if np.abs(rest - moments[end]).min() > 5 * np.ptp(rest):
+                text = int(np.argmax(codes == end))
+                raise InputError(
+                    f"line {column.line_of(text)}: {column.name} is {shown(column.texts[text])}, "
+                    "far from every other period; correct it, or remove the row"
                 )
-            )
-        except (ValueError, re.error):
-            break
-    return dates
+
+
+def joined(columns: Sequence[Column], date_format: str | None) -> Column:
+    """One label from a date and a time, or from a year and its quarter, week, or month and day."""
+    if len(columns) == 1:
+        return columns[0]
+    codes = reduce(combined, (column.codes for column in columns))
+    rows = first_rows(codes)
+    parts = [[column.texts[code] for code in column.codes[rows]] for column in columns]
+    roles = [part_of(column) for column in columns]
+    names = [column.name for column in columns]
+    if date_format or all(":" in text for text in columns[-1].texts):
+        texts = [" ".join(cells) for cells in zip(*parts, strict=True)]
+    elif any(sorted(order) == sorted(map(str, roles)) for order in ORDERS):
+        texts = [_label(dict(zip(roles, cells, strict=True))) for cells in zip(*parts, strict=True)]
+    else:
+        raise InputError(
+            f"it is not clear how {listed(names)} make a date; set {spelled('date_format')} to "
+            'their order with spaces between, such as "%Y %m", or "%G %V" for weeks'
+        )
+    return Column(" and ".join(names), codes, texts, columns[0].lines)
+
+
+def part_of(column: Column) -> str | None:
+    if part := part_named(column.name):
+        return part
+    if all(re.fullmatch("(19|20)[0-9]{2}", text) for text in column.texts):
+        return "year"
+    if all(re.fullmatch("[qQ][1-4]", text) for text in column.texts):
+        return "quarter"
+    return "month" if all(map(month_of, column.texts)) else None
+
+
+def month_of(text: str) -> int | None:
+    return MONTHS.get(FOOTNOTE.sub("", folded(text[:40])).rstrip("."))
+
+
+def _label(cells: dict[str | None, str]) -> str:
+    """Unmistakable, or else the cells as they are, for the message that refuses them."""
+    numbers = {part: _number(part, text) for part, text in cells.items()}
+    year, month = numbers["year"], numbers.get("month")
+    if year is not None and None not in numbers.values():
+        if "week" in numbers or "quarter" in numbers:
+            week = numbers.get("week")
+            return f"{year:02}-Q{numbers['quarter']}" if week is None else f"{year}-W{week:02}"
+        if month and month <= 12:
+            return f"{numbers.get('day', '')} {ABBREVIATIONS[month - 1].title()} {year:02}".strip()
+    return " | ".join(cells.values())
+
+
+def _number(part: str | None, text: str) -> int | None:
+    found = re.fullmatch(r"[a-zA-Z]{0,8}[ .]?([0-9]{1,4})(\.0+)?", FOOTNOTE.sub("", text[:40]))
+    return int(found[1]) if found else month_of(text) if part == "month" else None

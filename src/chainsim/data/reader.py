@@ -1,184 +1,168 @@
-"""Reading a CSV file that has one row for each item and period."""
+"""Reading demand from a file or a DataFrame, in whatever layout it has."""
 
-import os
 from collections.abc import Sequence
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from chainsim.data.calendar import Calendar as Grid
-from chainsim.data.columns import Columns, choose_columns, find_column
-from chainsim.data.numbers import parse_quantities
+from chainsim.arrays import Mask
+from chainsim.data.entries import Entries
+from chainsim.data.frequency import Placed, place
+from chainsim.data.items import names_of
+from chainsim.data.long import read_period_rows
 from chainsim.data.options import ReadOptions
-from chainsim.data.periods import Calendar, parse_periods
+from chainsim.data.outline import find_table
+from chainsim.data.panel import to_panel
 from chainsim.data.records import Records
-from chainsim.data.tables import Source, read_table
-from chainsim.data.text import decode, first_line, has_commas, read_bytes
+from chainsim.data.sources import Source, load, name_of
+from chainsim.data.summing import added_up, settle_repeats
+from chainsim.data.text import blaming
+from chainsim.data.totals import without_total_items
+from chainsim.data.wide import has_period_columns, read_period_columns
 from chainsim.errors import InputError
 from chainsim.spec import listed
 
+OWN_COLUMNS = ("unique_id", "ds", "y", "position")
+
 
 def read_demand(
-    path: str | os.PathLike[str],
+    path: Source,
     item: str | Sequence[str] | None = None,
-    period: str | None = None,
+    period: str | Sequence[str] | None = None,
     quantity: str | None = None,
     *,
     decimal: str | None = None,
     date_format: str | None = None,
+    **options: Any,
 ) -> pd.DataFrame:
-    """Read a CSV file that has one row for each item and period.
+    """Read demand from a CSV, TSV, xlsx or Parquet file, or from a DataFrame.
 
     Args:
-        path: The file.
+        path: The file or DataFrame. It may be long, have one column for each item or for each
+            period, or list single sales.
         item: The column, or columns, that name an item. Several are joined with "/".
-        period: The column of dates or period numbers.
-        quantity: The column of demand. All three are found by their usual names if left out.
+        period: The column of dates or period numbers, or the columns that make a date.
+        quantity: The column of demand. All three are found by name and content if left out.
         decimal: "." or ",", for a file in which 1,234 could mean either.
         date_format: A `strptime` format, for a file in which 01/02/2024 could mean either.
+        options: `frequency`, `partial`, `gaps`, `repeats`, `totals`, `layout`, `sheet`,
+            `header_line`, `separator` and `encoding`, as for a scenario's demand file.
 
     Returns:
         Columns `unique_id`, `ds` and `y`, with items in the file's order and periods ascending.
-        A period with no recorded quantity has no row. `attrs["understood"]` says how the file
-        was read.
+        Unless `gaps` is given, a period with no recorded quantity has no row.
+        `attrs["understood"]` says how the file was read.
 
     Raises:
         InputError: With the line and the mend, if the file is wrong or can be read in two ways.
     """
-    options = ReadOptions(
-        item=item, period=period, quantity=quantity, decimal=decimal, date_format=date_format
-    )
-    records = read_records(path, options)
-    table = records.rows[["unique_id", "ds", "y"]].astype({"unique_id": str})
-    table.attrs["understood"] = records.understood
+    columns = {"item": item, "period": period, "quantity": quantity}
+    reading = ReadOptions(**columns, decimal=decimal, date_format=date_format, **options)
+    records = read_records(path, reading)
+    table, understood = records.rows[["unique_id", "ds", "y"]], records.understood
+    if reading.gaps is not None:
+        with blaming(name_of(path)):
+            panel = to_panel(records, reading.gaps)
+        items, positions = np.nonzero(~np.isnan(panel.values))
+        labels = pd.Index([panel.calendar.label(at) for at in range(panel.values.shape[1])])
+        columns_ = records.ids.index[items], labels[positions], panel.values[items, positions]
+        table = pd.DataFrame(dict(zip(table.columns, columns_, strict=True)))
+        understood = panel.understood
+    table = table.astype({"unique_id": records.ids.index.dtype})
+    table.attrs["understood"] = understood
     return table
 
 
 def read_records(source: Source, options: ReadOptions, extra: Sequence[str] = ()) -> Records:
     """Read a file or a DataFrame. `extra` names further columns of numbers, or of yes and no."""
-    item, period, quantity = options.item, options.period, options.quantity
-    decimal, date_format = options.decimal, options.date_format
-    table = read_table(source)
-    path = Path(table.attrs["name"])
-    remark = "" if isinstance(source, pd.DataFrame) else decode(read_bytes(path), path)[1]
-    try:
-        columns = choose_columns(list(table.columns), item, period, quantity)
-        calendar = _calendar(table, columns, date_format)
-        rows = pd.DataFrame(
-            {
-                "unique_id": item_names(table, columns),
-                "ds": calendar.labels,
-                "y": parse_quantities(table[columns.quantity], decimal, has_commas(table)),
-                "position": calendar.positions,
-            }
-        )
-        _check_one_row_each(rows, table, columns)
-        if item is None and len(rows) > 1 and rows["unique_id"].is_unique:
-            mend = "set item to the right column, or to [] for a single series"
-            raise InputError(f"every row has another {' and '.join(columns.item)}; {mend}")
-        for name in extra:
-            column = table[find_column(list(table.columns), "a further column", name)]
-            flags = column.str.lower().replace({"yes": "1", "true": "1", "no": "0", "false": "0"})
-            rows[name] = parse_quantities(flags, decimal, has_commas(table))
-        if rows["y"].isna().all():
-            raise InputError(f"{columns.quantity} is empty in every row; name another column")
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    ids = table[list(columns.item)].set_axis(pd.Index(rows["unique_id"]))[
-        rows["y"].notna().to_numpy()
-    ]
-    ids = ids[~ids.index.duplicated()]
-    rows = rows[rows["unique_id"].isin(ids.index)]
-    rows = rows.assign(unique_id=pd.Categorical(rows["unique_id"], ids.index))
-    rows = rows.sort_values(["unique_id", "position"])
-    rows["position"] -= rows["position"][rows["y"].notna()].min()
-    ahead = rows[rows["y"].isna() & rows[list(extra)].notna().any(axis=1)].reset_index(drop=True)
-    rows = rows.dropna(subset="y").reset_index(drop=True)
-    unused = f"not used: {listed(spare, most=8)}" if (spare := _spare(table, columns)) else ""
-    understood = _in_words(path, rows, columns, calendar, [unused, remark])
-    labelled = rows.drop_duplicates("ds")
-    usual = {
-        "7 day": ("week", 52),
-        "1 day": ("day", 7),
-        "1 month": ("month", 12),
-        "3 month": ("quarter", 4),
-    }
-    found = [kind for step, kind in usual.items() if f"of {step}" in calendar.step]
-    frequency, season = found[0] if found else (None, 1)
-    grid = Grid(dict(zip(labelled["ds"], labelled["position"], strict=True)), frequency, season)
-    return Records(rows, ahead, ids, grid, understood, table.attrs["sha256"])
+    entries, sha256, remarks = _entries(source, options, list(dict.fromkeys(extra)))
+    with blaming(path := name_of(source)):
+        entries = _filled(entries)
+        if empty := int((~_present(entries)).sum()):
+            remarks.append(f"{empty:,} item(s) with no quantity at all left out")
+        entries = without_total_items(entries, options.totals)
+        names = _names(entries)
+        entries = settle_repeats(entries, names, options)
+        placed = place(entries, options)
+        if options.frequency is None:
+            options.refuse("no frequency is", "partial")
+        entries = _filled(entries.only(placed.positions[entries.periods.codes] >= 0))
+        entries = added_up(entries, placed.positions)
+    remarks = [entries.periods.remark, *entries.remarks, placed.remark, *remarks]
+    return _records(entries, placed, names, path.name, sha256, remarks)
 
 
-def _calendar(table: pd.DataFrame, columns: Columns, date_format: str | None) -> Calendar:
-    if columns.period is not None:
-        calendar = parse_periods(table[columns.period], date_format)
-        _check_years(table, columns, calendar)
-        return calendar
-    if date_format is not None:
-        raise InputError("date_format is set, but there is no period column; remove it")
-    if (spaced := table[columns.quantity].str.contains(" ")).any():
-        raise InputError(f"line {first_line(spaced)} has a space; separate columns with commas")
-    lines = table.index.to_numpy(np.int64)  # An empty line in a lone column is a missing value.
-    return Calendar(pd.Series(lines - lines[0], table.index), lines - lines[0], "steps of one line")
+def _entries(
+    source: Source, options: ReadOptions, extra: list[str]
+) -> tuple[Entries, str, list[str]]:
+    path, grid, sha256, remark = load(source, options)
+    with blaming(path):
+        if own := [name for name in extra if name in OWN_COLUMNS]:
+            raise InputError(f'a further column cannot be called "{own[0]}"; rename it')
+        outline = find_table(grid, options.header_line)
+        read = read_period_columns if has_period_columns(outline, options) else read_period_rows
+        return read(outline, options, extra), sha256, [*outline.remarks, remark]
 
 
-def _check_years(table: pd.DataFrame, columns: Columns, calendar: Calendar) -> None:
-    """Week or month numbers that start again each year would put the rows out of order."""
-    for position, name in enumerate(table.columns):
-        if name.casefold() == "year" and name not in columns.item:
-            years = pd.to_numeric(table.iloc[:, position], errors="coerce")
-            by_period = years.iloc[np.lexsort((years, calendar.positions))]
-            if calendar.labels.dtype.kind == "i" and (by_period.diff() < 0).any():
-                raise InputError(
-                    f"{columns.period} starts again in each {name}; add a column of dates, or of "
-                    "numbers such as 202401, and set period to it"
-                )
+def _filled(entries: Entries) -> Entries:
+    """Without entries that say nothing, nor items that have no quantity at all."""
+    known = ~np.isnan(entries.y)
+    if not known.any():
+        raise InputError(f"{entries.quantity} is empty in every row; name another column")
+    if entries.extra:
+        further = np.any([~np.isnan(values) for values in entries.extra.values()], axis=0)
+        known |= further & _present(entries, known)[entries.items.codes]
+    return entries.only(known)
 
 
-def item_names(table: pd.DataFrame, columns: Columns) -> "pd.Series[str]":
-    if not columns.item:
-        return pd.Series(columns.quantity, table.index)
-    for name in columns.item:
-        if (empty := table[name] == "").any():
-            raise InputError(
-                f"line {first_line(empty)}: {name} is empty; name the item in every row"
-            )
-    parts = table[list(columns.item)]
-    names = pd.Series(["/".join(row) for row in parts.to_numpy()], table.index)
-    if (clash := names.duplicated() & ~parts.duplicated()).any():
-        line = first_line(clash)
-        raise InputError(f'line {line}: two items would both be "{names[line]}"; rename one')
-    return names
+def _present(entries: Entries, among: Mask | slice = slice(None)) -> Mask:
+    present = np.zeros(len(entries.items.ids), bool)
+    present[entries.items.codes[among]] = True
+    return present
 
 
-def _spare(table: pd.DataFrame, columns: Columns) -> list[str]:
-    used = {*columns.item, columns.period, columns.quantity, ""}
-    return [name for name in table.columns if name not in used]
+def _names(entries: Entries) -> list[str]:
+    """The name of each item, or "" if it has no entries."""
+    present, (_, ids, lines) = _present(entries), entries.items
+    names = np.full(len(ids), "", dtype=object)
+    names[present] = names_of(ids[present], lines[present], entries.quantity)
+    return list(names)
 
 
-def _check_one_row_each(rows: pd.DataFrame, table: pd.DataFrame, columns: Columns) -> None:
-    if (again := rows.duplicated(["unique_id", "position"])).any():
-        line = first_line(again)
-        mend = "add up or remove the repeated rows"
-        if spare := _spare(table, columns):
-            mend = f"list in item all the columns that name an item ({listed(spare)}?), or {mend}"
-        raise InputError(
-            f'line {line}: item "{rows["unique_id"][line]}" has a second row for '
-            f"{columns.period} {table[columns.period or ''][line]}; {mend}"
-        )
-
-
-def _in_words(
-    path: Path, rows: pd.DataFrame, columns: Columns, calendar: Calendar, remarks: list[str]
-) -> str:
-    first, last = (str(end).removesuffix(" 00:00:00") for end in rows["ds"].agg(["min", "max"]))
-    by = f" by {' and '.join(columns.item)}" if columns.item else ""
+def _records(
+    entries: Entries, placed: Placed, names: list[str], source: str, sha256: str, remarks: list[str]
+) -> Records:
+    present, known, stamps = _present(entries), ~np.isnan(entries.y), entries.periods.codes
+    index = pd.Index([name for name in names if name], name="unique_id")
+    used = np.zeros(len(placed.labels), bool)
+    used[stamps[known]] = True
+    positions = placed.positions - placed.positions[used].min()
+    codes = (np.cumsum(present, dtype=np.int32) - 1)[entries.items.codes]
+    own = pd.Categorical.from_codes(codes, index.rename(None)), placed.labels[stamps], entries.y
+    columns = dict(zip(OWN_COLUMNS, (*own, positions[stamps]), strict=True))
+    table = pd.DataFrame(columns | entries.extra, copy=False)
+    rows = table if known.all() else table[known].reset_index(drop=True)
+    calendar = placed.calendar.with_labels(placed.labels[used], positions[used])
+    periods = int(positions[used].max()) + 1
+    by = " and ".join(entries.items.ids.columns)
+    count = "" if (calendar.unit, calendar.step) == ("number", 1) else f" ({periods:,} periods)"
     parts = [
-        f"{rows['unique_id'].nunique():,} item(s){by}",
-        f"{columns.period or 'period'} {first} to {last} in {calendar.step}",
-        f"{len(rows):,} values of {columns.quantity} totalling {rows['y'].sum():,.15g}",
+        f"{len(index):,} item(s){by and ' by '}{by}",
+        f"{entries.periods.name} {calendar.text(0)} to {calendar.text(periods - 1)} in "
+        f"{calendar.in_words()}{count}",
+        f"{len(rows):,} values of {entries.quantity} totalling {rows['y'].sum():,.13g}",
         f"{negative:,} of them negative" if (negative := (rows["y"] < 0).sum()) else "",
+        f"not used: {listed(entries.spare, most=8)}" if entries.spare else "",
         *remarks,
     ]
-    return f"{path.name}: {'; '.join(filter(None, parts))}."
+    return Records(
+        rows,
+        table[~known].reset_index(drop=True),
+        entries.items.ids[present].set_axis(index),
+        calendar,
+        f"{source}: {'; '.join(filter(None, parts))}.",
+        sha256,
+        periods,
+        entries.transactions,
+    )

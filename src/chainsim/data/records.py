@@ -21,6 +21,8 @@ class Records:
             promotions. Their `y` is NaN, and their positions may lie beyond those of `rows`.
         ids: The text of each id column, indexed by `unique_id` in the items' order.
         understood: How the file was read, in words.
+        periods: How many there are from the file's first quantity to its last.
+        transactions: Whether the file lists single sales, so that a period with none is zero.
     """
 
     rows: pd.DataFrame
@@ -29,6 +31,8 @@ class Records:
     calendar: Calendar
     understood: str
     sha256: str
+    periods: int
+    transactions: bool
 
     def where(self, wanted: Mapping[str, object]) -> "Records":
         """The items with these values in their id columns, named by their other id columns.

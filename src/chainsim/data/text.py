@@ -1,20 +1,21 @@
-"""From a file's bytes to a table of text cells."""
+"""From a path to bytes, and from bytes to text."""
 
 import codecs
-import csv
 import io
 import os
 import re
-from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
 
 import pandas as pd
 
+from chainsim.data.keys import spelled
+from chainsim.data.limits import MOST_BYTES, check_limit
 from chainsim.errors import InputError
 
-SEPARATORS = ",;\t|"
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,7 +23,8 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-WORKBOOKS_AND_PARQUET = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1")
+BLOCK = 1 << 20
+CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1257), 932, 949, 950)), "gb18030"]
 
 SCENARIO_FOLDER: ContextVar[Path] = ContextVar("scenario_folder")
 """What a file's path is relative to while a scenario is loading."""
@@ -40,9 +42,26 @@ def beside_scenario(path: Path) -> Path:
     return (SCENARIO_FOLDER.get(Path()) / as_path("path", path)).absolute()
 
 
+@contextmanager
+def blaming(source: object) -> Iterator[None]:
+    """Put the file's name before the message of any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
 def read_bytes(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file, blaming(path):
+            check_limit(os.fstat(file.fileno()).st_size, MOST_BYTES, "bytes")
+            whole = io.BytesIO()
+            while block := file.read(BLOCK):  # A pipe does not state its size.
+                whole.write(block)
+                check_limit(whole.tell(), MOST_BYTES, "bytes or more")
+            return whole.getvalue()
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path} cannot be read ({reason}); check the path") from None
@@ -50,103 +69,63 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(raw: bytes, path: Path) -> tuple[str, str]:
     """The text, with plain line ends, and a remark if its encoding had to be guessed."""
+    with blaming(path):
+        encoding, remark = find_encoding(raw)
+    return as_lines(raw, encoding).read(), remark
+
+
+def as_lines(raw: bytes, encoding: str) -> io.TextIOWrapper:
+    return io.TextIOWrapper(io.BytesIO(raw), encoding)
+
+
+def find_encoding(raw: bytes, given: str | None = None) -> tuple[str, str]:
+    """An encoding that decodes every byte, and a remark if it is a guess."""
     marked = next((name for mark, name in MARKS.items() if raw.startswith(mark)), None)
-    text = remark = where = ""
-    if not raw.startswith(WORKBOOKS_AND_PARQUET):
+    encoding = marked or given or "utf-8"
+    if (line := _line_of_stray_byte(raw, encoding)) is None:
+        return encoding, ""
+    if given and not marked:
+        raise InputError(f"line {line} is not text in {given}; correct {spelled('encoding')}")
+    guess = None if marked else _guess_encoding(raw)
+    if guess is None or _line_of_stray_byte(raw, guess) is not None:
+        raise InputError(
+            f"it is not a text file (line {line} has a stray byte); save it as text in UTF-8"
+        )
+    return guess, f"not UTF-8, so read as {guess}"
+
+
+def _line_of_stray_byte(raw: bytes, encoding: str) -> int | None:
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    for start in range(0, len(raw), BLOCK):
         try:
-            text = raw.decode(marked or "utf-8")
-        except UnicodeDecodeError as error:
-            line = raw[: error.start].count(b"\n") + 1
-            where = f" (line {line} has a stray byte)"
-        if not marked and raw and (not text or "\0" in text):
-            encoding = _guess_encoding(raw)
-            text = raw.decode(encoding) if encoding else ""
-            remark = f"not UTF-8, so read as {encoding}"
-    if "\0" in text or (not text and raw not in (b"", *MARKS)):
-        raise InputError(f"{path} is not a text file{where}; save it as text in UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), remark
+            text = decoder.decode(raw[start : start + BLOCK], final=start + BLOCK >= len(raw))
+        except UnicodeError as error:
+            return line + raw.count(b"\n", start, start + getattr(error, "start", 0))
+        if "\0" in text:
+            return line + text.count("\n", 0, text.index("\0"))
+        line += text.count("\n")
+    return None
 
 
 def _guess_encoding(raw: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    # Among code pages that fit equally, the commonest is the best guess.
-    match = from_bytes(raw, cp_isolation=["cp1252", "utf_16_le", "utf_16_be"]).best()
-    match = match or from_bytes(raw).best()
+    if b"\0" in raw:
+        # Without a mark, UTF-16 shows in the zero halves of its digits and separators.
+        even, odd = (raw[start:BLOCK:2].count(0) for start in (0, 1))
+        if max(even, odd) < min(len(raw), BLOCK) / 8:
+            return None
+        return "utf_16_be" if even > odd else "utf_16_le"
+    runs = [run[0] for run in islice(re.finditer(rb"[\x80-\xff]+", raw), 2000)]
+    if 2 * sum("\ufffd" not in run.decode(errors="replace") for run in runs) > len(runs):
+        return None  # Damaged UTF-8, whose names any code page would garble.
+    lines = (line[:1000] for line in io.BytesIO(raw) if not line.isascii())
+    sample = b"".join(islice(lines, 2000))
+    # Western text has accents here and there, where other scripts have whole words of them.
+    if sum(map(len, runs)) < 2 * len(runs) and _line_of_stray_byte(sample, "cp1252") is None:
+        return "cp1252"
+    match = from_bytes(sample, cp_isolation=CODE_PAGES).best() or from_bytes(sample).best()
     return match.encoding if match else None
-
-
-def cells(text: str, path: Path) -> pd.DataFrame:
-    """The rows under the header, trimmed, and indexed by their line in the file.
-
-    The header is the first row that is about as wide and full as most rows are, so titles and
-    empty rows above it are passed over. `attrs["separator"]` is the separator that was found.
-    """
-    separator = max(SEPARATORS, key=lambda mark: _evidence_for(mark, text))
-    rows = _rows(text, separator, path)
-    if len(rows) < 2:
-        raise InputError(f"{path} has no rows of data; give a header, then one row per period")
-    first = _header_line(dict(islice(rows.items(), 200)))
-    header = rows[first]
-    named = max(position for position, name in enumerate(header) if name) + 1
-    body = {line: row for line, row in rows.items() if line > first}
-    for line, row in body.items():
-        if any(row[len(header) :]) or len(row) < named:
-            raise InputError(
-                f"{path}: line {line} has {len(row)} cells, but the header on line {first} has "
-                f'{named}; give every row as many, and quote any value that has a "{separator}"'
-            )
-        row[:] = (row + [""] * len(header))[: len(header)]
-    if not body:
-        raise InputError(f"{path} has no rows under its header on line {first}; add the data")
-    table = pd.DataFrame(list(body.values()), index=list(body), columns=header, dtype=object)
-    table.attrs["separator"] = separator
-    return table
-
-
-def _rows(text: str, separator: str, path: Path) -> dict[int, list[str]]:
-    """The rows that are not empty, by their first line."""
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows, line = {}, 1
-    unclosed = "has a quote that is not closed; close it, or remove it"
-    try:
-        for row in reader:
-            # A quoted cell may have several lines, but not lines that look like rows of data.
-            inside = (part for cell in row for part in cell.split("\n")[1:])
-            if reader.line_num > line and any(p.count(separator) >= len(row) - 1 for p in inside):
-                raise InputError(f"{path}: line {line} {unclosed}")
-            if any(trimmed := [cell.strip() for cell in row]):
-                rows[line] = trimmed
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(f"{path}: line {line} {unclosed}") from None
-    return rows
-
-
-def _header_line(rows: dict[int, list[str]]) -> int:
-    """A header may leave one cell empty, as pandas does above an index."""
-    sizes = {line: (len(row), sum(map(bool, row))) for line, row in rows.items()}
-    filled = Counter(own for _, own in sizes.values()).most_common(1)[0][0]
-    return next(
-        line
-        for line, (own_width, own_filled) in sizes.items()
-        if own_width >= filled
-        and own_filled >= (filled - 1 if filled > 2 or not rows[line][0] else filled)
-    )
-
-
-def _evidence_for(separator: str, text: str) -> tuple[int, bool]:
-    """How many of the first rows split into the same number of cells. Commas lose a tie."""
-    rows = islice(csv.reader(io.StringIO(text[:100_000]), delimiter=separator), 200)
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    agreeing = max(widths.values(), default=0)
-    return agreeing, (separator != ",") == (agreeing > 0)
-
-
-def has_commas(table: pd.DataFrame) -> bool:
-    """Whether the file looks as if it came from a place with decimal commas."""
-    numbers = (re.fullmatch(r"-?[0-9]+,[0-9]{1,2}", cell) for cell in table[:1000].to_numpy().flat)
-    return table.attrs["separator"] == ";" or any(numbers)
 
 
 def first_line(rows: "pd.Series[bool]") -> int:

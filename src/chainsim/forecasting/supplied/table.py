@@ -1,6 +1,7 @@
 """A table of forecasts by item, by the period in which they were made, and by step."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -11,12 +12,17 @@ import numpy as np
 import pandas as pd
 
 from chainsim.arrays import Array, Indices
-from chainsim.data.columns import USUAL_NAMES, Columns, find_column, simplified
-from chainsim.data.numbers import parse_quantities
-from chainsim.data.panel import MOST_CELLS
+from chainsim.data.columns import find_column
+from chainsim.data.grid import Column, renumbered
+from chainsim.data.header import plain_table
+from chainsim.data.items import items_in, names_of
+from chainsim.data.limits import MOST_CELLS
+from chainsim.data.numbers import parse_numbers
+from chainsim.data.options import ReadOptions
 from chainsim.data.periods import parse_periods
-from chainsim.data.reader import item_names
-from chainsim.data.text import cells, decode, first_line, has_commas
+from chainsim.data.sources import from_bytes
+from chainsim.data.text import blaming
+from chainsim.data.words import USUAL_NAMES, simplified
 from chainsim.errors import InputError
 from chainsim.spec import listed, plain
 
@@ -82,32 +88,36 @@ def from_values(given: Any) -> ForecastTable:
 @lru_cache(maxsize=2)
 def from_file(raw: bytes, path: Path, layout: Layout) -> ForecastTable:
     """Cached by content, so that the cases of a sweep share one table."""
-    table = cells(decode(raw, path)[0], path)
-    try:
-        found = _columns(list(table.columns), layout)
-        (made_in,), (forecast,) = found["made_in"], found["forecast"]
-        names = item_names(table, Columns(tuple(found["item"]), made_in, forecast))
-        rows, items = pd.factorize(names)
-        columns, labels = pd.factorize(parse_periods(table[made_in], layout.date_format).labels)
-        steps = _steps(table, found["step"])
-        keys = pd.DataFrame({"row": rows, "column": columns, "step": steps}, table.index)
+    _, grid, sha256, _ = from_bytes(raw, path, ReadOptions(), first_sheet=True)
+    with blaming(path):
+        table = plain_table(grid)
+        found = {
+            role: [table.header.index(name) for name in names]
+            for role, names in _columns(table.header, layout).items()
+        }
+        rows, ids, lines = items_in(table, found["item"])
+        items = names_of(ids, lines, "")
+        made_in = table.column(found["made_in"][0])
+        periods = parse_periods(made_in, layout.date_format)
+        columns, order = renumbered(periods.codes)
+        steps = _steps(table.column(*found["step"])) if found["step"] else np.ones(len(table), int)
+        keys = pd.DataFrame({"row": rows, "column": columns, "step": steps})
         if (again := keys.duplicated()).any():
-            line = first_line(again)
+            at = int(again.argmax())
             raise InputError(
-                f"line {line} repeats a forecast made in {table[made_in][line]}; remove it, or "
-                "set item and step to the columns that tell the rows apart"
+                f"line {table.lines[at]} repeats a forecast made in "
+                f"{made_in.texts[made_in.codes[at]]}; remove it, or set item and step to the "
+                "columns that tell the rows apart"
             )
-        shape = len(items), len(labels), int(steps.max())
+        shape = len(items), len(order), int(steps.max())
         if shape[0] * shape[1] * shape[2] > MOST_CELLS:
             raise InputError("it spans too many items, periods and steps; check those columns")
         values = np.full(shape, np.nan)
-        numbers = parse_quantities(table[forecast], layout.decimal, has_commas(table))
-        values[rows, columns, steps - 1] = numbers
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    named = list(items) if found["item"] else None
+        numbers = parse_numbers(table, found["forecast"], layout.decimal)
+        values[rows, columns, steps - 1] = numbers.values[:, 0]
+    labels = pd.Index(periods.stamps[order]).tolist()
     return ForecastTable(
-        hashlib.sha256(raw).hexdigest(), values, named, list(labels), not found["step"]
+        sha256, values, items if found["item"] else None, labels, not found["step"]
     )
 
 
@@ -138,13 +148,11 @@ def _columns(header: list[str], layout: Layout) -> dict[str, list[str]]:
     return found
 
 
-def _steps(table: pd.DataFrame, names: list[str]) -> Indices:
-    if not names:
-        return np.ones(len(table), np.int64)
-    text = table[names[0]]
-    if (wrong := ~text.str.fullmatch(r"0*[1-9][0-9]{0,5}(\.0+)?")).any():
-        line = first_line(wrong)
-        raise InputError(
-            f'line {line}: {names[0]} is "{text[line]}"; give a whole number, 1 for the next period'
-        )
-    return np.array(text.astype(float), dtype=np.int64)
+def _steps(column: Column) -> Indices:
+    for at, text in enumerate(column.texts):
+        if not re.fullmatch(r"0*[1-9][0-9]{0,5}(\.0+)?", text):
+            raise InputError(
+                f'line {column.line_of(at)}: {column.name} is "{text}"; give a whole number, '
+                "1 for the next period"
+            )
+    return np.array([float(text) for text in column.texts], dtype=np.int64)[column.codes]

@@ -1,0 +1,156 @@
+"""Tables with periods down the rows: one column of quantities, or one for each item."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from chainsim.arrays import Array
+from chainsim.data.columns import guess_period, named, not_clear, or_rows
+from chainsim.data.entries import Entries
+from chainsim.data.grid import Grid, Kind
+from chainsim.data.header import check_widths
+from chainsim.data.items import (
+    Items,
+    guess_items,
+    is_counter,
+    is_document,
+    items_in,
+    repeats,
+    splitting,
+)
+from chainsim.data.keys import set_to, spelled
+from chainsim.data.numbers import parse_numbers
+from chainsim.data.options import ReadOptions
+from chainsim.data.outline import Outline
+from chainsim.data.periods import Periods
+from chainsim.data.quantities import choose_quantities, guess_quantity, may_be_demand
+from chainsim.data.rows import periods_of_rows, shows_transactions
+from chainsim.data.totals import without_total_rows
+from chainsim.data.words import PERIOD, words
+from chainsim.errors import InputError
+
+
+def read_period_rows(outline: Outline, options: ReadOptions, extra: Sequence[str]) -> Entries:
+    table = outline.table
+    item, period, quantity = (
+        named(table, role, getattr(options, role)) for role in ("item", "period", "quantity")
+    )
+    further = dict(zip(extra, named(table, "a further column", extra) or (), strict=True))
+    taken = [*(item or ()), *(period or ()), *(quantity or ())]
+    if len(set(taken)) < len(taken):
+        raise InputError("item, period and quantity name the same column twice; give each its own")
+    spare = _spare(table, {*taken, *further.values()})
+    if period is None:
+        _refuse_values_as_header(table)
+        period = guess_period(table, spare)
+    spare = [
+        at for at in spare if at not in period and (table.header[at] or not is_counter(table, at))
+    ]
+    table, remark = without_total_rows(table, period, periods=True)
+    numeric = [at for at in spare if may_be_demand(table, at)]
+    needed = [*period, *(quantity or guess_quantity(table, spare, numeric) or numeric[:1]), *taken]
+    check_widths(table, outline.header_line, needed=max(needed, default=0) + 1)
+    if not period and options.period is None and len(spare) + len(quantity or ()) > 1:
+        raise not_clear(table, "period", spare, or_rows())
+    periods = periods_of_rows(table, period, item or [], options)
+    sales = shows_transactions(table, spare, periods) or options.repeats == "count"
+    if options.repeats == "count":
+        options.refuse("the rows are to be counted", "quantity")
+    elif quantity is None:
+        is_plain = item is None and not sales and not repeats(table, [], periods.codes)
+        quantity, is_wide = choose_quantities(table, spare, numeric, options, is_plain, sales)
+        if is_wide:
+            entries = _item_columns(table, quantity, item or [], periods, further, options)
+            unused = [table.name(at) for at in sorted(set(spare) - set(quantity))]
+            return replace(entries, spare=unused, remarks=[*entries.remarks, remark])
+    elif options.layout == "item_columns":
+        options.refuse("each item has its own column", "quantity")
+    spare = [at for at in spare if at not in (quantity or ())]
+    if item is None:
+        item = _items(table, spare, periods, sales)
+    if item and not period:
+        raise InputError("there is no period column; add one, with a date or a number in each row")
+    spare = [at for at in spare if at not in item]
+    y, how = (
+        parse_numbers(table, quantity, options.decimal) if quantity else (np.ones(len(table)), "")
+    )
+    apart = [] if sales else splitting(table, item, spare, periods.codes)
+    return Entries(
+        items_in(table, item),
+        periods,
+        y.ravel(),
+        table.lines,
+        table.name(quantity[0]) if quantity else "rows counted",
+        [table.name(at) for at in spare],
+        [remark, how],
+        _further(table, further, options),
+        [table.name(at) for at in sorted([*item, *apart])] if apart else [],
+        sales,
+    )
+
+
+def _spare(table: Grid, taken: set[int]) -> list[int]:
+    columns = (at for at in range(len(table.header)) if at not in taken)
+    return [at for at in columns if table.header[at] or table.column_kinds[at]]
+
+
+def _further(table: Grid, columns: dict[str, int], options: ReadOptions) -> dict[str, Array]:
+    return {
+        name: parse_numbers(table, [at], options.decimal, flags=True).values[:, 0]
+        for name, at in columns.items()
+    }
+
+
+def _refuse_values_as_header(table: Grid) -> None:
+    named = [name for name in table.header if name]
+    is_value = not named or named[-1].lstrip("+-").replace(".", "").replace(",", "").isdigit()
+    knows_period = any(words(name) & PERIOD for name in named if name.isalpha())
+    heads_dates = Kind.DATE in table.column_kinds[:1] and not table.header[0][:1].isdigit()
+    if is_value and not knows_period and not heads_dates:
+        raise InputError("the first row holds values; put a header above it, naming the columns")
+
+
+def _items(table: Grid, spare: list[int], periods: Periods, sales: bool) -> list[int]:
+    item = guess_items(table, spare, periods.codes, split=not sales)
+    single = f"{set_to('item', 'none')} for a single series"
+    if item and len(table) > 1 and not repeats(table, item, periods.codes * 0):
+        names = " and ".join(map(table.name, item))
+        mend = f"set {spelled('item')} to the right column, or {single}"
+        raise InputError(f"every row has another {names}; {mend}")
+    texts = [at for at in spare if table.column_kinds[at] == Kind.TEXT]
+    texts = [at for at in texts if not is_document(table.header[at]) and np.ptp(table.codes[:, at])]
+    if not item and texts and (sales or repeats(table, [], periods.codes) > len(table) / 10):
+        raise not_clear(table, "item", texts, f", or {single}")
+    return item
+
+
+def _item_columns(
+    table: Grid,
+    columns: list[int],
+    item: list[int],
+    periods: Periods,
+    further: dict[str, int],
+    options: ReadOptions,
+) -> Entries:
+    """The items of each row, such as a store's, with each column as one more id."""
+    names = [table.name(at) for at in columns]
+    if (twice := pd.Index(names).duplicated()).any():
+        raise InputError(f'2 columns are called "{names[twice.argmax()]}"; rename one')
+    rows, count = items_in(table, item), len(columns)
+    ids = rows.ids.loc[rows.ids.index.repeat(count)].reset_index(drop=True)
+    ids["column" if "item" in ids else "item"] = pd.Series(names * len(rows.ids), dtype=object)
+    codes = np.add.outer(rows.codes * count, np.arange(count, dtype=np.int32)).ravel()
+    numbers = parse_numbers(table, columns, options.decimal)
+    extra = _further(table, further, options)
+    return Entries(
+        Items(codes, ids, np.repeat(rows.lines, count)),
+        periods._replace(codes=np.repeat(periods.codes, count)),
+        numbers.values.ravel(),
+        np.repeat(table.lines, count),
+        "demand",
+        [],
+        ["one column for each item", numbers.remark],
+        {name: np.repeat(values, count) for name, values in extra.items()},
+    )

@@ -1,0 +1,28 @@
+"""What a cell looks like. These patterns find a table's outline; parsing a value is stricter."""
+
+from chainsim.data.words import MONTHS
+
+DASH = "[-–—]"
+MISSING = rf"|na|n/a|#n/a|#nv|n\.a\.|nan|null|none|<na>|\\n|\.\.+|{DASH}"
+UNIT = r"[$€£¥₹]|r\$|usd|eur|gbp|pcs?|ea|units?|stk?|kg"
+NUMBER = (
+    rf"[-+−(]?(?:{UNIT})? ?[-(]?(?:[0-9][0-9.,'’ ]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?[-)]? ?(?:{UNIT})?"
+)
+TIME = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? ?(?:[ap]m)?"
+ZONE = r" ?(?:z|utc|gmt|[-+][0-9]{2}(?::?[0-9]{2})?)"
+WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
+WEEK = "(?:w|wk|week|kw|cw)"
+MONTH = f"(?:{'|'.join(MONTHS)})"
+
+_GAP, _YEAR, _DAY = "[-/.,_' ]*", "(?:1[89]|2[01])[0-9]{2}", "(?:[0-2]?[0-9]|3[01])"
+_ANY_YEAR, _NTH = f"(?:{_YEAR}|[0-9]{{2}})", f"{_DAY}(?:st|nd|rd|th)?"
+_DATES = [
+    rf"{_ANY_YEAR}[-/.] ?{_DAY}[-/.] ?{_DAY}|{_DAY}[-/.] ?{_DAY}[-/.] ?{_ANY_YEAR}",
+    rf"{_YEAR}(?:[-/_]|{_GAP}(?:m|{WEEK}){_GAP})[0-5]?[0-9]",
+    rf"(?:{WEEK}{_GAP})?[0-5]?[0-9][-/ ]{_YEAR}|{WEEK}{_GAP}[0-5]?[0-9]{_GAP}{_YEAR}",
+    rf"(?:{_NTH}{_GAP})?{MONTH}{_GAP}(?:{_NTH}{_GAP})?{_ANY_YEAR}",
+    rf"{_ANY_YEAR}{_GAP}{MONTH}(?:{_GAP}{_DAY})?",
+    rf"{_ANY_YEAR}{_GAP}q[1-4]|(?:q[1-4]|[1-4]q){_GAP}{_ANY_YEAR}",
+    rf"{_YEAR}年[0-9]{{1,2}}月(?:{_DAY}日)?",
+]
+DATE = rf"(?:{WEEKDAY}[, ]+)?(?:{'|'.join(_DATES)})\.?(?:[ t,]+{TIME}(?:{ZONE})?)?"

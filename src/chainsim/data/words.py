@@ -1,0 +1,116 @@
+"""The words that people use for columns, months and totals, in the commoner languages."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+USUAL_NAMES = {
+    "item": "uniqueid id item itemid sku product productid article store storeid brand location",
+    "period": "ds period t time date day week month quarter year",
+    "quantity": "y quantity qty demand sales units unitssold sold volume",
+}
+"""Whole names that settle a column's role. The sets below are words within a name."""
+
+PRODUCT = _set(
+    "item sku product prod article material model part stockcode upc ean gtin asin barcode series "
+    "artikel artikelnummer artikelnr produkt produto producto produit prodotto articulo articolo "
+    "itemcode itemno itemname productcode productname partno"
+)
+DESCRIPTION = _set("name description desc title bezeichnung nombre nome libelle descripcion")
+GROUP = _set(
+    "store shop location warehouse depot site plant branch outlet region state country city market "
+    "channel category family group line type class dept department segment brand customer filiale "
+    "lager tienda loja magasin"
+)
+CODE = _set("id no nr nbr num number code key ref codigo")
+UNITS = _set(
+    "quantity qty qte qtd units pieces pcs menge stuck anzahl absatz cantidad unidades quantidade "
+    "quantite quantita aantal antal ilosc"
+)
+DEMAND = UNITS | _set(
+    "demand sales sold volume orders ordered shipments shipped consumption usage verkauf nachfrage "
+    "bedarf ventas vendas ventes vendite demanda demande consumo verkoop"
+)
+MEASURE = _set(
+    "price cost revenue profit margin discount tax amount usd eur gbp rate ratio percent pct share "
+    "index stock inventory hand forecast budget plan target promo promotion holiday flag weekday "
+    "weekend temperature temp cumulative accumulated ytd lag returned returns capacity weight per "
+    "rep person open close high low preis umsatz bestand precio preco prix prezzo temperatura"
+)
+DOCUMENT = _set("invoice transaction receipt ticket rechnung beleg factura facture invoiceno")
+PARTS = {
+    "year": _set("year yr yyyy jahr ano anio annee anno jaar rok"),
+    "quarter": _set("quarter qtr quartal trimestre kwartaal"),
+    "month": _set("month mon mo mm monat mes mois mese maand"),
+    "week": _set("week wk w kw cw woche kalenderwoche semana semaine settimana"),
+    "day": _set("day d dd tag dia jour giorno dag"),
+}
+DATE = _set("date ds datum data fecha datetime timestamp")
+PERIOD = DATE | _set("period periode periodo t time") | frozenset().union(*PARTS.values())
+TOTAL = _set(
+    "total totals subtotal sum totaal totale totales totaux gesamt gesamtergebnis ergebnis summe "
+    "insgesamt zwischensumme soma suma razem итого всего 合计 总计 合計"
+)
+SUMMARY = _set("all overall average avg mean")
+
+_MONTHS = """
+january januar janner janvier enero janeiro gennaio januari январь
+february februar fevrier febrero fevereiro febbraio februari февраль
+march marz maerz mrz mars marzo marco maart mrt март
+april avril abril aprile апрель
+may mai mayo maio maggio mei maj май
+june juni juin junio junho giugno июнь
+july juli juillet julio julho luglio июль
+august aout agosto augustus augusti август
+september septembre septiembre setembro settembre сентябрь
+october oktober octobre octubre outubro ottobre октябрь
+november novembre noviembre novembro ноябрь
+december dezember decembre diciembre dezembro dicembre desember декабрь
+"""
+
+
+def folded(text: str) -> str:
+    """In lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(folded(_MONTHS).strip().splitlines(), 1)
+    for name in names.split()
+    for length in (3, 4, len(name))
+    if name[:length] != "jui"  # Both juin and juillet.
+}
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> frozenset[str]:
+    """The words of `Weekly_Sales`, `InvoiceNo` or `Qty (pcs)`."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).replace("#", " no ")
+    return frozenset(re.findall(r"[^\W\d_]+", folded(apart)))
+
+
+def simplified(name: str) -> str:
+    return re.sub(r"[\s_-]", "", str(name)).casefold()
+
+
+def is_usual(role: str, name: str) -> bool:
+    return simplified(name) in USUAL_NAMES[role].split()
+
+
+def is_total(text: str) -> bool:
+    return bool(words(text) & TOTAL) or folded(text).strip(" :") in SUMMARY
+
+
+def part_named(name: str) -> str | None:
+    """The part of a date that a column such as `Year` or `week_no` holds."""
+    own = words(name) - CODE - {"iso", "calendar", "fiscal", "of", "the"}
+    own = own - {"year"} if "of" in words(name) and len(own) > 1 else own
+    lettered = not re.search("[0-9]", name)
+    return next((part for part, known in PARTS.items() if lettered and own and own <= known), None)
