@@ -6,13 +6,17 @@ from pathlib import Path
 
 from pydantic.fields import FieldInfo
 
+from chainsim.allocation import ALLOCATIONS
 from chainsim.demand import DEMANDS
 from chainsim.forecasting import FORECASTERS
 from chainsim.policies import POLICIES
 from chainsim.policies.adjustments import OverOrdering
 from chainsim.safety_stock import SAFETY_STOCKS
+from chainsim.scenario.disruptions import DISRUPTIONS
 from chainsim.scenario.lead_time import LEAD_TIMES
-from chainsim.scenario.settings import Node, Periods, Settings
+from chainsim.scenario.links import LinkKeys
+from chainsim.scenario.node import Node
+from chainsim.scenario.settings import Periods, Settings
 from chainsim.sharing import SHARINGS
 from chainsim.spec import Spec
 
@@ -24,6 +28,8 @@ ROLES = {
     "safety_stock": SAFETY_STOCKS,
     "policy": POLICIES,
     "sharing": SHARINGS,
+    "allocation": ALLOCATIONS,
+    "[disruptions.NAME]": DISRUPTIONS,
 }
 OPENING = """# Scenario keys
 
@@ -39,7 +45,7 @@ def default(field: FieldInfo) -> str:
         return "required"
     value = field.default
     value = getattr(value, "kind", None) if isinstance(value, Spec) else value
-    return "" if value is None else f"`{json.dumps(value)}`"
+    return "" if value in (None, {}) else f"`{json.dumps(value)}`"
 
 
 def section(heading: str, spec: type[Spec]) -> str:
@@ -54,6 +60,7 @@ def section(heading: str, spec: type[Spec]) -> str:
 
 def page() -> str:
     tables = {"Top level": Settings, "`periods`": Periods, "`[nodes.NAME]`": Node}
+    tables["`suppliers.NAME`"] = LinkKeys
     text = OPENING + "".join(section(f"## {name}", spec) for name, spec in tables.items())
     for key, role in ROLES.items():
         text += f"\n## `{key}`\n"

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from chainsim.policies.base import Order
     from chainsim.runner import run
     from chainsim.safety_stock.diagnostics import error_diagnostics
+    from chainsim.scenario.node import Node
     from chainsim.scenario.scenario import Scenario, load
-    from chainsim.scenario.settings import Node
     from chainsim.simulation.trace import Simulation, trace
     from chainsim.standalone import estimate_safety_stock
 
@@ -55,7 +55,7 @@ _MODULES = {
     "runner": ["run"],
     "safety_stock.diagnostics": ["error_diagnostics"],
     "scenario.scenario": ["Scenario", "load"],
-    "scenario.settings": ["Node"],
+    "scenario.node": ["Node"],
     "standalone": ["estimate_safety_stock"],
     "simulation.trace": ["Simulation", "trace"],
 }

@@ -16,7 +16,7 @@ from chainsim.errors import InputError, SettingError
 from chainsim.forecasting.arima.model import whole_number
 from chainsim.forecasting.moving_average import MovingAverage
 from chainsim.forecasting.smoothing import ExponentialSmoothing
-from chainsim.scenario.settings import Node
+from chainsim.scenario.node import Node
 from chainsim.theory import errors, random_lead_times, stationary
 from chainsim.theory.arima import ArimaParameters, Differencing
 from chainsim.theory.interval import Interval

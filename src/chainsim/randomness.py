@@ -1,11 +1,16 @@
 """Random numbers that are addressed by (seed, replication, node, purpose), not consumed in turn."""
 
 import hashlib
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.random.bit_generator import ISpawnableSeedSequence
 
+from chainsim import pcg
 from chainsim.arrays import Array
 
 BLOCK = 512
@@ -27,14 +32,65 @@ class Streams:
     cases: int = 1
 
     def generator(self, purpose: str, replication: int) -> np.random.Generator:
-        digest = hashlib.blake2s(f"{self.node}\0{purpose}".encode(), digest_size=8).digest()
-        address = (replication, int.from_bytes(digest[:4]), int.from_bytes(digest[4:]))
+        address = (replication, *self._address(purpose))
         sequence = np.random.SeedSequence(self.seed, spawn_key=address)
         return np.random.Generator(np.random.PCG64(sequence))
 
     def generators(self, purpose: str) -> list[np.random.Generator]:
         """A fresh generator for each replication."""
-        return [self.generator(purpose, replication) for replication in self.replications]
+        address = self._address(purpose)
+        seeds: list[Any] = [
+            _Seed(words, self.seed, (replication, *address))
+            for replication, words in zip(self.replications, self._words([purpose]), strict=True)
+        ]
+        return [np.random.Generator(np.random.PCG64(seed)) for seed in seeds]
+
+    def uniforms(self, *purposes: str) -> Callable[[int], Array]:
+        """A function from a period to `(purposes, lanes)` values between 0 and 1.
+
+        They are those of `by_period` with `Generator.random`, but take no memory to speak of.
+        """
+        state, drawn = pcg.started(self._words(purposes)), 0
+
+        def at(period: int) -> Array:
+            nonlocal drawn
+            values = pcg.next_uniforms(state, period + 1 - drawn).reshape(len(purposes), -1)
+            drawn = period + 1
+            return values if self.cases == 1 else np.tile(values, self.cases)
+
+        return at
+
+    def normals(self, purpose: str, correlation: float, unseen: int = 0) -> Callable[[int], Array]:
+        """A function from a count to each replication's next standard normal values.
+
+        A share `correlation` of their variance is common to all nodes. The first `unseen` values
+        are a warm-up, which has its own common part so that the later ones line up.
+        """
+        own, left = self.generators(purpose), unseen
+        if not correlation:
+            return lambda count: standard_normals(own, count)
+        everywhere = replace(self, node="")
+        warm_up, common = (everywhere.generators(f"{purpose} {n}") for n in ("unseen", "seen"))
+
+        def following(count: int) -> Array:
+            nonlocal left
+            shared, left = standard_normals(warm_up if left > 0 else common, count), left - count
+            alone = standard_normals(own, count)
+            return math.sqrt(correlation) * shared + math.sqrt(1 - correlation) * alone
+
+        return following
+
+    def _address(self, purpose: str) -> tuple[int, int]:
+        digest = hashlib.blake2s(f"{self.node}\0{purpose}".encode(), digest_size=8).digest()
+        return int.from_bytes(digest[:4]), int.from_bytes(digest[4:])
+
+    def _words(self, purposes: Sequence[str]) -> pcg.Words:
+        """A row for each purpose and replication."""
+        entropy = np.zeros((len(purposes), len(self.replications), 7), np.uint64)
+        entropy[..., 1], entropy[..., 0] = divmod(self.seed, 2**32)
+        entropy[..., 4] = self.replications
+        entropy[..., 5:] = np.array([self._address(purpose) for purpose in purposes])[:, None]
+        return pcg.seed_words(entropy.reshape(-1, 7))
 
     def by_period(self, purpose: str, draw: Draw) -> Callable[[int], Array]:
         """A function from a period to one value for each lane; periods must not go backwards.
@@ -52,6 +108,24 @@ class Streams:
             return np.tile(block[period % BLOCK], self.cases)
 
         return at
+
+
+class _Seed(ISpawnableSeedSequence):
+    """A `SeedSequence` whose words for a `PCG64` are already worked out."""
+
+    def __init__(self, words: pcg.Words, seed: int, address: tuple[int, ...]) -> None:
+        self._words, self._seed, self._address = words, seed, address
+
+    @cached_property
+    def _sequence(self) -> np.random.SeedSequence:
+        return np.random.SeedSequence(self._seed, spawn_key=self._address)
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
+        is_known = n_words == 4 and dtype is np.uint64
+        return self._words if is_known else self._sequence.generate_state(n_words, dtype)
+
+    def spawn(self, n_children: int) -> Any:
+        return self._sequence.spawn(n_children)
 
 
 def block_lengths(periods: int) -> list[int]:

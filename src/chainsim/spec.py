@@ -41,7 +41,9 @@ class Spec(BaseModel):
 
     @classmethod
     def keys_allowed(cls) -> list[str]:
-        return [key for key in cls.model_fields if key != "kind"]
+        """Its own, and then those that it inherits."""
+        keys = [key for key in cls.model_fields if key != "kind"]
+        return sorted(keys, key=lambda key: key not in cls.__annotations__)
 
     @classmethod
     def mend(cls, key: str) -> str:

@@ -12,8 +12,8 @@ from chainsim.forecasting.arima.model import as_series
 from chainsim.forecasting.base import ForecastTask, fitted, notes, warm_up
 from chainsim.safety_stock.base import Errors, SafetyStockTask, pools
 from chainsim.safety_stock.targets import Target
-from chainsim.scenario.network import idle_keys
-from chainsim.scenario.settings import Node
+from chainsim.scenario.idle import idle_keys
+from chainsim.scenario.node import Node
 from chainsim.spec import fresh
 from chainsim.theory.interval import Interval
 

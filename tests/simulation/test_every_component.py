@@ -56,6 +56,11 @@ KEYS = {
     ("safety_stock", "fixed"): {"units": 20},
     ("policy", "base_stock"): {"level": 300},
     ("policy", "r_q"): {"quantity": 70},
+    ("policy", "s_s"): {"gap": 90},
+    ("policy", "echelon_base_stock"): {"level": 300},
+    ("policy", "proportional"): {"gain": 0.4},
+    ("policy", "days_of_cover"): {"days": 1.5},
+    ("policy", "sterman"): {"target": 150, "alpha": 0.4, "beta": 0.3},
 }
 KINDS = [(key, kind) for key, role in ROLES.items() for kind in role.kinds]
 

@@ -10,7 +10,7 @@ from pydantic import PlainValidator, model_validator
 
 from chainsim.arrays import Array, sum_last_axis
 from chainsim.compiled import kernel
-from chainsim.demand.base import Realisation
+from chainsim.demand.base import Correlated, Realisation
 from chainsim.errors import InputError, SettingError
 from chainsim.randomness import Streams, block_lengths, standard_normals
 from chainsim.spec import REQUIRED, Number, Spec, Whole, setting
@@ -52,7 +52,7 @@ Coefficients = tuple[Annotated[float | Uniform, PlainValidator(_coefficient)], .
 A_LIST = "a list, such as [0.7] or [{ uniform = [0.0, 0.9] }]"
 
 
-class ArimaDemand(Spec):
+class ArimaDemand(Correlated):
     """A seasonal ARIMA process with normal innovations, warmed up and kept from going negative.
 
     The process runs unseen for 200 periods or 10 seasons, and longer if its AR part forgets
@@ -143,12 +143,12 @@ class ArimaDemand(Spec):
             if settling[model] > 0:
                 earlier = [streams.generator("settling", replication)]
                 arma.run(standard_normals(earlier, settling[model]), slice(row, row + 1))
-        generators = streams.generators("demand")
-        unseen = sums.run(arma.run(standard_normals(generators, warm_up)))
+        normals = streams.normals("demand", self.correlation, unseen=warm_up)
+        unseen = sums.run(arma.run(normals(warm_up)))
         last_season = sum_last_axis(unseen[:, -self.season_length :]) / self.season_length
         start = last_season[:, None] if differencing.span else 0.0
         for length in block_lengths(periods):
-            yield self.sigma * (sums.run(arma.run(standard_normals(generators, length))) - start)
+            yield self.sigma * (sums.run(arma.run(normals(length))) - start)
 
 
 def _draw(terms: Coefficients, generator: np.random.Generator, stationary: bool) -> Array | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from chainsim.arrays import Array
 from chainsim.randomness import Streams
+from chainsim.spec import Number, Spec, setting
 from chainsim.theory.arima import ArimaParameters, Differencing
 
 
@@ -32,6 +33,18 @@ class Demand(Protocol):
     def generate(self, streams: Streams, periods: int) -> Realisation:
         """`periods` values for each of `streams.replications`."""
         ...
+
+
+class Correlated(Spec):
+    """A process whose shocks can move with those of other nodes."""
+
+    correlation: Number = setting(
+        0.0,
+        "Of its normal shocks with those of every other node that has the same value",
+        give="a fraction from 0 to 1, such as 0.5",
+        ge=0,
+        le=1,
+    )
 
 
 def constant_mean(mean: float, streams: Streams) -> list[ArimaParameters]:

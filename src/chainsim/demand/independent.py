@@ -1,16 +1,17 @@
 """Independent demand that is skewed, whole-numbered or often zero."""
 
 import math
-from typing import Any, Literal, Self
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from chainsim.arrays import Array
-from chainsim.demand.base import Realisation, constant_mean
+from chainsim.demand.base import Correlated, Realisation, constant_mean
 from chainsim.errors import SettingError
 from chainsim.randomness import Streams, block_lengths
-from chainsim.spec import REQUIRED, Number, Spec, setting
+from chainsim.spec import REQUIRED, Number, setting
 
 
 def _positive(meaning: str) -> Any:
@@ -21,21 +22,39 @@ def _count(meaning: str) -> Any:
     return setting(REQUIRED, meaning, give="a number from 1e-9 to 1e12", ge=1e-9, le=1e12)
 
 
-class Independent(Spec):
+def _ranks(streams: Streams, purpose: str, correlation: float) -> Callable[[int], Array]:
+    """Correlated values between 0 and 1: a Gaussian copula."""
+    from scipy.special import ndtr
+
+    normals = streams.normals(purpose, correlation)
+    return lambda count: np.clip(ndtr(normals(count)), 1e-15, 1 - 1e-15)
+
+
+class Independent(Correlated):
     """Values that are drawn one by one from a distribution with this `mean`."""
 
+    family: ClassVar[str]
+    """Its name in `scipy.stats`."""
     mean: Number
 
     def draw(self, generator: np.random.Generator, count: int) -> Array:
         raise NotImplementedError
 
+    def parameters(self) -> dict[str, float]:
+        """As `scipy.stats` names them."""
+        raise NotImplementedError
+
     def generate(self, streams: Streams, periods: int) -> Realisation:
+        lengths, models = block_lengths(periods), constant_mean(self.mean, streams)
+        if self.correlation:
+            import scipy.stats
+
+            quantile = getattr(scipy.stats, self.family)(**self.parameters()).ppf
+            ranks = map(_ranks(streams, "demand", self.correlation), lengths)
+            return Realisation(map(quantile, ranks), models)
         generators = streams.generators("demand")
-        blocks = (
-            np.array([self.draw(generator, length) for generator in generators])
-            for length in block_lengths(periods)
-        )
-        return Realisation(blocks, constant_mean(self.mean, streams))
+        blocks = (np.array([self.draw(each, length) for each in generators]) for length in lengths)
+        return Realisation(blocks, models)
 
 
 class LogNormal(Independent):
@@ -44,10 +63,15 @@ class LogNormal(Independent):
     kind: Literal["lognormal"] = "lognormal"
     mean: Number = _positive("Mean")
     sigma: Number = _positive("Standard deviation")
+    family: ClassVar[str] = "lognorm"
+
+    def parameters(self) -> dict[str, float]:
+        variance = math.log1p((self.sigma / self.mean) ** 2)
+        return {"scale": self.mean * math.exp(-variance / 2), "s": math.sqrt(variance)}
 
     def draw(self, generator: np.random.Generator, count: int) -> Array:
-        variance = math.log1p((self.sigma / self.mean) ** 2)
-        return generator.lognormal(math.log(self.mean) - variance / 2, math.sqrt(variance), count)
+        median, spread = self.parameters().values()
+        return generator.lognormal(math.log(median), spread, count)
 
 
 class Gamma(Independent):
@@ -56,9 +80,14 @@ class Gamma(Independent):
     kind: Literal["gamma"] = "gamma"
     mean: Number = _positive("Mean")
     sigma: Number = _positive("Standard deviation")
+    family: ClassVar[str] = "gamma"
+
+    def parameters(self) -> dict[str, float]:
+        return {"a": (self.mean / self.sigma) ** 2, "scale": self.sigma**2 / self.mean}
 
     def draw(self, generator: np.random.Generator, count: int) -> Array:
-        return generator.gamma((self.mean / self.sigma) ** 2, self.sigma**2 / self.mean, count)
+        shape, scale = self.parameters().values()
+        return generator.gamma(shape, scale, count)
 
 
 class Poisson(Independent):
@@ -66,6 +95,10 @@ class Poisson(Independent):
 
     kind: Literal["poisson"] = "poisson"
     mean: Number = _count("Mean")
+    family: ClassVar[str] = "poisson"
+
+    def parameters(self) -> dict[str, float]:
+        return {"mu": self.mean}
 
     def draw(self, generator: np.random.Generator, count: int) -> Array:
         return generator.poisson(self.mean, count).astype(float)
@@ -77,6 +110,7 @@ class NegativeBinomial(Independent):
     kind: Literal["negative_binomial"] = "negative_binomial"
     mean: Number = _count("Mean")
     sigma: Number = _count("Standard deviation; above the square root of the mean")
+    family: ClassVar[str] = "nbinom"
 
     @model_validator(mode="after")
     def _is_overdispersed(self) -> Self:
@@ -85,14 +119,19 @@ class NegativeBinomial(Independent):
             raise SettingError("sigma", f"is {self.sigma:g}; {mend}")
         return self
 
+    def parameters(self) -> dict[str, float]:
+        return {"n": self.mean**2 / (self.sigma**2 - self.mean), "p": self.mean / self.sigma**2}
+
     def draw(self, generator: np.random.Generator, count: int) -> Array:
-        variance = self.sigma**2
-        successes = self.mean**2 / (variance - self.mean)
-        return generator.negative_binomial(successes, self.mean / variance, count).astype(float)
+        successes, chance = self.parameters().values()
+        return generator.negative_binomial(successes, chance, count).astype(float)
 
 
-class Intermittent(Spec):
-    """Zero in most periods. Otherwise 1 plus a Poisson number, so that it averages `mean_size`."""
+class Intermittent(Correlated):
+    """Zero in most periods. Otherwise 1 plus a Poisson number, so that it averages `mean_size`.
+
+    `correlation` ties the periods in which there is demand, not its size.
+    """
 
     kind: Literal["intermittent"] = "intermittent"
     probability: Number = setting(
@@ -107,14 +146,13 @@ class Intermittent(Spec):
     )
 
     def generate(self, streams: Streams, periods: int) -> Realisation:
-        pairs = list(
-            zip(streams.generators("occurrence"), streams.generators("demand"), strict=True)
-        )
+        chances, sizes = streams.generators("occurrence"), streams.generators("demand")
+        ranks = _ranks(streams, "occurrence", self.correlation) if self.correlation else None
 
         def block(length: int) -> Array:
-            occurs = np.array([each.random(length) < self.probability for each, _ in pairs])
-            extra = np.array([each.poisson(self.mean_size - 1, length) for _, each in pairs])
-            return np.asarray(occurs * (1.0 + extra))
+            draws = ranks(length) if ranks else np.array([each.random(length) for each in chances])
+            extra = np.array([each.poisson(self.mean_size - 1, length) for each in sizes])
+            return np.asarray((draws < self.probability) * (1.0 + extra))
 
         models = constant_mean(self.probability * self.mean_size, streams)
         return Realisation(map(block, block_lengths(periods)), models)

@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 
 from chainsim.arrays import Array
-from chainsim.demand.base import Realisation, constant_mean
-from chainsim.randomness import Streams, block_lengths, standard_normals
-from chainsim.spec import REQUIRED, Number, Spec, setting
+from chainsim.demand.base import Correlated, Realisation, constant_mean
+from chainsim.randomness import Streams, block_lengths
+from chainsim.spec import REQUIRED, Number, setting
 
 
-class AroundMean(Spec):
+class AroundMean(Correlated):
     """The mean plus shocks. A negative value becomes zero, and the replication is noted."""
 
     mean: Number = setting(REQUIRED, "Mean", give="a number, 0 or more", ge=0, le=1e100)
@@ -41,6 +41,6 @@ class Normal(AroundMean):
     )
 
     def shocks(self, streams: Streams, periods: int) -> Iterator[Array]:
-        generators = streams.generators("demand")
+        normals = streams.normals("demand", self.correlation)
         for length in block_lengths(periods):
-            yield self.sigma * standard_normals(generators, length)
+            yield self.sigma * normals(length)

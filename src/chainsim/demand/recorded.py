@@ -1,8 +1,9 @@
 """Demand that was recorded: a list of values, or the items of a file."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import field_validator, model_validator
@@ -12,6 +13,7 @@ from chainsim.data.panel import Panel, to_panel
 from chainsim.data.reader import read_records
 from chainsim.data.text import beside_scenario
 from chainsim.demand.base import Realisation
+from chainsim.demand.stores import Stores
 from chainsim.errors import InputError, SettingError
 from chainsim.randomness import Streams, block_lengths
 from chainsim.spec import REQUIRED, Number, Spec, Whole, setting
@@ -62,6 +64,12 @@ class DemandFile(ReadOptions, Recorded):
     path: Path = setting(
         REQUIRED, "The file, relative to the scenario", give='a path, such as "sales.csv"'
     )
+    where: dict[str, str | Whole | None] | None = setting(
+        None,
+        "Only the rows with these values, where one file feeds several nodes",
+        give="a table of columns and values, such as { store = 5 }",
+        min_length=1,
+    )
 
     @field_validator("path")
     @classmethod
@@ -70,20 +78,36 @@ class DemandFile(ReadOptions, Recorded):
 
     @model_validator(mode="after")
     def _is_readable(self) -> Self:
-        try:
-            _ = self.panel
-        except InputError as error:
-            raise SettingError("", f"reads {error}") from None
+        _ = self.whole if self.where and None in self.where.values() else self.panel
         return self
 
     @cached_property
-    def panel(self) -> Panel:
+    def whole(self) -> Stores:
         """Read once, and sent to workers with the scenario: they need not see the file."""
-        records = read_records(self.path, self)
+        options, columns = self, list(self.where or ())
+        if columns and self.item is not None:
+            items = [self.item] if isinstance(self.item, str) else self.item
+            options = self.model_copy(update={"item": tuple(dict.fromkeys([*columns, *items]))})
         try:
-            return to_panel(records, self.gaps)
+            records = read_records(self.path, options)
         except InputError as error:
-            raise InputError(f"{self.path}: {error}") from None
+            raise SettingError("", f"reads {error}") from None
+        try:
+            return Stores(to_panel(records, self.gaps), columns)
+        except SettingError:
+            raise
+        except InputError as error:
+            raise SettingError("", f"reads {self.path}: {error}") from None
+
+    @cached_property
+    def panel(self) -> Panel:
+        return self.whole.panel(self.where or {})
+
+    def narrowed_to(self, where: Mapping[str, Any]) -> Self:
+        """For another store of the same file, which is not read again."""
+        copy = self.model_copy(update={"where": dict(where)})
+        copy.__dict__["panel"] = self.whole.panel(where)
+        return copy
 
     @property
     def length(self) -> int:

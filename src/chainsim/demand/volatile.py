@@ -11,7 +11,7 @@ from chainsim.arrays import Array, Indices
 from chainsim.compiled import kernel
 from chainsim.demand.normal import AroundMean
 from chainsim.errors import SettingError
-from chainsim.randomness import BLOCK, Streams, block_lengths, standard_normals
+from chainsim.randomness import BLOCK, Streams, block_lengths
 from chainsim.spec import REQUIRED, Number, Whole, setting
 
 SomePeriods = tuple[Annotated[Whole, Field(ge=0, le=10**9)], ...]
@@ -49,11 +49,11 @@ class GarchDemand(AroundMean):
         return self
 
     def shocks(self, streams: Streams, periods: int) -> Iterator[Array]:
-        generators = streams.generators("demand")
-        variances = np.full(len(generators), self.omega / (1 - (self.alpha + self.beta)))
+        normals = streams.normals("demand", self.correlation, unseen=BLOCK)
+        variances = np.full(len(streams.replications), self.omega / (1 - (self.alpha + self.beta)))
 
         def block(length: int) -> Array:
-            values = standard_normals(generators, length)
+            values = normals(length)
             _scale_in_place(self.omega, self.alpha, self.beta, variances, values)
             return values
 
@@ -104,9 +104,9 @@ class Regimes(AroundMean):
         return self
 
     def shocks(self, streams: Streams, periods: int) -> Iterator[Array]:
-        generators, sigmas = streams.generators("demand"), np.array(self.sigmas)
+        normals, sigmas = streams.normals("demand", self.correlation), np.array(self.sigmas)
         for regimes in self._regimes(streams, periods):
-            yield sigmas[regimes % len(sigmas)] * standard_normals(generators, regimes.shape[-1])
+            yield sigmas[regimes % len(sigmas)] * normals(regimes.shape[-1])
 
     def _regimes(self, streams: Streams, periods: int) -> Iterator[Indices]:
         """Blocks of numbers whose remainder is the regime."""

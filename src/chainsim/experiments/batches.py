@@ -1,17 +1,18 @@
 """Packing cases and replications into batches, each a pure function of the scenario."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
 from chainsim.demand.wrappers import is_synthetic
+from chainsim.forecasting.base import FitCache
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.case import POOL, Case, even_parts
-from chainsim.sharing.base import uses_forecaster
 from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes import Lanes, grouped, identity
+from chainsim.simulation.surveys import RecoverySurvey, Survey, TierSurvey
 
 MOST_LANES = 32_768
 MOST_REPLICATIONS = 4096
@@ -24,11 +25,16 @@ SECONDS_PER_STEP, SECONDS_PER_LANE_STEP = 1e-4, 3e-8
 
 @dataclass(frozen=True)
 class Batch:
-    """Some replications of some cases. Their demand begins in period `start`."""
+    """Some replications of some cases. Their demand begins in period `start`.
+
+    The two flags ask for further metrics, and are the same in all batches of a study.
+    """
 
     cases: Sequence[Case]
     replications: Sequence[int]
     start: int
+    by_tier: bool = False
+    with_recovery: bool = False
 
     @property
     def runs(self) -> int:
@@ -52,16 +58,24 @@ def plan_batches(cases: Sequence[Case]) -> list[Batch]:
     for family in grouped(range(len(cases)), lambda at: (_family(cases[at]), cases[at].pools)):
         by_demand = grouped(family, lambda at: _demands(cases[at]))
         batches += _pack([[cases[at] for at in group] for group in by_demand])
-    return batches
+    networks = {id(case.network): case.network for case in cases}.values()
+    by_tier = any(len(set(map(n.tier, n.graph))) < len(n.graph) for n in networks)
+    with_recovery = any(case.disruptions for case in cases)
+    return [replace(batch, by_tier=by_tier, with_recovery=with_recovery) for batch in batches]
 
 
 def run_batch(batch: Batch, collectors: Sequence[CollectorFactory] = ()) -> pa.Table:
     """A row for each case, replication and node, in that order."""
     lanes = Lanes(batch.cases, batch.replications, batch.start)
-    engine = Engine(lanes, collectors)
-    engine.run()
+    engine, surveys = _started(batch, lanes, collectors)
+    for period in range(lanes.periods.train, lanes.periods.end) if surveys else ():
+        engine.run(until=period + 1)
+        for survey in surveys:
+            survey.observe(period)
+    if not surveys:
+        engine.run()
     names = list(engine.agents)
-    metrics = [engine.metrics(name) for name in names]
+    metrics = [engine.metrics(name, [each.metrics(name) for each in surveys]) for name in names]
     notes = np.array([engine.notes(name) for name in names], dtype=object)
     numbers = np.repeat([case.index for case in batch.cases], len(batch.replications))
     return pa.table(
@@ -75,8 +89,17 @@ def run_batch(batch: Batch, collectors: Sequence[CollectorFactory] = ()) -> pa.T
     )
 
 
+def _started(
+    batch: Batch, lanes: Lanes, collectors: Sequence[CollectorFactory]
+) -> tuple[Engine, list[Survey]]:
+    fits = FitCache()
+    engine = Engine(lanes, collectors, fits=fits)
+    surveys: list[Survey] = [TierSurvey(engine)] if batch.by_tier else []
+    return engine, surveys + ([RecoverySurvey(engine, fits)] if batch.with_recovery else [])
+
+
 def _demands(case: Case) -> Hashable:
-    return tuple(identity(case.nodes[name].demand) for name in case.network.upstream_order)
+    return tuple(identity(case.nodes[name].demand) for name in case.network.stores)
 
 
 def _family(case: Case) -> Hashable:
@@ -84,12 +107,13 @@ def _family(case: Case) -> Hashable:
     demands = (node.demand for node in case.nodes.values())
     synthetic = all(demand is None or is_synthetic(demand) for demand in demands)
     starts = tuple((s, r if isinstance(r, range) else tuple(r)) for s, r in case.starts.items())
-    return id(case.network), case.seed, case.periods, starts, synthetic or _demands(case)
+    shared = id(case.network), tuple(case.disruptions.items()), case.seed, case.periods
+    return shared, starts, synthetic or _demands(case)
 
 
 def _fit_seconds(case: Case) -> float:
     nodes = [node for node in case.nodes.values() if node.forecasts]
-    forecasters = [node.forecaster for node in nodes if uses_forecaster(node.sharing)]
+    forecasters = [site.node.forecaster for site in case.sites.values() if site.uses_forecaster]
     fitted = [*forecasters, *(node.safety_stock for node in nodes)]
     return sum(float(getattr(component, "fit_seconds", 0.0)) for component in fitted)
 

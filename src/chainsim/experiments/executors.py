@@ -22,7 +22,7 @@ import pyarrow as pa
 from chainsim.errors import InputError, RunError
 from chainsim.experiments.batches import Batch, run_batch
 from chainsim.metrics.base import CollectorFactory
-from chainsim.scenario.sweep import COMPONENT_KEYS
+from chainsim.scenario.layers import COMPONENT_KEYS
 
 Finished = Generator[tuple[int, pa.Table], None, None]
 Collectors = Sequence[CollectorFactory]

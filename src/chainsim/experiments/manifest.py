@@ -19,11 +19,11 @@ from chainsim.forecasting.refit import unwrapped
 from chainsim.forecasting.supplied.forecaster import Supplied
 from chainsim.forecasting.supplied.table import ForecastTable
 from chainsim.metrics.base import CollectorFactory
-from chainsim.policies.base import uses_forecast
+from chainsim.policies.base import uses_safety_stock
 from chainsim.safety_stock.base import learns
 from chainsim.scenario.case import Case
+from chainsim.scenario.node import Node
 from chainsim.scenario.scenario import Scenario
-from chainsim.scenario.settings import Node
 from chainsim.sharing.base import ACCOUNTINGS
 from chainsim.sharing.univariate import UnivariateSharing
 from chainsim.spec import is_built_in
@@ -92,6 +92,7 @@ def _case(case: Case, numbers: Mapping[int, int], item_lists: list[int]) -> dict
         "nodes": {name: numbers[id(case.nodes[name])] for name in case.network.upstream_order},
         "items": item_lists.index(id(case.items)) if case.items else None,
         "uis_accounting": ", ".join(_uis_accountings(case)),
+        "disruptions": _plain(case.disruptions),
     }
 
 
@@ -103,12 +104,12 @@ def _uis_accountings(case: Case) -> list[str]:
 def _remarks(case: Case) -> list[str]:
     uis = [f'UIS with accounting "{a}": {ACCOUNTINGS[a]}.' for a in _uis_accountings(case)]
     targets = [
-        f"nodes.{name}.service_level is only the target that is reported: with a fixed level or "
-        "safety stock, and a given shortage_cost, it changes no order or cost."
+        f"{case.origins.of(name, 'service_level')} is only the target that is reported: with a "
+        "fixed level or safety stock, and a given shortage_cost, it changes no order or cost."
         for name, node in case.nodes.items()
         if "service_level" in node.model_fields_set
         and node.shortage_cost is not None
-        and not (uses_forecast(node.policy) and learns(node.safety_stock))
+        and not (uses_safety_stock(node.policy) and learns(node.safety_stock))
     ]
     return [*case.remarks, *uis, *targets]
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -18,6 +19,7 @@ from chainsim.experiments.comparison import Baseline, baseline_of, check_key, co
 from chainsim.experiments.manifest import Manifest
 from chainsim.experiments.statistics import summarise
 from chainsim.experiments.store import finished_parts, part_path, read_manifest, read_part
+from chainsim.experiments.tiers import TAKEN, by_tier, network_of, tiers_of
 from chainsim.scenario.sweep import label
 from chainsim.spec import listed, plain
 
@@ -50,6 +52,7 @@ class Results:
             self._all_cases["uis_accounting"] = accountings
         stored = parts[0].schema if isinstance(parts[0], pa.Table) else pq.read_schema(parts[0])
         self._metrics = [name for name in stored.names if name not in (*IDENTIFIERS, "note")]
+        self._stored = self._metrics
         for name in columns or ():
             check_key("columns", name, self._metrics)
         self._metrics = list(columns or self._metrics)
@@ -81,6 +84,24 @@ class Results:
         bound its 95% confidence interval, and `left_out` counts the undefined ones.
         """
         return self._summary.copy()
+
+    def network(self, case: int = 0) -> "nx.DiGraph[str]":
+        """Edges run from supplier to customer. A node's `tier` is the most links below it."""
+        if not isinstance(case, int | np.integer) or case not in self._all_cases.index:
+            raise InputError(f"case is {case!r}; give one of {listed(self._all_cases.index)}")
+        return network_of(self.manifest["scenario"], case)
+
+    def tiers(self) -> pd.DataFrame:
+        """Like `summary`, for each tier as a whole. Tier 0 supplies no other node.
+
+        Its `bwr` and `rfu` are those of its summed orders and errors. Costs and stocks are added
+        up, the fill rate is weighted by demand, the cycle service level is the mean of its nodes,
+        and the time to recover is that of the slowest.
+        """
+        tiers = tiers_of(self.manifest["scenario"], list(self.cases.index))
+        parts = (by_tier(part, tiers) for part in self._read(self._stored, all_nodes=True))
+        table = summarise(parts, [name for name in TAKEN if name in self._metrics])
+        return self._labelled(table.rename(columns={"node": "tier"}))
 
     def compare(
         self,
@@ -162,7 +183,9 @@ class Results:
         counts = [case["replications"] for case in scenario["cases"]]
         return int(max(counts + [len(items) for items in scenario["items"]]))
 
-    def _read(self, columns: list[str], noted: bool = False) -> Iterator[pd.DataFrame]:
+    def _read(
+        self, columns: list[str], noted: bool = False, all_nodes: bool = False
+    ) -> Iterator[pd.DataFrame]:
         names = [*IDENTIFIERS, *columns]
         for part in self._parts:
             table = (
@@ -172,6 +195,8 @@ class Results:
             )
             frame: pd.DataFrame = table.to_pandas()
             for key, wanted in self._kept.items():
+                if all_nodes and key == "node":
+                    continue
                 values = pd.Series(self._items(frame), frame.index) if key == "item" else frame[key]
                 frame = frame[values.isin(wanted)]
             yield frame[frame["note"] != ""] if noted else frame

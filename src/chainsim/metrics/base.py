@@ -1,7 +1,7 @@
 """What a collector must do, and what it is shown."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from chainsim.arrays import Array, Indices, Mask
@@ -33,9 +33,13 @@ class Closing:
 
     `error` is demand less forecast over the protection interval that ended in this period. It is
     NaN if that interval began before the test, or if the node does not forecast. The two
-    `customer_` arrays are those of the customer-facing node that this one serves.
+    `customer_` arrays are summed over the customer-facing nodes that this one serves, in its units.
     `opening_safety_stock` was set in the period before, for the interval that begins with this
     one. It is NaN if the node's policy uses none.
+
+    `late` is the part of this period's demand that was not shipped; None if the backlog tells, as
+    it does with one customer. `link_costs` holds this period's cost of goods in transit, of parts
+    that wait and of the order, under the name of its metric, if it is priced.
     """
 
     period: int
@@ -49,6 +53,8 @@ class Closing:
     customer_demand: Array
     customer_error: Array
     opening_safety_stock: Array
+    late: Array | None = None
+    link_costs: Mapping[str, Array] = field(default_factory=dict)
 
 
 class Collector(Protocol):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainsim.arrays import ROUNDING, Array, Mask
+from chainsim.arrays import ROUNDING, Array, Mask, read_only
 from chainsim.compiled import kernel
 from chainsim.metrics.base import Closing, Terms
 from chainsim.metrics.running import ratio
@@ -20,9 +20,11 @@ class Service:
         self._cycles, self._failed, self._lost = np.zeros((3, lanes))
         self._size = terms.noise / ROUNDING
         self._demand, self._late = np.zeros((2, lanes))
+        self._no = read_only(np.zeros(lanes))
 
     def observe(self, closing: Closing) -> None:
-        _count_late(closing.demand, closing.backlog, closing.lost, self._demand, self._late)
+        late = (closing.backlog, closing.lost) if closing.late is None else (closing.late, self._no)
+        _count_late(closing.demand, *late, self._demand, self._late)
         _count_cycles(
             closing.ends_cycle,
             (closing.demand, closing.on_hand, closing.backlog, closing.lost),

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from chainsim.arrays import ROUNDING, Array
-from chainsim.policies.base import OrderingTask
+from chainsim.policies.base import Order, OrderingTask
 from chainsim.spec import Number, Spec, setting
 
 
@@ -25,12 +25,20 @@ class OverOrdering(Spec):
 
     def start(self, task: OrderingTask) -> Callable[[int], Array]:
         """A function from a period to each lane's addition."""
-        chance = task.streams.by_period("over-ordering", lambda rng, n: rng.random(n))
+        chance = task.streams.uniforms("over-ordering")
         size = task.streams.by_period("over-order size", lambda rng, n: rng.gamma(self.shape, 1, n))
         scale = task.demand_spread() / self.rate
-        return lambda period: (chance(period) < self.probability) * size(period) * scale
+        return lambda period: (chance(period)[0] < self.probability) * size(period) * scale
 
 
 def round_up(quantity: Array, batch_size: float) -> Array:
     """The next multiple of the batch size, unless only rounding noise is above the last."""
     return np.ceil(quantity / batch_size - ROUNDING) * batch_size + 0.0  # Adding 0 drops a −0.
+
+
+def within_limits(order: Order, position: Array, least: float, most: float) -> Order:
+    """Raise a small order to `least` and cut a large one to `most`. Noise is no order at all."""
+    quantity = order.quantity
+    is_order = quantity > ROUNDING * np.maximum(np.abs(position), least)
+    limited = np.where(is_order, np.clip(quantity, least, most), np.minimum(quantity, 0.0))
+    return Order(limited, order.order_up_to, {**order.workings, "order_limits": limited - quantity})

@@ -10,6 +10,10 @@ from chainsim.policies.base import Order, OrderingTask, Outlook, Rule
 from chainsim.spec import REQUIRED, Flag, Number, Spec, setting
 
 
+def up_to(level: Array, position: Array) -> Order:
+    return Order(level - position, level)
+
+
 class UpToLevel(Spec):
     """The gap, then the manager's addition, then rounding up to whole batches."""
 
@@ -26,15 +30,17 @@ class UpToLevel(Spec):
     )
     uses_position_only: ClassVar[bool] = True
 
-    def order_up_to(self, outlook: Outlook) -> Array:
+    def aim(self, task: OrderingTask) -> Rule:
+        """The rule before any adjustment."""
         raise NotImplementedError
 
     def start(self, task: OrderingTask) -> Rule:
+        aim = self.aim(task)
         addition = self.over_ordering.start(task) if self.over_ordering else None
 
         def order(outlook: Outlook) -> Order:
-            level = self.order_up_to(outlook)
-            quantity, workings = level - outlook.position, {}
+            aimed = aim(outlook)
+            quantity, workings = aimed.quantity, dict(aimed.workings)
             if not self.returns:
                 quantity = np.maximum(quantity, 0.0)
             if addition is not None:
@@ -43,7 +49,7 @@ class UpToLevel(Spec):
             if self.batch_size is not None:
                 rounded = round_up(quantity, self.batch_size)
                 quantity, workings["batch_rounding"] = rounded, rounded - quantity
-            return Order(quantity, level, workings)
+            return Order(quantity, aimed.order_up_to, workings)
 
         return order
 
@@ -53,8 +59,8 @@ class OrderUpTo(UpToLevel):
 
     kind: Literal["order_up_to"] = "order_up_to"
 
-    def order_up_to(self, outlook: Outlook) -> Array:
-        return outlook.forecast + outlook.safety_stock
+    def aim(self, task: OrderingTask) -> Rule:
+        return lambda now: up_to(now.forecast + now.safety_stock, now.position)
 
 
 class BaseStock(UpToLevel):
@@ -66,5 +72,30 @@ class BaseStock(UpToLevel):
     )
     uses_forecast: ClassVar[bool] = False
 
-    def order_up_to(self, outlook: Outlook) -> Array:
-        return np.full(len(outlook.position), self.level)
+    def aim(self, task: OrderingTask) -> Rule:
+        level = np.full(len(task.horizon), self.level)
+        return lambda now: up_to(level, now.position)
+
+
+class EchelonBaseStock(UpToLevel):
+    """Order up to a fixed level of echelon stock (Clark and Scarf). It needs no forecaster.
+
+    The echelon position counts the node's own stock and orders, and all stock at or on its way to
+    the nodes below it, less their customers' backlog. A trace shows it as `position`.
+    """
+
+    kind: Literal["echelon_base_stock"] = "echelon_base_stock"
+    level: Number = setting(
+        REQUIRED, "The level, in the node's own units", give="a number, 0 or more", ge=0, le=1e100
+    )
+    uses_forecast: ClassVar[bool] = False
+    uses_echelon: ClassVar[bool] = True
+
+    def aim(self, task: OrderingTask) -> Rule:
+        level = np.full(len(task.horizon), self.level)
+
+        def order(now: Outlook) -> Order:
+            assert now.echelon_position is not None
+            return up_to(level, now.echelon_position)
+
+        return order

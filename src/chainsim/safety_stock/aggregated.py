@@ -49,6 +49,7 @@ class AggregatedErrors(Wrapping, NormalErrors):
         usable = getattr(forecaster, "forecasts_totals", True) and not (
             needs_true_model(forecaster) and task.forecast_task.true_models is None
         )
+        usable = usable and not task.interval.portions
         parts: list[Variance] = []
         left = chances.copy()
         for length in (np.flatnonzero(chances) + 1).tolist() if usable else ():
@@ -56,7 +57,7 @@ class AggregatedErrors(Wrapping, NormalErrors):
                 parts.append(totals)
                 left[length - 1] = 0.0
         if left.any():
-            parts.append(cumulative_mean_squares(in_sample, left))
+            parts.append(cumulative_mean_squares(in_sample, task.interval, left))
         note = "totals over the interval could not be forecast, so cumulative errors are used"
         return _Sum(parts, [note if left.sum() > NEGLIGIBLE else ""] * len(in_sample.demand))
 

@@ -24,7 +24,8 @@ class Errors:
             None until one has. With a random lead time it is that of a drawn interval, less the
             forecast of the mean interval, so it includes the lead time's own spread.
         by_length: Column i is the error of the total of i + 1 periods. Only with a random lead
-            time.
+            time. Where orders are split between suppliers, its one column is the error of the
+            whole interval, without the lead time's own spread.
         demand: This period's demand, `(lanes,)`; in sample, the whole training history.
     """
 

@@ -91,8 +91,7 @@ class _FromDemand:
         if window is None and isinstance(forecaster, MovingAverage) and forecaster.window > 1:
             window = forecaster.window
         self._demand = _SampleVariance(in_sample.demand, window)
-        lengths = np.arange(1, task.interval.longest + 1)
-        self._lengths = task.interval.mean, float(task.interval.probabilities @ lengths**2)
+        self._lengths = float(task.interval.squared_cover.sum()), task.interval.mean_square
         mse = sum_last_axis(in_sample.by_step[..., 0] ** 2) / in_sample.by_step.shape[1]
         whole = _SampleVariance(in_sample.demand, None).value()
         self._measured = np.maximum(np.divide(mse, whole, out=0 * mse, where=whole > 0) - 1, 0)

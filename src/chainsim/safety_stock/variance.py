@@ -8,11 +8,14 @@ from collections.abc import Callable, Sequence
 from typing import ClassVar, Literal, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from chainsim.arrays import Array, sum_last_axis
+from chainsim.compiled import kernel
 from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask
 from chainsim.spec import Flag, Spec, setting
-from chainsim.theory.errors import cumulative_variances, expected_over
+from chainsim.theory.errors import cumulative_variances, expected_over, weighted_variance
+from chainsim.theory.interval import Interval
 
 IN_SAMPLE_WEIGHT = 50
 """The most errors that the in-sample mean square counts as. Each new error displaces one."""
@@ -68,7 +71,7 @@ class Regular(NormalErrors):
     kind: Literal["regular"] = "regular"
 
     def variance(self, in_sample: Errors, task: SafetyStockTask) -> Variance:
-        return MeanSquares(one_step, in_sample, [task.interval.mean])
+        return MeanSquares(one_step, in_sample, [task.interval.squared_cover.sum()])
 
 
 class SumOfVariances(NormalErrors):
@@ -80,7 +83,7 @@ class SumOfVariances(NormalErrors):
     kind: Literal["sum"] = "sum"
 
     def variance(self, in_sample: Errors, task: SafetyStockTask) -> Variance:
-        return MeanSquares(lambda errors: errors.by_step, in_sample, list(task.interval.cover))
+        return MeanSquares(lambda errors: errors.by_step, in_sample, task.interval.squared_cover)
 
 
 class CumulativeErrors(NormalErrors):
@@ -93,7 +96,7 @@ class CumulativeErrors(NormalErrors):
     kind: Literal["cumulative"] = "cumulative"
 
     def variance(self, in_sample: Errors, task: SafetyStockTask) -> Variance:
-        return cumulative_mean_squares(in_sample, task.interval.probabilities)
+        return cumulative_mean_squares(in_sample, task.interval)
 
 
 class ExactVariance(NormalErrors):
@@ -108,12 +111,14 @@ class ExactVariance(NormalErrors):
     needs: ClassVar[tuple[str, ...]] = ("demand", "forecaster")
 
     def variance(self, in_sample: Errors, task: SafetyStockTask) -> Variance:
-        chances = task.interval.probabilities
-        if (psi := task.ask_model("psi_weights", len(chances))) is not None:
-            return MeanSquares(
-                one_step, in_sample, [expected_over(chances, cumulative_variances(psi))]
-            )
-        fallback = cumulative_mean_squares(in_sample, chances)
+        interval = task.interval
+        if (psi := task.ask_model("psi_weights", interval.longest)) is not None:
+            if interval.portions:
+                factor = weighted_variance(psi, interval.cover)
+            else:
+                factor = expected_over(interval.probabilities, cumulative_variances(psi))
+            return MeanSquares(one_step, in_sample, [factor])
+        fallback = cumulative_mean_squares(in_sample, interval)
         note = "the forecaster implies no error covariances, so cumulative errors are used"
         fallback.notes = [note] * len(in_sample.by_step)
         return fallback
@@ -123,8 +128,12 @@ def one_step(errors: Errors) -> Array:
     return errors.by_step[..., :1]
 
 
-def cumulative_mean_squares(in_sample: Errors, chances: Array) -> "MeanSquares":
+def cumulative_mean_squares(
+    in_sample: Errors, interval: Interval, chances: Array | None = None
+) -> "MeanSquares":
     """Σ chance of a length × the mean squared error of totals of that length."""
+    if chances is None:
+        chances = interval.probabilities
 
     def totals(errors: Errors) -> Array:
         if errors.by_length is not None:
@@ -133,7 +142,8 @@ def cumulative_mean_squares(in_sample: Errors, chances: Array) -> "MeanSquares":
             errors.by_step[..., :0] if errors.cumulative is None else errors.cumulative[..., None]
         )
 
-    return MeanSquares(totals, in_sample, list(chances[-totals(in_sample).shape[-1] :]))
+    weights = np.ones(1) if interval.portions else chances[-totals(in_sample).shape[-1] :]
+    return MeanSquares(totals, in_sample, weights)
 
 
 class MeanSquares:
@@ -142,26 +152,41 @@ class MeanSquares:
     notes: Sequence[str] | None = None
 
     def __init__(
-        self, pick: Callable[[Errors], Array], in_sample: Errors, weights: Sequence[float | Array]
+        self, pick: Callable[[Errors], Array], in_sample: Errors, weights: ArrayLike
     ) -> None:
-        self._pick, self._weights = pick, weights
-        errors = pick(in_sample).T
+        """`weights` has one entry for each column: a number, or one for each lane."""
+        self._pick, errors = pick, pick(in_sample).T
         origins = errors.shape[1]
         self._in_sample = sum_last_axis(np.square(errors).swapaxes(1, 2)) / origins
         self._start = min(origins, IN_SAMPLE_WEIGHT)
-        self._squares = np.zeros_like(self._in_sample)  # (columns, lanes)
-        self._counts = [0] * len(self._squares)
+        self._squares, self._weights = np.zeros((2, *self._in_sample.shape))  # (columns, lanes)
+        self._weights[:] = np.reshape(weights, (len(self._weights), -1))
+        self._counts = np.zeros(len(self._squares))
 
     def update(self, errors: Errors) -> None:
-        for column, values in enumerate(self._pick(errors).T):
-            self._squares[column] += values * values
-            self._counts[column] += 1
+        _add_squares(np.ascontiguousarray(self._pick(errors).T), self._squares, self._counts)
 
     def value(self) -> Array:
-        total = np.zeros(self._squares.shape[1])
-        columns = zip(self._squares, self._counts, self._in_sample, self._weights, strict=True)
-        for squares, count, in_sample, weight in columns:
-            if count < self._start:
-                squares = squares + (self._start - count) * in_sample
-            total += squares * (weight / max(count, self._start))
-        return total
+        return _blend(self._squares, self._counts, self._in_sample, self._start, self._weights)
+
+
+@kernel
+def _add_squares(errors: Array, squares: Array, counts: Array) -> None:
+    for column in range(len(errors)):
+        counts[column] += 1
+        for lane in range(errors.shape[1]):
+            squares[column, lane] += errors[column, lane] * errors[column, lane]
+
+
+@kernel
+def _blend(squares: Array, counts: Array, in_sample: Array, start: int, weights: Array) -> Array:
+    """In-sample errors make up each column's count to `start`."""
+    total = np.zeros(squares.shape[1])
+    for column in range(len(squares)):
+        missing, each = max(start - counts[column], 0.0), 1 / max(counts[column], start)
+        for lane in range(len(total)):
+            summed = squares[column, lane]
+            if missing:
+                summed += missing * in_sample[column, lane]
+            total[lane] += summed * (weights[column, lane] * each)
+    return total

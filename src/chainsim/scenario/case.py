@@ -1,24 +1,18 @@
 """One combination of a sweep, checked and ready to run."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
-from chainsim.demand import DEMANDS
 from chainsim.demand.recorded import DemandFile
-from chainsim.errors import SettingError
 from chainsim.safety_stock.base import pools
-from chainsim.scenario.network import Network, check_components
-from chainsim.scenario.settings import Node, Settings, as_node
-from chainsim.scenario.supplied import check_supplied
+from chainsim.scenario.disruptions import Disruption
+from chainsim.scenario.layers import Origins
+from chainsim.scenario.network import Network
+from chainsim.scenario.node import Node
+from chainsim.scenario.sites import Sites
 from chainsim.scenario.sweep import Label
-from chainsim.scenario.timeline import (
-    Timeline,
-    check_training,
-    resolve_periods,
-    resolve_replications,
-)
+from chainsim.scenario.timeline import Timeline
 
 POOL = 1000
 
@@ -46,6 +40,9 @@ class Case:
     periods: Timeline
     nodes: Mapping[str, Node]
     network: Network
+    sites: Sites
+    disruptions: Mapping[str, Disruption]
+    origins: Origins
     starts: Mapping[int, Sequence[int]]
     remarks: Sequence[str]
 
@@ -63,56 +60,5 @@ class Case:
     @property
     def items(self) -> list[str] | None:
         """With demand from a file, the item of each replication."""
-        files = (n.demand for n in self.nodes.values() if isinstance(n.demand, DemandFile))
-        return next((demand.panel.items for demand in files), None)
-
-
-class CaseBuilder:
-    """Validates cases. Equal parts are built once, so that a file is also read once."""
-
-    def __init__(self) -> None:
-        self._demands: dict[Hashable, Any] = {}
-        self._nodes: dict[Hashable, Node] = {}
-        self._networks: dict[Hashable, Network] = {}
-
-    def settings(self, keys: Mapping[str, Any]) -> Settings:
-        if isinstance(nodes := keys.get("nodes"), Mapping):
-            try:
-                keys = {**keys, "nodes": {name: self._node(name, n) for name, n in nodes.items()}}
-            except SettingError as error:
-                raise error.within("nodes") from None
-        return Settings(**keys)
-
-    def case(self, index: int, labels: Mapping[str, Label], keys: Mapping[str, Any]) -> Case:
-        settings = self.settings(keys)
-        nodes = settings.nodes
-        if (shape := Network.shape(nodes)) not in self._networks:
-            self._networks[shape] = Network(nodes)
-        network = self._networks[shape]
-        check_components(nodes, network)
-        timeline = resolve_periods(settings)
-        check_training(nodes, network, timeline.train)
-        starts, remarks = resolve_replications(settings, network, timeline)
-        check_supplied(nodes, network, timeline, starts)
-        return Case(index, labels, settings.seed, timeline, nodes, network, starts, remarks)
-
-    def _node(self, name: str, table: Any) -> Node:
-        if isinstance(table, Mapping) and isinstance(table.get("demand"), Mapping):
-            if (key := _frozen(table["demand"])) not in self._demands:
-                try:
-                    self._demands[key] = DEMANDS.resolve(table["demand"])
-                except SettingError as error:
-                    raise error.within(f"{name}.demand") from None
-            table = {**table, "demand": self._demands[key]}
-        if (key := _frozen(table)) not in self._nodes:
-            self._nodes[key] = as_node(name, table)
-        return self._nodes[key]
-
-
-def _frozen(value: Any) -> Hashable:
-    """A key that is equal for equal tables. Objects count by identity: the scenario keeps them."""
-    if isinstance(value, Mapping):
-        return frozenset((key, _frozen(entry)) for key, entry in value.items())
-    if isinstance(value, list | tuple):
-        return tuple(map(_frozen, value))
-    return (type(value).__name__, value) if isinstance(value, Label) else id(value)
+        demands = (self.nodes[store].demand for store in self.network.stores)
+        return next((each.panel.items for each in demands if isinstance(each, DemandFile)), None)

@@ -108,13 +108,18 @@ def as_lead_time(value: Any) -> int | RandomLeadTime:
 
 
 @cache
-def protection_interval(lead_time: int | RandomLeadTime, review_period: int) -> Interval:
+def protection_interval(
+    lead_time: int | RandomLeadTime, review_period: int, order_delay: int = 0
+) -> Interval:
     """A shipment that may not overtake is on time only if all those before it are."""
     if isinstance(lead_time, int):
+        if order_delay:
+            return protection_interval(lead_time + order_delay, review_period, 0)
         return Interval.fixed(lead_time + review_period, review_period)
     chances = lead_time.probabilities()
     if not lead_time.crossing:
         within = np.cumsum(chances)
         within = np.array([within[k::review_period].prod() for k in range(len(within))])
         chances = np.diff(within, prepend=0.0)
-    return Interval(np.pad(chances, (review_period - 1, 0)), review_period, lead_time.crossing)
+    chances = np.pad(chances, (order_delay + review_period - 1, 0))
+    return Interval(chances, review_period, lead_time.crossing)

@@ -1,166 +1,152 @@
-"""The graph of a scenario's nodes, and the checks that involve more than one key."""
+"""The graph of a scenario's nodes."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from typing import NamedTuple
 
 import networkx as nx
 
-from chainsim.data.periods import Labels
-from chainsim.demand.recorded import DemandFile, Recorded
 from chainsim.errors import SettingError
-from chainsim.forecasting.arima.forecasters import GivenArima
-from chainsim.forecasting.base import Forecaster, needs_true_model
-from chainsim.forecasting.refit import Refit
-from chainsim.policies.base import uses_forecast
-from chainsim.policies.order_up_to import OrderUpTo
-from chainsim.safety_stock.base import learns
-from chainsim.scenario.settings import Node
-from chainsim.sharing.base import sees_plans, uses_forecaster
-from chainsim.sharing.multivariate import ForecastSharing, MultivariateSharing
-from chainsim.sharing.univariate import NoSharing, UnivariateSharing
+from chainsim.scenario.node import Node
 from chainsim.spec import choose_from, listed
 
 
+class Edge(NamedTuple):
+    """A link as its supplier sees it. `link` is its position among the customer's links."""
+
+    customer: str
+    link: int
+    factor: float
+    order_delay: int
+
+
 class Network:
-    """Who supplies whom. Edges of `graph` point the way that goods flow."""
+    """Who supplies whom. Edges of `graph` point the way that goods flow.
+
+    Attributes:
+        upstream_order: The nodes, each after all its customers, and otherwise by name.
+        edges: For each node, the links to its customers, in that order.
+        stores: The nodes that have customers of their own.
+        groups: The nodes of each group.
+    """
 
     def __init__(self, nodes: Mapping[str, Node]) -> None:
         self.graph: nx.DiGraph[str] = nx.DiGraph()
-        self.graph.add_nodes_from(nodes)
-        for name, node in nodes.items():
-            if node.supplier is not None:
-                self.graph.add_edge(_known_supplier(name, node.supplier, nodes), name)
-        _refuse_cycles(self.graph)
-        self.upstream_order = list(nx.lexicographical_topological_sort(self.graph.reverse()))
-        self.customer: dict[str, str | None] = {}
-        self.market: dict[str, str] = {}
-        """For each node, the customer-facing node that it ultimately serves."""
+        self.graph.add_nodes_from(sorted(nodes, key=by_name))
+        for name in list(self.graph):
+            for link in nodes[name].links:
+                if link.supplier is not None:
+                    self.graph.add_edge(_known_supplier(name, link.supplier, nodes), name)
+        _refuse_cycles(self.graph, nodes)
+        self.upstream_order = set_tiers(self.graph)
+        self.stores = [name for name in self.upstream_order if nodes[name].demand is not None]
+        self.edges: dict[str, list[Edge]] = {name: [] for name in self.upstream_order}
+        self.groups: dict[str, list[str]] = {}
         for name in self.upstream_order:
-            customer = _only_customer(name, nodes[name], list(self.graph.successors(name)))
-            self.customer[name] = customer
-            self.market[name] = name if customer is None else self.market[customer]
+            for number, link in enumerate(nodes[name].links):
+                if link.supplier is not None:
+                    edge = Edge(name, number, link.factor, link.order_delay)
+                    self.edges[link.supplier].append(edge)
+            if (group := nodes[name].group) is not None:
+                self.groups.setdefault(group, []).append(name)
+        self._refuse_dead_ends(nodes)
+        self._served: dict[str, dict[str, float]] = {}
+        self._has_market = set(self.stores)
 
     @staticmethod
-    def shape(nodes: Mapping[str, Node]) -> frozenset[tuple[str, str | None, bool]]:
-        """Equal for nodes that have the same network."""
-        return frozenset((name, n.supplier, n.demand is None) for name, n in nodes.items())
+    def shape(nodes: Mapping[str, Node]) -> Hashable:
+        """Equal for nodes that can share an engine: all but their lead times and costs."""
+        return frozenset(
+            (name, node.demand is None, node.group, *((*k[:5], k.order_delay) for k in node.links))
+            for name, node in nodes.items()
+        )
 
-    def season_length(self, name: str, nodes: Mapping[str, Node]) -> int:
-        return int(getattr(nodes[self.market[name]].demand, "season_length", 1))
+    def tier(self, name: str) -> int:
+        return int(self.graph.nodes[name]["tier"])
 
-    def calendar(self, name: str, nodes: Mapping[str, Node]) -> Labels | None:
-        demand = nodes[self.market[name]].demand
-        return demand.panel.calendar if isinstance(demand, DemandFile) else None
+    def customers(self, name: str) -> list[str]:
+        """Those that it ships to: the nodes below it, then itself if it has its own customers."""
+        return [edge.customer for edge in self.edges[name]] + [name] * (name in self._has_market)
 
-    def steps(self, name: str, nodes: Mapping[str, Node]) -> int:
-        """How far a node forecasts: beyond its horizon if its supplier projects its orders."""
-        above = nodes[name].supplier
-        if above is not None and nodes[above].forecasts and sees_plans(nodes[above].sharing):
-            return nodes[name].horizon + self.steps(above, nodes)
-        return nodes[name].horizon
+    def served(self, name: str) -> dict[str, float]:
+        """The stores that it ultimately serves, with its units in each unit that they sell."""
+        if name not in self._served:
+            below = nx.descendants(self.graph, name) | {name}
+            for each in (n for n in self.upstream_order if n in below and n not in self._served):
+                weights = {each: 1.0} if each in self._has_market else {}
+                for edge in self.edges[each]:
+                    for store, weight in self._served[edge.customer].items():
+                        weights[store] = weights.get(store, 0.0) + edge.factor * weight
+                self._served[each] = weights
+        return self._served[name]
+
+    def named(self, place: str, name: str) -> list[str]:
+        """The node of that name, or else the nodes of that group."""
+        if name in self.graph:
+            return [name]
+        if name not in self.groups:
+            mend = choose_from(name, [*self.groups, *self.graph])
+            raise SettingError(place, f'names "{name}", which is no node or group; {mend}')
+        return self.groups[name]
+
+    def among(self, place: str, name: str, allowed: Iterable[str], what: str) -> list[str]:
+        """The same, but only those that are `allowed`, of which there must be one."""
+        allowed = dict.fromkeys(allowed)
+        if found := [node for node in self.named(place, name) if node in allowed]:
+            return found
+        mend = f"give one of {listed(allowed)}" if allowed else "remove it"
+        raise SettingError(place, f'names "{name}", which is not {what}; {mend}')
+
+    def _refuse_dead_ends(self, nodes: Mapping[str, Node]) -> None:
+        ends = [n for n in self.upstream_order if not self.edges[n] and nodes[n].demand is None]
+        if not ends:
+            return
+        name, others = ends[0], ends[1:]
+        problem = "has no demand and supplies no node; give it a demand, or set "
+        problem += f'supplier = "{name}" on its customer'
+        if not self.graph.in_degree(name) and len(nodes) > 1:
+            problem += ". No link reaches it"
+            near = choose_from(name, [other for other in nodes if other not in ends])
+            problem += f"; {near.partition('?')[0]}?" if near.startswith("did") else ""
+        problem += f". The same holds for {listed(others)}" if others else ""
+        raise SettingError(f"nodes.{name}", problem)
+
+
+def by_name(name: str) -> tuple[list[str | int], str]:
+    """A key that puts store_2 before store_10."""
+    pieces = re.split("([0-9]{1,18})", name)
+    return [int(piece) if i % 2 else piece for i, piece in enumerate(pieces)], name
+
+
+def set_tiers(graph: "nx.DiGraph[str]") -> list[str]:
+    """Give each node its `tier`, the most links below it, and list them from the customers up."""
+    order = list(nx.lexicographical_topological_sort(graph.reverse(copy=False), key=by_name))
+    for name in order:
+        below = (graph.nodes[customer]["tier"] for customer in graph.successors(name))
+        graph.nodes[name]["tier"] = 1 + max(below, default=-1)
+    return order
+
+
+def _supplier_key(node: Node) -> str:
+    return "supplier" if node.suppliers is None else "suppliers"
 
 
 def _known_supplier(name: str, supplier: str, nodes: Mapping[str, Node]) -> str:
     if supplier not in nodes:
         others = [other for other in nodes if other != name]
         mend = choose_from(supplier, others) if others else f"add [nodes.{supplier}], or remove it"
-        raise SettingError(f"nodes.{name}.supplier", f'is "{supplier}", which is no node; {mend}')
+        place, verb = f"nodes.{name}.supplier", "is"
+        if nodes[name].suppliers is not None:
+            place, verb = f"nodes.{name}.suppliers.{supplier}", "names"
+        raise SettingError(place, f'{verb} "{supplier}", which is no node; {mend}')
     return supplier
 
 
-def _refuse_cycles(graph: "nx.DiGraph[str]") -> None:
+def _refuse_cycles(graph: "nx.DiGraph[str]", nodes: Mapping[str, Node]) -> None:
     if not nx.is_directed_acyclic_graph(graph):
-        names = [edge[0] for edge in nx.find_cycle(graph.reverse())]
+        names = [edge[0] for edge in nx.find_cycle(graph.reverse(), source=list(nodes))]
         raise SettingError(
-            f"nodes.{names[-1]}.supplier",
+            f"nodes.{names[-1]}.{_supplier_key(nodes[names[-1]])}",
             f"closes a cycle ({' orders from '.join([*names, names[0]])}); remove the supplier "
             "of the node furthest upstream, so that it buys from an unlimited source",
         )
-
-
-def _only_customer(name: str, node: Node, customers: list[str]) -> str | None:
-    if len(customers) > 1:
-        problem = f"supplies {listed(customers)}, but chains are serial; give each its own supplier"
-        raise SettingError(f"nodes.{name}", problem)
-    if customers and node.demand is not None:
-        problem = f"is set, but {name} also supplies {customers[0]}, and chains are serial"
-        raise SettingError(f"nodes.{name}.demand", f"{problem}; remove one of the two")
-    if not customers and node.demand is None:
-        raise SettingError(
-            f"nodes.{name}",
-            f'has no demand and supplies no node; give it a demand, or set supplier = "{name}" '
-            "on its customer",
-        )
-    return customers[0] if customers else None
-
-
-def check_components(nodes: Mapping[str, Node], network: Network) -> None:
-    """Refuse a component that cannot work at its place in the chain."""
-    for name, node in nodes.items():
-        customer = network.customer[name]
-        built_in = UnivariateSharing | MultivariateSharing | ForecastSharing
-        if customer is None and (isinstance(node.sharing, built_in) or sees_plans(node.sharing)):
-            problem = f"has no effect, because {name} sees customer demand already"
-            raise SettingError(f"nodes.{name}.sharing", f"{problem}; set it on a supplier instead")
-        if not node.forecasts:
-            continue
-        if (
-            customer
-            and sees_plans(node.sharing)
-            and not isinstance(nodes[customer].policy, OrderUpTo)
-        ):
-            problem = f"projects the orders of an order_up_to policy, which {customer} does not use"
-            raise SettingError(f"nodes.{name}.sharing", f"{problem}; change one of the two")
-        if uses_forecaster(node.sharing):
-            _check_forecaster(node.forecaster, "forecaster", name, nodes, network)
-        if for_totals := getattr(node.safety_stock, "forecaster", None):
-            _check_forecaster(for_totals, "safety_stock.forecaster", name, nodes, network)
-
-
-def _check_forecaster(
-    forecaster: Forecaster, key: str, name: str, nodes: Mapping[str, Node], network: Network
-) -> None:
-    node, place = nodes[name], f"nodes.{name}.{key}"
-    if isinstance(forecaster, Refit):
-        try:
-            forecaster.check_window(network.season_length(name, nodes))
-        except SettingError as error:
-            raise error.within(place) from None
-        forecaster, place = forecaster.forecaster, f"{place}.forecaster"
-    if needs_true_model(forecaster):
-        demand, market = nodes[network.market[name]].demand, network.market[name]
-        named = f"is {getattr(forecaster, 'kind', type(forecaster).__name__)}"
-        if isinstance(demand, Recorded) or not getattr(demand, "has_true_model", True):
-            problem = f"{named}, but nodes.{market}.demand has no known process"
-            raise SettingError(place, f"{problem}; use auto_arima")
-        if network.customer[name] and not isinstance(node.sharing, UnivariateSharing):
-            raise SettingError(
-                place,
-                f"{named}, but only customer demand has a known process, and orders do not; "
-                'use auto_arima, or set sharing = "uis"',
-            )
-    if isinstance(forecaster, GivenArima) and any(forecaster.seasonal_order):
-        season_length = forecaster.season_length or network.season_length(name, nodes)
-        if season_length == 1:
-            problem = "is needed for a seasonal_order; give 2 or more"
-            raise SettingError(f"{place}.season_length", problem)
-
-
-def idle_keys(node: Node) -> dict[str, str]:
-    """The keys that were set on a node and do nothing there, each with the reason."""
-    idle = {}
-    if not uses_forecast(node.policy):
-        idle["safety_stock"] = "its policy uses no forecast or safety stock"
-    if not node.forecasts and not isinstance(node.sharing, NoSharing):
-        idle["sharing"] = "its policy uses no forecast"
-    if not uses_forecaster(node.sharing):
-        idle["forecaster"] = "its sharing strategy makes the forecast itself"
-    if not (uses_forecast(node.policy) and learns(node.safety_stock)):
-        idle["service_measure"] = "it does not estimate a safety stock"
-    if not node.interval.is_random:
-        idle["safety_stock.lead_time_variance"] = "its lead time is fixed"
-    return {key: reason for key, reason in idle.items() if key in given_keys(node)}
-
-
-def given_keys(node: Node) -> set[str]:
-    of_estimator = getattr(node.safety_stock, "model_fields_set", ())
-    return node.model_fields_set | {f"safety_stock.{key}" for key in of_estimator}

@@ -6,12 +6,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
+import numpy as np
+import pandas as pd
+
 from chainsim.data.text import SCENARIO_FOLDER, as_path, decode, read_bytes
 from chainsim.errors import InputError, SettingError
-from chainsim.scenario.case import Case, CaseBuilder
-from chainsim.scenario.network import given_keys, idle_keys
+from chainsim.scenario.builder import CaseBuilder
+from chainsim.scenario.case import Case
+from chainsim.scenario.graphs import graph_of, keys_of_graph
+from chainsim.scenario.idle import refuse_idle_keys
 from chainsim.scenario.sweep import Label, changed, combinations, parse_sweep, with_changes
-from chainsim.spec import plain, shown
+from chainsim.spec import listed, plain, shown
 
 
 class Scenario:
@@ -20,7 +26,8 @@ class Scenario:
     Args:
         nodes: A `Node`, or a dict of its keys, for each name. A component is a name, a dict with
             `kind`, or an object of your own.
-        seed, replications, periods, sweep: As in a scenario file.
+        seed, replications, periods, sweep, defaults, groups, disruptions: As in a scenario file.
+        node_table, link_table: A path, or a DataFrame.
 
     Attributes:
         cases: One `Case` for each combination of the sweep.
@@ -52,7 +59,28 @@ class Scenario:
             _build(builder, index, labels, base, changes)
             for index, (labels, changes) in enumerate(combinations(axes))
         )
-        _refuse_idle_keys(self.cases)
+        refuse_idle_keys(self.cases)
+
+    @classmethod
+    def from_graph(cls, graph: "nx.DiGraph[Any]", /, **keys: Any) -> "Scenario":
+        """A study of a graph whose edges run from supplier to customer.
+
+        The attributes of its nodes are a node's keys, and those of its edges a link's; `tier` and
+        `pos` are passed over. `keys` are the scenario's other keys, such as `defaults`.
+        """
+        if "nodes" in keys:
+            raise InputError("nodes is given by the graph; set their keys as its attributes")
+        return cls(**keys_of_graph(graph) | keys)
+
+    def to_graph(self, case: int = 0) -> "nx.DiGraph[str]":
+        """One case as `from_graph` takes it, with each node's `tier` added."""
+        return graph_of(self.case(case))
+
+    def case(self, number: int) -> Case:
+        """One combination of the sweep."""
+        if not isinstance(number, int | np.integer) or not 0 <= number < len(self.cases):
+            raise InputError(f"case is {number!r}; give a number from 0 to {len(self.cases) - 1}")
+        return self.cases[number]
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with some keys set, by their dotted paths: `{"nodes.shop.lead_time": 4}`.
@@ -65,7 +93,7 @@ class Scenario:
         return copy
 
     def __repr__(self) -> str:
-        nodes = ", ".join(self.cases[0].nodes)
+        nodes = listed(self.cases[0].nodes, most=6)
         return f"<Scenario {self.name}: {len(self.cases):,} case(s) of {nodes}>"
 
 
@@ -112,7 +140,7 @@ def _copied(value: Any) -> Any:
     """Later changes to the caller's dicts and lists must not reach the scenario."""
     if isinstance(value, Mapping):
         return {key: _copied(entry) for key, entry in value.items()}
-    value = plain(value)
+    value = value.copy() if isinstance(value, pd.DataFrame) else plain(value)
     return [_copied(entry) for entry in value] if isinstance(value, list) else value
 
 
@@ -131,18 +159,3 @@ def _build(
         values = ", ".join(f"{key} = {shown(value)}" for key, value in labels.items())
         where = f"(in case {index} of the sweep: {values})"
         raise SettingError(error.place, f"{error.problem} {where}") from None
-
-
-def _refuse_idle_keys(cases: tuple[Case, ...]) -> None:
-    """A key may do nothing in some cases of a sweep, but not in all that have it."""
-    idle: dict[tuple[str, str], str] = {}
-    used: set[tuple[str, str]] = set()
-    for name, node in {
-        (name, id(n)): (name, n) for c in cases for name, n in c.nodes.items()
-    }.values():
-        reasons = idle_keys(node)
-        idle |= {(name, key): reason for key, reason in reasons.items()}
-        used |= {(name, key) for key in given_keys(node) - reasons.keys()}
-    for (name, key), reason in idle.items():
-        if (name, key) not in used:
-            raise SettingError(f"nodes.{name}.{key}", f"has no effect, because {reason}; remove it")

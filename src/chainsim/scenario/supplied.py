@@ -8,38 +8,37 @@ from chainsim.forecasting.refit import unwrapped
 from chainsim.forecasting.supplied.forecaster import Supplied
 from chainsim.forecasting.supplied.lookup import Lookup
 from chainsim.scenario.network import Network
-from chainsim.scenario.settings import Node
+from chainsim.scenario.sites import Sites
 from chainsim.scenario.timeline import Timeline, training_windows
-from chainsim.sharing.base import uses_forecaster
 from chainsim.sharing.multivariate import ForecastSharing
 
 
 def check_supplied(
-    nodes: Mapping[str, Node],
+    sites: Sites,
     network: Network,
     timeline: Timeline,
     starts: Mapping[int, Sequence[int]],
 ) -> None:
-    for name, node in nodes.items():
+    for name, site in sites.items():
+        node = site.node
         forecaster, place = unwrapped(node.forecaster), f"nodes.{name}.forecaster"
-        if not (isinstance(forecaster, Supplied) and uses_forecaster(node.sharing)):
+        if not (isinstance(forecaster, Supplied) and site.uses_forecaster):
             continue
         if isinstance(node.sharing, ForecastSharing):
             problem = "is supplied, but fis must also forecast point-of-sale data"
             raise SettingError(place, f'{problem}; use another forecaster, or sharing = "mis"')
-        demand, table = nodes[network.market[name]].demand, forecaster.table
-        items = demand.panel.items if isinstance(demand, DemandFile) else []
+        demands, table = (sites[store].node.demand for store in network.stores), forecaster.table
+        items = next((each.panel.items for each in demands if isinstance(each, DemandFile)), [])
         if len(items) > 1 and table.items is None:
             problem = f"names no items, but the demand file has {len(items):,}"
             raise SettingError(place, f"{problem}; give the forecasts of each by its name")
-        steps = network.steps(name, nodes)
         for start, replications in starts.items():
             wanted = replications if table.items else replications[:1]
             names = [items[each] if items else str(each) for each in wanted]
-            first = training_windows(nodes, network, timeline.train, start)[name].first
+            first = training_windows(sites, network, timeline.train, start)[name].first
             try:
-                lookup = Lookup(table, names, network.calendar(name, nodes))
+                lookup = Lookup(table, names, site.calendar)
                 for period in range(first, timeline.end):
-                    lookup.made_in(period, steps)
+                    lookup.made_in(period, site.steps)
             except InputError as error:
                 raise SettingError(place, str(error)) from None

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from chainsim.errors import SettingError
-from chainsim.scenario.settings import Node, Settings
+from chainsim.scenario.layers import COMPONENT_KEYS, is_layered, suppliers_in
+from chainsim.scenario.node import Node
+from chainsim.scenario.settings import Settings
 from chainsim.spec import Spec, choose_from, plain, shown
 
 MOST_CASES = 1_000_000
-COMPONENT_KEYS = {"demand", "forecaster", "safety_stock", "policy", "sharing"}
 ROW_COLUMNS = ("case", "replication", "item", "node", "note", "uis_accounting")
 OTHER_COLUMNS = ("metric", "mean", "ratio", "ci_low", "ci_high", "count", "pairs", "left_out")
 Label = bool | int | float | str
@@ -56,14 +57,16 @@ def combinations(axes: dict[str, list[Level]]) -> Iterator[tuple[dict[str, Label
 def changed(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A copy with each dotted path set. Whole components are set before their parameters."""
     result = dict(table)
-    for path in sorted(changes, key=lambda path: (path.count("."), not path.endswith("supplier"))):
-        result = _with(result, path.split("."), 0, changes[path])
+    layered = is_layered(table) or is_layered({path.split(".")[0]: True for path in changes})
+    for path in sorted(changes, key=lambda path: (path.count("."), "supplier" not in path)):
+        result = _with(result, path.split("."), 0, changes[path], layered)
     return result
 
 
-def _with(table: Any, path: list[str], depth: int, value: Any) -> dict[str, Any]:
+def _with(table: Any, path: list[str], depth: int, value: Any, layered: bool) -> dict[str, Any]:
+    """In a `layered` scenario, a node or its component may be given elsewhere."""
     key, here = path[depth], ".".join(path[:depth])
-    if table is None and path[depth - 1] in COMPONENT_KEYS:
+    if table is None and path[depth - 1] in COMPONENT_KEYS and not layered:
         table = Node.model_fields[path[depth - 1]].default
     if isinstance(table, Spec):
         table = table.given()
@@ -78,13 +81,13 @@ def _with(table: Any, path: list[str], depth: int, value: Any) -> dict[str, Any]
     last = depth == len(path) - 1
     if last and value is None:
         return {other: entry for other, entry in table.items() if other != key}
-    if here == "nodes" and not last and key not in {*table, *map(_supplier_of, table.values())}:
+    if here == "nodes" and not (last or layered or key in table or _is_supplier(key, table)):
         raise SettingError(".".join(path), f'names no node, "{key}"; {choose_from(key, table)}')
-    return {**table, key: value if last else _with(table.get(key), path, depth + 1, value)}
+    return {**table, key: value if last else _with(table.get(key), path, depth + 1, value, layered)}
 
 
-def _supplier_of(node: Any) -> str:
-    return str(node.get("supplier") if isinstance(node, Mapping) else getattr(node, "supplier", ""))
+def _is_supplier(name: str, nodes: Mapping[str, Any]) -> bool:
+    return any(name in suppliers_in(node) for node in nodes.values())
 
 
 def with_changes(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

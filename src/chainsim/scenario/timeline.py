@@ -1,5 +1,6 @@
 """Which periods and replications a case runs, and whether each node has enough to train on."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -8,11 +9,12 @@ import numpy as np
 from chainsim.demand.recorded import DemandFile, Recorded, Series
 from chainsim.errors import SettingError
 from chainsim.forecasting.base import warm_up
-from chainsim.policies.base import uses_forecast
+from chainsim.policies.base import uses_safety_stock
 from chainsim.safety_stock.base import learns
-from chainsim.scenario.network import Network
-from chainsim.scenario.settings import Node, Settings
-from chainsim.sharing.base import uses_forecaster
+from chainsim.scenario.network import Network, by_name
+from chainsim.scenario.node import Node
+from chainsim.scenario.settings import Settings
+from chainsim.scenario.sites import Site, Sites
 from chainsim.spec import listed
 
 SYNTHETIC = {"train": 200, "burn_in": 200, "test": 100}
@@ -63,29 +65,36 @@ def resolve_periods(settings: Settings) -> Timeline:
 
 
 def training_windows(
-    nodes: Mapping[str, Node], network: Network, train: int, start: int = 0
+    sites: Sites, network: Network, train: int, start: int = 0
 ) -> dict[str, Window]:
-    """Each node's window. A supplier's begins when its customer's start-up is over."""
+    """Each node's window. A supplier's begins when the start-up of all its customers is over."""
     windows: dict[str, Window] = {}
-    for name in network.upstream_order:
-        node, customer = nodes[name], network.customer[name]
-        first = start
-        if customer is not None:
-            first = min(train, windows[customer].ready + nodes[customer].review_period - 1)
-        periods = int(node.forecasts)
-        if node.forecasts and uses_forecaster(node.sharing):
-            periods = warm_up(node.forecaster, train - first, network.season_length(name, nodes))
-        windows[name] = Window(first, first + periods)
+    for name, site in sites.items():
+        settled = [
+            windows[edge.customer].ready
+            + sites[edge.customer].node.review_period
+            - 1
+            + edge.order_delay
+            for edge in network.edges[name]
+        ]
+        first = min(train, max(settled) + site.node.delay_in_sharing) if settled else start
+        windows[name] = window_from(first, site, train)
     return windows
 
 
-def _undertrained(
-    nodes: Mapping[str, Node], network: Network, train: int, start: int
-) -> str | None:
+def window_from(first: int, site: Site, train: int) -> Window:
+    if site.uses_forecaster:
+        return Window(
+            first, first + warm_up(site.node.forecaster, train - first, site.season_length)
+        )
+    return Window(first, first + site.node.forecasts)
+
+
+def _undertrained(sites: Sites, network: Network, train: int, start: int) -> str | None:
     """The first node, from the customers upstream, that has too little training data."""
-    for name, window in training_windows(nodes, network, train, start).items():
-        node, needed = nodes[name], window.ready
-        if uses_forecast(node.policy) and learns(node.safety_stock):
+    for name, window in training_windows(sites, network, train, start).items():
+        node, needed = sites[name].node, window.ready
+        if uses_safety_stock(node.policy) and learns(node.safety_stock):
             needed += node.horizon - 1 + FEWEST_ERRORS
         if getattr(node.policy, "over_ordering", None):
             needed = max(needed, window.first + FEWEST_ERRORS)
@@ -94,31 +103,32 @@ def _undertrained(
     return None
 
 
-def check_training(nodes: Mapping[str, Node], network: Network, train: int) -> None:
-    if (name := _undertrained(nodes, network, train, 0)) is None:
+def check_training(sites: Sites, network: Network, train: int) -> None:
+    if (name := _undertrained(sites, network, train, 0)) is None:
         return
-    enough = train + 1
-    while _undertrained(nodes, network, enough, 0) and enough < 10**9:
-        enough += 1 + enough // 1000
+    enough = bisect_left(
+        range(10**9), True, train, key=lambda count: not _undertrained(sites, network, count, 0)
+    )
     raise SettingError(
         "periods.train",
         f"is {train}, too little training data for {name} to start its forecaster and measure "
-        f"errors over a protection interval of {nodes[name].horizon}; give at least {enough}",
+        f"errors over a protection interval of {sites[name].node.horizon}; give at least {enough}",
     )
 
 
 def resolve_replications(
-    settings: Settings, network: Network, timeline: Timeline
+    settings: Settings, sites: Sites, network: Network, timeline: Timeline
 ) -> tuple[dict[int, Sequence[int]], list[str]]:
     """The replications by the period in which their demand starts, and remarks on the data."""
     recorded = _recorded(settings.nodes)
     files = {name: demand for name, demand in recorded.items() if isinstance(demand, DemandFile)}
-    remarks = [demand.panel.understood for demand in files.values()]
+    remarks = list(dict.fromkeys(demand.panel.understood for demand in files.values()))
+    longer = {demand.length: name for name, demand in reversed(recorded.items())}
     remarks += [
-        f"The last {demand.length - timeline.end:,} of the {demand.length:,} periods of "
+        f"The last {length - timeline.end:,} of the {length:,} periods of "
         f"nodes.{name}.demand lie beyond the test, and are not used."
-        for name, demand in recorded.items()
-        if demand.length > timeline.end
+        for length, name in longer.items()
+        if length > timeline.end
     ]
     if not files:
         demands = [node.demand for node in settings.nodes.values() if node.demand is not None]
@@ -127,11 +137,15 @@ def resolve_replications(
 
     items = _shared_items(files, settings.replications)
     starts = np.max([demand.panel.starts[: len(items)] for demand in files.values()], axis=0)
-    late = [s for s in set(starts) if _undertrained(settings.nodes, network, timeline.train, s)]
+    late = [s for s in set(starts) if _undertrained(sites, network, timeline.train, s)]
     too_late, too_sparse = np.isin(starts, late), np.zeros(len(items), dtype=bool)
-    for demand in files.values():
-        in_test = demand.panel.recorded[: len(items), timeline.test_start : timeline.end]
-        too_sparse |= (in_test.mean(axis=1) < 0.5) & (demand.gaps != "zero") & ~too_late
+    for whole in {id(demand.whole): demand.whole for demand in files.values()}.values():
+        stores = [demand for demand in files.values() if demand.whole is whole]
+        known = np.array([demand.panel.recorded[: len(items)] for demand in stores])
+        carried = known.any(axis=2).sum(axis=0)
+        in_test = known[..., timeline.test_start : timeline.end].mean(axis=2).sum(axis=0)
+        too_sparse |= ((in_test < 0.5 * carried) & (stores[0].gaps != "zero")) | (carried == 0)
+    too_sparse &= ~too_late
     reasons = {
         "start too late to train on": too_late,
         "have no record in most test periods": too_sparse,
@@ -166,5 +180,5 @@ def _shared_items(files: Mapping[str, DemandFile], replications: int | None) -> 
 
 
 def _recorded(nodes: Mapping[str, Node]) -> dict[str, Recorded]:
-    demands: dict[str, object] = {name: node.demand for name, node in nodes.items()}
+    demands: dict[str, object] = {name: nodes[name].demand for name in sorted(nodes, key=by_name)}
     return {name: demand for name, demand in demands.items() if isinstance(demand, Recorded)}

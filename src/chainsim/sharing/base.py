@@ -24,28 +24,37 @@ class Signals:
 
     Attributes:
         orders: The demand placed on the node, `(lanes,)`.
-        point_of_sale: The customer demand that it ultimately serves, `(lanes,)`.
-        projected: The orders that its customer's forecast and inventory position imply for the
+        point_of_sale: The customer demand that it ultimately serves, `(lanes,)`, as it is
+            reported: `SharingTask.delay` periods late, and with orders standing in for the stores
+            that do not share theirs.
+        projected: The orders that its customers' forecasts and inventory positions imply for the
             coming periods, `(lanes, steps)`; only for a strategy that sets `sees_plans`.
+        unplanned: The part of `orders` that no projection covers, if there is any.
     """
 
     orders: Array
     point_of_sale: Array
     projected: Array | None = None
+    unplanned: Array | None = None
 
     def in_period(self, column: int) -> "Signals":
         projected = None if self.projected is None else self.projected[:, column]
-        return Signals(self.orders[:, column], self.point_of_sale[:, column], projected)
+        unplanned = None if self.unplanned is None else self.unplanned[:, column]
+        return Signals(self.orders[:, column], self.point_of_sale[:, column], projected, unplanned)
 
 
 @dataclass(frozen=True)
 class SharingTask:
-    """The node's forecaster and protection interval, and the task for fitting either series."""
+    """The node's forecaster and protection interval, and the task for fitting either series.
+
+    Point-of-sale data reaches the node `delay` periods late.
+    """
 
     forecaster: Forecaster
     horizon: int
     on_orders: ForecastTask
     on_sales: ForecastTask
+    delay: int = 0
 
 
 class SharedModel(Protocol):

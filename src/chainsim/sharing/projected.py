@@ -1,21 +1,26 @@
 """Forecasting a customer's orders from its own forecast and inventory position."""
 
+from collections.abc import Sequence
 from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from chainsim.arrays import Array, Indices, Mask, sum_last_axis
 from chainsim.compiled import kernel
+from chainsim.forecasting.base import Model, describe, fitted, notes
 from chainsim.sharing.base import SharedModel, SharingTask, Signals
 from chainsim.spec import Spec
 
 
 class ProjectedOrders(Spec):
-    """The orders that follow from the customer's forecast and inventory position.
+    """The orders that follow from each customer's forecast and inventory position.
 
     An order-up-to customer's next k orders add up to its forecast of the next k + h periods, where
     h is its protection interval, plus its safety stock, less its position. Each step is corrected
     by its mean error in training, which covers the customer's batching and over-ordering.
+
+    The orders of customers that share no plan, and the node's own customer demand, are forecast
+    together by its forecaster.
     """
 
     kind: Literal["projected_orders"] = "projected_orders"
@@ -24,25 +29,39 @@ class ProjectedOrders(Spec):
 
     def fit(self, history: Signals, task: SharingTask) -> SharedModel:
         assert history.projected is not None
+        planned, model = history.orders, None
+        if history.unplanned is not None:
+            planned = history.orders - history.unplanned
+            model = fitted(task.forecaster, history.unplanned, task.on_orders)
         lanes, periods, steps = history.projected.shape
         bias = np.zeros((lanes, steps))
         for ahead in range(1, min(steps + 1, periods)):
-            errors = history.orders[:, ahead:] - history.projected[:, :-ahead, ahead - 1]
+            errors = planned[:, ahead:] - history.projected[:, :-ahead, ahead - 1]
             bias[:, ahead - 1] = sum_last_axis(errors) / (periods - ahead)
-        return _Corrected(bias, task.horizon)
+        return _Corrected(bias, task.horizon, model)
 
 
 class _Corrected:
-    def __init__(self, bias: Array, horizon: int) -> None:
-        self._bias, self._horizon = bias, horizon
+    def __init__(self, bias: Array, horizon: int, of_the_rest: Model | None) -> None:
+        self._bias, self._horizon, self._of_the_rest = bias, horizon, of_the_rest
+
+    @property
+    def notes(self) -> Sequence[str] | None:
+        return notes(self._of_the_rest)
 
     def update(self, signals: Signals) -> Array:
         assert signals.projected is not None
-        return signals.projected + self._bias
+        forecasts = signals.projected + self._bias
+        if self._of_the_rest is not None and signals.unplanned is not None:
+            forecasts += self._of_the_rest.update(signals.unplanned)
+        return forecasts
 
     def describe(self, lane: int) -> str:
         bias = self._bias[lane, : self._horizon].sum()
-        return f"the customer's projected orders, {bias:+.4g} for their mean error in training"
+        text = f"the customer's projected orders, {bias:+.4g} for their mean error in training"
+        if self._of_the_rest is not None:
+            text += f"; other demand by {describe(self._of_the_rest, lane)}"
+        return text
 
 
 class Habits(NamedTuple):

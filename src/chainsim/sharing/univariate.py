@@ -1,7 +1,10 @@
 """Forecasting from one series: the orders received, or the point-of-sale data."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Literal
+
+import numpy as np
 
 from chainsim.arrays import Array
 from chainsim.forecasting.base import Model, describe, fitted, notes
@@ -34,21 +37,27 @@ class UnivariateSharing(Spec):
     )
 
     def fit(self, history: Signals, task: SharingTask) -> SharedModel:
-        model = fitted(task.forecaster, history.point_of_sale, task.on_sales)
+        asked = replace(task.on_sales, steps=task.on_sales.steps + task.delay)
+        model = fitted(task.forecaster, history.point_of_sale, asked)
         source = f", on point-of-sale data ({self.accounting} accounting)"
-        return _OneSeries(model, lambda signals: signals.point_of_sale, source)
+        return _OneSeries(model, lambda signals: signals.point_of_sale, source, task.delay)
 
 
 class _OneSeries:
-    def __init__(self, model: Model, pick: Callable[[Signals], Array], source: str) -> None:
-        self.model, self._pick, self._source = model, pick, source
+    """The first `delay` steps of the model's forecast are periods that have already passed."""
+
+    def __init__(
+        self, model: Model, pick: Callable[[Signals], Array], source: str, delay: int = 0
+    ) -> None:
+        self.model, self._pick, self._source, self._delay = model, pick, source, delay
 
     @property
     def notes(self) -> Sequence[str] | None:
         return notes(self.model)
 
     def update(self, signals: Signals) -> Array:
-        return self.model.update(self._pick(signals))
+        forecasts = self.model.update(self._pick(signals))
+        return np.asarray(forecasts)[..., self._delay :] if self._delay else forecasts
 
     def describe(self, lane: int) -> str:
         return describe(self.model, lane) + self._source

@@ -1,6 +1,7 @@
 """A node of the network as a SimPy process."""
 
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 from simpy.events import ProcessGenerator
@@ -8,19 +9,18 @@ from simpy.events import ProcessGenerator
 from chainsim.arrays import ROUNDING, Array, Indices, read_only
 from chainsim.metrics.base import Closing, CollectorFactory, Terms
 from chainsim.sharing.base import accounting
+from chainsim.simulation.below import Below, only_scored
 from chainsim.simulation.calibration import Calibrated
+from chainsim.simulation.charges import Charges
 from chainsim.simulation.clock import Clock, Delayed, Phase, Tag
-from chainsim.simulation.desk import Downstream
 from chainsim.simulation.lanes import Lanes
-from chainsim.simulation.transport import Link, Outlet
+from chainsim.simulation.outlets import Outlets
+from chainsim.simulation.transport import Inlet, Outlet
+from chainsim.simulation.troubles import Troubles
 
 
 class Agent:
-    """Sees demand, forecasts, orders, ships and accounts, for all lanes at once.
-
-    `outlet` is the edge to its customer and `inlet` that from its supplier. `customer` is the
-    agent at the other end of the outlet, if there is one, from which shared information comes.
-    """
+    """Receives, sees demand, forecasts, orders, ships and accounts, for all lanes at once."""
 
     def __init__(
         self,
@@ -28,96 +28,104 @@ class Agent:
         clock: Clock,
         lanes: Lanes,
         calibrated: Calibrated,
-        outlet: Outlet,
-        customer: "Agent | None",
+        outlets: Sequence[Outlet],
+        below: Below,
+        troubles: Troubles,
         collectors: Sequence[CollectorFactory],
     ) -> None:
-        self.name, self._clock, self._outlet, self._customer = name, clock, outlet, customer
-        self._retailer: Agent = self if customer is None else customer._retailer
-        self.planner, self.buyer, self.stock = (
-            calibrated.planner,
-            calibrated.buyer,
-            calibrated.stock,
-        )
-        terms = Terms(
-            lanes.spread(name, lambda node: round(node.interval.mean) - node.review_period),
-            lanes.spread(name, lambda node: node.review_period),
-            lanes.spread(name, lambda node: node.holding_cost),
-            lanes.spread(name, lambda node: node.cost_of_shortage),
-            ROUNDING * calibrated.largest_sale,
-            lanes.spread(name, lambda node: node.horizon),
-        )
-        self.collectors = [make(terms) for make in collectors]
-        supplier = lanes.cases[0].nodes[name].supplier
-        self._transit = calibrated.transit
-        self.inlet = Link(clock, supplier, name, self.stock, calibrated.transit)
-        for delay, units in enumerate(calibrated.in_transit):
-            if units.any():
-                self.inlet.deliver(units, delay)
-
+        self.name, self._clock, self._below, self._troubles = name, clock, below, troubles
+        self.planner, self.buyer, self.stock, supply, largest_sale = calibrated
+        self.terms = _terms(name, lanes, ROUNDING * largest_sale)
+        self.collectors = [make(self.terms) for make in collectors]
         on_sales = lanes.spread(name, lambda node: accounting(node.sharing) == "demand")
         in_full = on_sales | lanes.spread(name, lambda node: node.shortage == "expedite")
         self._stock_on_sales = on_sales if on_sales.any() else None
-        self._serves_in_full = in_full if in_full.any() else None
-        self._test_start = lanes.periods.test_start
-        self._first_scored = self._test_start + terms.horizon - 1
-        self._opening_safety_stock = self.planner.safety_stock
-        self.asked = self.order = self.shipped = self._error = np.zeros(lanes.count)
-        self.arrivals: list[Array] = []
+        self.inlet = Inlet(clock, name, self.stock, supply)
+        self.outlets = Outlets(name, lanes, outlets, in_full)
+        self._charges = Charges(name, lanes, self.inlet, self.terms.noise)
+        self._tracks_echelon, self._test_start = lanes.tracks_echelons, lanes.periods.test_start
+        self._first_scored = self._test_start + self.terms.horizon - 1
+        self._all_scored = int(self._first_scored.max())
+        nothing = np.zeros(lanes.count)
+        self.received = self.destroyed = self.asked = self.order = self.shipped = nothing
+        self.point_of_sale = self.error = self.customer_error = self.echelon = nothing
 
     def run(self) -> ProcessGenerator:
-        while True:
-            self.asked = yield self._outlet.next_order()
-            self._plan()
-            self.order = self.buyer.order(self._clock.period, self.planner, self.stock)
-            self.inlet.place(self.order)
-            yield Delayed(self._clock, Tag(Phase.SHIP, "ship", self.name))
-            self._ship()
-            yield Delayed(self._clock, Tag(Phase.ACCOUNT, "account", self.name))
-            self._account()
+        clock, delay = self._clock, 0
+        to_ship, to_account = (
+            Tag(Phase.SHIP, "ship", self.name),
+            Tag(Phase.ACCOUNT, "account", self.name),
+        )
+        for period in count(clock.period):
+            self._receive(period, (yield self.inlet.next_delivery(delay)))
+            self.asked = yield from self.outlets.take_orders()
+            most, safety_stock = self._troubles.most_shipped(period), self.planner.safety_stock
+            self._forecast(period, most)
+            self._order(period)
+            yield Delayed(clock, to_ship)
+            self.shipped = self.outlets.ship(period, self.stock, self.stock.issue(most), self.asked)
+            yield Delayed(clock, to_account)
+            self.inlet.collect(period, self._troubles.hold(period))
+            self._account(period, safety_stock)
+            delay = 1
 
-    @property
-    def point_of_sale(self) -> Array:
-        return self._retailer.asked
-
-    def _plan(self) -> None:
-        demand = self.asked
-        if self._stock_on_sales is not None:
-            demand = np.where(self._stock_on_sales, self.point_of_sale, demand)
-        self.stock.face(demand)
-        project = None if self._customer is None else self._customer._project
-        self._opening_safety_stock = self.planner.safety_stock
-        self.planner.update(self._clock.period, Downstream(self.asked, self.point_of_sale, project))
-        if self._clock.period >= self._test_start:
-            scored = self._first_scored <= self._clock.period
-            self._error = np.where(scored, self.planner.error(), np.nan)
-
-    def _project(self, lanes: Indices, steps: int) -> Array:
+    def project(self, lanes: Indices, steps: int) -> Array:
         return self.planner.project(lanes, steps, self._clock.period, self.stock.position)
 
-    def _ship(self) -> None:
-        self.shipped, lost = self.stock.issue(), self.stock.lost
-        if self._serves_in_full is not None:
-            self.shipped = np.where(self._serves_in_full, self.asked, self.shipped)
-            lost = np.where(self._serves_in_full, 0.0, lost)
-        self._outlet.ship(self.shipped, lost)
+    def _receive(self, period: int, arrived: Array) -> None:
+        if (share := self._troubles.share_lost(period)) is not None:
+            self.destroyed = self.stock.destroy(share)
+        self.received = self.inlet.receive(arrived)
 
-    def _account(self) -> None:
-        self.arrivals = self.inlet.arrivals()
-        if self._clock.period < self._test_start:
+    def _forecast(self, period: int, most_shipped: Array | None) -> None:
+        downstream = self._below.look(period, self.asked, self.outlets.asked)
+        self.point_of_sale, demand = downstream.point_of_sale, self.asked
+        if self._stock_on_sales is not None:
+            demand = np.where(self._stock_on_sales, self.point_of_sale, demand)
+        self.stock.face(demand, most_shipped)
+        self.planner.update(period, downstream)
+        if period >= self._test_start:
+            is_scored = None if period >= self._all_scored else self._first_scored <= period
+            self.error = only_scored(self.planner.error(), is_scored)
+            self.customer_error = self._below.errors(self.error, is_scored)
+
+    def _order(self, period: int) -> None:
+        stock = self.stock
+        below = self._below.echelon(stock.demand, stock.lost) if self._tracks_echelon else None
+        self.order = self.buyer.order(period, self.planner, stock, below)
+        self.inlet.place(period, self.order)
+        if below is not None:
+            self.echelon = stock.position + below
+
+    def _account(self, period: int, opening_safety_stock: Array) -> None:
+        stock, costs = self.stock, self._charges.of_period(self.stock.position)
+        if period < self._test_start:
             return
         closing = Closing(
-            period=self._clock.period,
-            ends_cycle=self._transit.ends_cycle(self._clock.period).copy(),
-            demand=read_only(self.stock.demand),
+            period=period,
+            ends_cycle=self.inlet.supply.transit.ends_cycle(period),
+            demand=read_only(stock.demand),
             order=read_only(self.order),
-            on_hand=read_only(self.stock.on_hand),
-            backlog=read_only(self.stock.backlog),
-            lost=read_only(self.stock.lost),
-            error=read_only(self._error),
+            on_hand=read_only(stock.on_hand),
+            backlog=read_only(stock.backlog),
+            lost=read_only(stock.lost),
+            error=read_only(self.error),
             customer_demand=read_only(self.point_of_sale),
-            customer_error=read_only(self._retailer._error),
-            opening_safety_stock=read_only(self._opening_safety_stock),
+            customer_error=read_only(self.customer_error),
+            opening_safety_stock=read_only(opening_safety_stock),
+            late=None if self.outlets.late is None else read_only(self.outlets.late),
+            link_costs=costs,
         )
         for collector in self.collectors:
             collector.observe(closing)
+
+
+def _terms(name: str, lanes: Lanes, noise: Array) -> Terms:
+    return Terms(
+        lanes.spread(name, lambda node: round(node.interval.mean) - node.review_period),
+        lanes.spread(name, lambda node: node.review_period),
+        lanes.spread(name, lambda node: node.holding_cost),
+        lanes.spread(name, lambda node: node.cost_of_shortage),
+        noise,
+        lanes.spread(name, lambda node: node.horizon),
+    )

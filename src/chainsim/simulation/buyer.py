@@ -1,7 +1,7 @@
 """A node's orders, from the policies of its lanes."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from chainsim.arrays import Array
 from chainsim.errors import InputError
 from chainsim.forecasting.arima.differencing import choose_differencing
 from chainsim.forecasting.base import FitCache
-from chainsim.policies.base import Order, OrderingTask, Outlook, Rule
+from chainsim.policies.adjustments import within_limits
+from chainsim.policies.base import Order, OrderingTask, Outlook, Rule, looks_ahead, uses_echelon
 from chainsim.simulation.desk import checked
 from chainsim.simulation.lanes import (
     Lanes,
@@ -27,58 +28,96 @@ from chainsim.spec import fresh
 
 @dataclass(frozen=True)
 class _Group:
-    """Lanes with the same policy and timing. They order from period `ready` on."""
+    """Lanes with the same policy, limits and timing. They order from period `ready` on."""
 
     lanes: Selection
     rule: Rule
     review_period: int
     ready: int
+    limits: tuple[float, float] | None
+    steps: int
+    uses_echelon: bool
 
 
 class Buyer:
-    """`decisions` holds what each group of lanes that reviewed in this period decided."""
+    """`decisions` holds what each group of lanes that reviewed in this period decided.
+
+    `below` is the echelon stock of the nodes below, in batches that track it.
+    """
 
     def __init__(self, name: str, lanes: Lanes, demand_history: Array, fits: FitCache) -> None:
         nodes = lanes.nodes(name)
 
         def alike(at: int) -> Hashable:
-            return identity(nodes[at].policy), nodes[at].review_period, lanes.windows[at][name]
+            node = nodes[at]
+            timing = node.review_period if looks_ahead(node.policy) is None else node.interval_key
+            return identity(node.policy), node.order_limits, timing, lanes.windows[at][name]
 
-        self._place = f"nodes.{name}.policy"
+        self._place, self._count = f"nodes.{name}.policy", lanes.count
         self._groups = []
         self.decisions: list[tuple[Outlook, Order]] = []
         horizon = lanes.spread(name, lambda node: node.interval.mean)
         for members in grouped(lanes.positions, alike):
             node, selection = nodes[members[0]], as_selection(lanes.of(members))
-            spread = _demand_spread(name, lanes, members, demand_history, fits)
-            task = OrderingTask(horizon[selection], lanes.streams(name, len(members)), spread)
-            ready = lanes.windows[members[0]][name].ready
-            self._groups.append(
-                _Group(selection, fresh(node.policy).start(task), node.review_period, ready)
+            ahead = looks_ahead(node.policy)
+            task = OrderingTask(
+                horizon[selection],
+                lanes.streams(name, len(members)),
+                _demand_spread(name, lanes, members, demand_history, fits),
+                lanes.periods.train,
+                None if ahead is None else node.interval,
             )
+            timing = node.review_period, lanes.windows[members[0]][name].ready
+            needs = 0 if ahead is None else node.horizon + ahead, uses_echelon(node.policy)
+            rule = fresh(node.policy).start(task)
+            self._groups.append(_Group(selection, rule, *timing, node.order_limits, *needs))
 
-    def open(self, period: int, planner: Planner, stock: Stock) -> None:
+    def open(self, period: int, planner: Planner, stock: Stock, below: Array | None) -> None:
         """Give opening stock to the lanes that place their first order after this period."""
         if groups := [group for group in self._groups if group.ready == period + 1]:
-            units = self._decide(groups, max(period, 0), planner, stock)
+            units = self._decide(groups, max(period, 0), planner, stock, below, opening=True)
             stock.add_opening_stock(np.maximum(units, 0.0))
 
-    def order(self, period: int, planner: Planner, stock: Stock) -> Array:
+    def order(self, period: int, planner: Planner, stock: Stock, below: Array | None) -> Array:
         groups = [g for g in self._groups if period >= g.ready and period % g.review_period == 0]
-        return self._decide(groups, period, planner, stock)
+        return self._decide(groups, period, planner, stock, below, opening=False)
 
-    def _decide(self, groups: list[_Group], period: int, planner: Planner, stock: Stock) -> Array:
-        units = np.zeros(len(stock.position))
-        self.decisions = []
+    def _decide(
+        self,
+        groups: list[_Group],
+        period: int,
+        planner: Planner,
+        stock: Stock,
+        below: Array | None,
+        opening: bool,
+    ) -> Array:
+        self.decisions, quantities = [], []
+        known = planner.forecast, planner.safety_stock, stock.position, stock.on_order
         for group in groups:
-            known = planner.forecast, planner.safety_stock, stock.position, stock.on_order
-            outlook = Outlook(period, *(take(values, group.lanes) for values in known))
+            forecast, safety_stock, position, on_order = [take(v, group.lanes) for v in known]
+            paths = planner.paths(group.lanes, group.steps) if group.steps else None
+            echelon = None
+            if group.uses_echelon and below is not None:
+                echelon = position + below[group.lanes]
+            outlook = Outlook(
+                period, forecast, safety_stock, position, on_order, opening, paths, echelon
+            )
             decision = group.rule(outlook)
             if not isinstance(decision, Order):
                 mend = "return chainsim.Order(quantity)"
                 raise InputError(f"{self._place} returned a {type(decision).__name__}; {mend}")
-            units[group.lanes] = checked(self._place, decision.quantity, outlook.position.shape)
+            quantity = checked(self._place, decision.quantity, position.shape)
+            if group.limits is not None and not opening:
+                decision = replace(decision, quantity=quantity)
+                decision = within_limits(decision, position, *group.limits)
+                quantity = decision.quantity
             self.decisions.append((outlook, decision))
+            quantities.append(quantity)
+        if len(groups) == len(self._groups) == 1:
+            return quantities[0]
+        units = np.zeros(self._count)
+        for group, quantity in zip(groups, quantities, strict=True):
+            units[group.lanes] = quantity
         return units
 
 
@@ -87,9 +126,8 @@ def _demand_spread(
 ) -> Callable[[], Array]:
     def compute() -> Array:
         def season_length(at: int) -> int:
-            nodes = lanes.cases[at].nodes
-            own = getattr(nodes[name].forecaster, "season_length", None)
-            return own or lanes.network.season_length(name, nodes)
+            site = lanes.cases[at].sites[name]
+            return getattr(site.node.forecaster, "season_length", None) or site.season_length
 
         firsts, numbers = distinct(
             members, lambda at: (lanes.demand_of[name][at], season_length(at))

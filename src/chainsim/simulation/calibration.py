@@ -1,85 +1,123 @@
 """What happens before the run: a node fits its models, then replays its training window."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from chainsim.arrays import Array, Indices
-from chainsim.forecasting.base import FitCache
+from chainsim.arrays import Array, Indices, weighted_sum
+from chainsim.scenario.network import Edge
 from chainsim.sharing.base import accounting
 from chainsim.simulation.buyer import Buyer
-from chainsim.simulation.desk import Downstream
+from chainsim.simulation.desk import Training
 from chainsim.simulation.lanes import Lanes
-from chainsim.simulation.market import Market
+from chainsim.simulation.opening import hand_over
 from chainsim.simulation.planner import Planner
 from chainsim.simulation.stock import Stock
-from chainsim.simulation.transit import Transit
+from chainsim.simulation.supply import Supply
+from chainsim.simulation.view import Downstream, Plan
 
 
-@dataclass(frozen=True)
-class Calibrated:
-    """A node at the end of training. `in_transit[k]` reaches it k periods into the run."""
+class Calibrated(NamedTuple):
+    """A node at the end of training."""
 
     planner: Planner
     buyer: Buyer
     stock: Stock
-    transit: Transit
-    in_transit: Array
+    supply: Supply
     largest_sale: Array
 
 
-def calibrate(
-    name: str, lanes: Lanes, history: Downstream, market: Market, fits: FitCache
-) -> tuple[Calibrated, Downstream]:
-    """Fit a node, and replay its window with ample supply. Also returns its supplier's history."""
-    planner = Planner(name, lanes, history, market, fits)
-    buyer = Buyer(name, lanes, history.orders, fits)
-    stock = Stock(lanes.spread(name, lambda node: node.shortage == "lost_sales"))
-    transit = Transit(name, lanes)
-    on_sales = lanes.spread(name, lambda node: accounting(node.sharing) == "demand")
-    ready = np.repeat([windows[name].ready for windows in lanes.windows], len(lanes.replications))
-    train, earliest = lanes.periods.train, int(ready.min())
+class Replayed(NamedTuple):
+    """What a node did in training, as `(periods, lanes)`, for its suppliers to learn from.
 
-    due = np.zeros((train + transit.most, lanes.count))
-    orders, positions = np.zeros((2, train, lanes.count))
-    every_lane = np.arange(lanes.count)
+    `echelon` is its echelon position after each order, and has a first row for period −1.
+    """
+
+    orders: Array
+    point_of_sale: Array
+    echelon: Array | None
+    plan: Plan
+
+
+def history_of(
+    name: str, lanes: Lanes, replays: Mapping[str, Replayed], sales: Mapping[str, Array]
+) -> Downstream:
+    """A node's training history, from the replays of its customers and from its own sales."""
+    edges, own = lanes.network.edges[name], [sales[name]] if name in sales else []
+    customers = [(edge, replays[edge.customer]) for edge in edges]
+    asked = [edge.factor * _later(each.orders, edge.order_delay) for edge, each in customers] + own
+    sold = [edge.factor * each.point_of_sale for edge, each in customers] + own
+    plans = [partial(_plan_on_link, edge, each) for edge, each in customers]
+    return Downstream(weighted_sum(asked), weighted_sum(sold), asked, sales, plans)
+
+
+def echelon_below(name: str, lanes: Lanes, replays: Mapping[str, Replayed]) -> Array | None:
+    """Orders that are still in the post are in the customer's position, but in no backlog."""
+    if not lanes.tracks_echelons:
+        return None
+    below = np.zeros((lanes.periods.train + 1, lanes.count))
+    for edge in lanes.network.edges[name]:
+        customer = replays[edge.customer]
+        assert customer.echelon is not None
+        below += edge.factor * customer.echelon
+        for age in range(edge.order_delay):
+            below[1:] -= edge.factor * _later(customer.orders, age)
+    return below
+
+
+def calibrate(
+    name: str, lanes: Lanes, training: Training, below: Array | None, longest_hold: int
+) -> tuple[Calibrated, Replayed]:
+    """Fit a node, and replay its window with ample supply and capacity."""
+    history, train = training.history, lanes.periods.train
+    planner = Planner(lanes.seat(name), lanes, training)
+    buyer = Buyer(name, lanes, history.orders, training.fits)
+    stock = Stock(lanes.spread(name, lambda node: node.shortage == "lost_sales"))
+    supply = Supply(name, lanes, longest_hold)
+    on_sales = lanes.spread(name, lambda node: accounting(node.sharing) == "demand")
+    ready = lanes.repeated([windows[name].ready for windows in lanes.windows])
+    earliest, latest = int(ready.min()), int(ready.max())
+
+    orders, positions = np.zeros((train, lanes.count)), np.zeros((train + 1, lanes.count))
     demands = history.orders
     if on_sales.any():
         demands = np.where(on_sales, history.point_of_sale, demands)
     for period in planner.revisit_training(range(earliest - 1, train)):
+        below_now = None if below is None else below[period + 1]
         if period >= earliest:
-            stock.receive(due[period])
-            stock.face(demands[period] * (ready <= period))
-            orders[period] = buyer.order(period, planner, stock)
-            stock.order(orders[period])
-            due[period + transit.delays(period, orders[period]), every_lane] += orders[period]
+            stock.receive(supply.make(supply.road.take(period), within_capacity=False))
+            stock.face(demands[period] * (ready <= period) if period < latest else demands[period])
+            orders[period] = order = buyer.order(period, planner, stock, below_now)
+            stock.order(order)
+            supply.dispatch(period, supply.post(period, supply.split(order)))
             stock.issue()
-            positions[period] = stock.position
-        buyer.open(period, planner, stock)
+        if period < latest:
+            buyer.open(period, planner, stock, below_now)
+        positions[period + 1] = stock.position
 
-    def project(which: Indices, steps: int) -> Array:
+    def plan(which: Indices, steps: int) -> Array:
         projected = np.zeros((train, len(which), steps))
         for period in planner.revisit_training(range(earliest, train)):
-            projected[period] = planner.project(which, steps, period, positions[period])
+            projected[period] = planner.project(which, steps, period, positions[period + 1])
         return projected
 
-    in_transit = _hand_over(stock, due[train:])
+    hand_over(name, lanes, stock, supply)
     largest_sale = np.abs(history.point_of_sale[lanes.start :]).max(axis=0, initial=0.0)
-    for_supplier = Downstream(orders, history.point_of_sale, project)
-    return Calibrated(planner, buyer, stock, transit, in_transit, largest_sale), for_supplier
+    replayed = Replayed(
+        orders, history.point_of_sale, None if below is None else below + positions, plan
+    )
+    return Calibrated(planner, buyer, stock, supply, largest_sale), replayed
 
 
-def _hand_over(stock: Stock, due: Array) -> Array:
-    """Keep the replay's position and pipeline, so that the run's orders begin without a jolt.
+def _later(values: Array, periods: int) -> Array:
+    return np.pad(values, ((periods, 0), (0, 0)))[: len(values)] if periods else values
 
-    The run opens without a backlog: any that the replay left is taken out of the earliest
-    shipments in transit, and a position below zero becomes zero.
-    """
-    position = np.maximum(stock.position, 0.0)
-    on_hand, on_order = position, np.zeros(len(position))
-    in_transit = np.zeros_like(due)
-    for delay in reversed(range(len(due))):
-        in_transit[delay] = units = np.clip(due[delay], 0.0, on_hand)
-        on_hand, on_order = on_hand - units, on_order + units
-    stock.open_with(on_hand, on_order, position)
-    return in_transit
+
+def _plan_on_link(edge: Edge, customer: Replayed, lanes: Indices, steps: int) -> Array:
+    """The orders that are in the post come first."""
+    ages = reversed(range(edge.order_delay))
+    posted = [_later(customer.orders[:, lanes], age)[..., None] for age in ages]
+    coming = np.concatenate([*posted, customer.plan(lanes, steps)], axis=-1)
+    return np.asarray(edge.factor * coming[..., :steps])

@@ -23,7 +23,7 @@ class Phase(IntEnum):
 
 
 class Tag(NamedTuple):
-    """What an event is, for its place in the period and for the event log."""
+    """What an event is, for its place in the period and for the log, if it has a name."""
 
     phase: Phase
     event: str
@@ -63,7 +63,7 @@ class Clock(simpy.Environment):
     ) -> None:
         if isinstance(event, Delayed | Awaited):
             priority = EventPriority(int(event.tag.phase))
-            if (log := self.log) is not None:
+            if (log := self.log) is not None and event.tag.event:
                 tag = event.tag
                 event.callbacks.insert(0, lambda _: log.append((self.period, tag, event.value)))
         super().schedule(event, priority, delay)

@@ -1,35 +1,33 @@
 """Forecasts and safety stocks for the lanes of a node that use the same methods."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chainsim.arrays import Array, Indices, read_only
+from chainsim.arrays import Array, is_finite
 from chainsim.errors import InputError
 from chainsim.forecasting.base import FitCache, ForecastTask
-from chainsim.policies.base import uses_forecast
+from chainsim.policies.base import uses_safety_stock
 from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask
 from chainsim.safety_stock.targets import Target
 from chainsim.safety_stock.tracking import ErrorTracker
-from chainsim.scenario.settings import Node
-from chainsim.sharing.base import SharingTask, Signals, accounting, sees_plans
-from chainsim.simulation.lanes import Lanes, Selection, as_selection, distinct, take
-from chainsim.simulation.market import Market
+from chainsim.scenario.node import Node
+from chainsim.sharing.base import SharingTask, Signals, accounting
+from chainsim.simulation.lanes import Lanes, Seat, Selection, as_selection, distinct, take
+from chainsim.simulation.view import Downstream, View
 from chainsim.spec import fresh
+from chainsim.theory.arima import ArimaParameters
 
 
-@dataclass(frozen=True)
-class Downstream:
-    """The chain below a node: in one period as `(lanes,)`, or in training as `(periods, lanes)`.
+class Training(NamedTuple):
+    """What a node learns from. `true_models(cases)` is the process of its customer demand."""
 
-    `project(lanes, steps)` gives the customer's projected orders, with steps as a last axis.
-    """
-
-    orders: Array
-    point_of_sale: Array
-    project: Callable[[Indices, int], Array] | None = None
+    history: Downstream
+    true_models: Callable[[list[int]], list[ArimaParameters] | None]
+    fits: FitCache
 
 
 class Desk:
@@ -39,43 +37,41 @@ class Desk:
     rows of each of the desk's lanes.
     """
 
-    def __init__(
-        self,
-        name: str,
-        lanes: Lanes,
-        members: list[int],
-        history: Downstream,
-        market: Market,
-        fits: FitCache,
-    ) -> None:
-        nodes, demand_of = lanes.nodes(name), lanes.demand_of[name]
-        self._name, node = name, nodes[members[0]]
-        self._sees_plans = sees_plans(node.sharing)
+    def __init__(self, seat: Seat, lanes: Lanes, members: list[int], training: Training) -> None:
+        nodes, demand_of = [site.node for site in seat.sites], seat.demand_of
+        self._name, site, node = seat.name, seat.sites[members[0]], nodes[members[0]]
         self._follows_forecast = node.interval.is_random or node.service_measure == "fill_rate"
         self._scored_on_orders = accounting(node.sharing) == "orders"
-        self.steps = max(lanes.steps(member, name) for member in members)
-        self.window = lanes.windows[members[0]][name]
+        self.steps = max(seat.sites[member].steps for member in members)
+        self.window = seat.windows[members[0]]
 
         demands = distinct(members, demand_of.__getitem__)
         levels = distinct(members, lambda at: (demand_of[at], nodes[at].service_level))
         number = dict(zip(members, demands.numbers, strict=True))
         self.row, self.level_row = lanes.of(demands.numbers), lanes.of(levels.numbers)
         self._lanes = lanes.of(demands.firsts)
-        self._selection = as_selection(self._lanes)
-        self._row_of_level = as_selection(lanes.of([number[first] for first in levels.firsts]))
+        rows = as_selection(lanes.of([number[first] for first in levels.firsts]))
+        self._row_of_level = rows
 
-        on_sales = _forecast_task(name, lanes, demands.firsts, self.steps, market, fits)
-        on_orders = replace(on_sales, true_models=None) if node.demand is None else on_sales
-        signals = self._history(history)
-        task = SharingTask(node.forecaster, node.horizon, on_orders, on_sales)
+        place = seat.name, site, lanes.network, self._lanes, self.steps
+        self._view = View(*place, training.history, self.window.first)
+        signals = self._view.history
+        del self._view.history
+        on_orders = _forecast_task(seat, lanes, demands.firsts, self.steps, training)
+        on_sales = replace(on_orders, first_period=self.window.first - node.delay_in_sharing)
+        if training.history.plans:  # Orders from other nodes have no known process.
+            on_orders = replace(on_orders, true_models=None)
+        task = SharingTask(
+            node.forecaster, node.horizon, on_orders, on_sales, node.delay_in_sharing
+        )
         self.model = fresh(node.sharing).fit(signals, task)
         self.in_training = self._replay(signals)
         """The forecasts that were made in training, `(periods from window.first, rows, steps)`."""
 
         self.estimate: Estimate | None = None
         self._levels = len(levels.firsts) * len(lanes.replications)
-        self.tracker = ErrorTracker(node.interval, lanes.streams(name, len(demands.firsts)))
-        if uses_forecast(node.policy):
+        self.tracker = ErrorTracker(node.interval, lanes.streams(seat.name, len(demands.firsts)))
+        if uses_safety_stock(node.policy):
             asked = on_orders if self._scored_on_orders else on_sales
             wanted = self._stock_task([nodes[first] for first in levels.firsts], asked)
             self.estimate = fresh(node.safety_stock).start(self._in_sample(signals), wanted)
@@ -84,9 +80,7 @@ class Desk:
 
     def update(self, period: int, downstream: Downstream) -> None:
         """Score the open forecasts, revise the safety stock, and forecast again."""
-        orders = take(downstream.orders, self._selection)
-        sales = take(downstream.point_of_sale, self._selection)
-        signals = Signals(orders, sales, self._projected(downstream))
+        signals = self._view.now(downstream)
         errors = self.tracker.score(period, self._scored_against(signals))
         if errors.cumulative is not None:
             self.error = errors.cumulative
@@ -103,8 +97,7 @@ class Desk:
 
     def _publish(self, forecasts: Array) -> None:
         self.forecasts = forecasts
-        self.total = self.tracker.over_interval(forecasts)
-        self.tracker.add(forecasts)
+        self.total = self.tracker.add(forecasts)
         self._set_safety_stock()
 
     def _set_safety_stock(self) -> None:
@@ -119,21 +112,8 @@ class Desk:
         place, shape = f"nodes.{self._name}.forecaster", (len(self._lanes), self.steps)
         return checked(place, self.model.update(signals), shape)
 
-    def _projected(self, downstream: Downstream) -> Array | None:
-        if downstream.project is None or not self._sees_plans:
-            return None
-        return downstream.project(self._lanes, self.steps)
-
     def _scored_against(self, signals: Signals) -> Array:
         return signals.orders if self._scored_on_orders else signals.point_of_sale
-
-    def _history(self, history: Downstream) -> Signals:
-        first, projected = self.window.first, self._projected(history)
-        return Signals(
-            read_only(history.orders[first:, self._selection].T.copy()),
-            read_only(history.point_of_sale[first:, self._selection].T.copy()),
-            None if projected is None else projected[first:].swapaxes(0, 1),
-        )
 
     def _replay(self, history: Signals) -> Array:
         periods = range(history.orders.shape[1])
@@ -159,20 +139,20 @@ class Desk:
 
 
 def _forecast_task(
-    name: str, lanes: Lanes, firsts: list[int], steps: int, market: Market, fits: FitCache
+    seat: Seat, lanes: Lanes, firsts: list[int], steps: int, training: Training
 ) -> ForecastTask:
     """For the replications of some cases, on the customer demand that they serve."""
-    case, replications = lanes.cases[firsts[0]], list(lanes.replications) * len(firsts)
-    items = case.items
+    site, items = seat.sites[firsts[0]], lanes.cases[firsts[0]].items
+    replications = list(lanes.replications) * len(firsts)
     return ForecastTask(
         steps=steps,
-        season_length=lanes.network.season_length(name, case.nodes),
-        true_models=market.true_models(firsts),
-        fits=fits,
-        first_period=lanes.windows[firsts[0]][name].first,
+        season_length=site.season_length,
+        true_models=training.true_models(firsts),
+        fits=training.fits,
+        first_period=seat.windows[firsts[0]].first,
         replications=replications,
         items=items and [items[each] for each in replications],
-        calendar=lanes.network.calendar(name, case.nodes),
+        calendar=site.calendar,
     )
 
 
@@ -190,6 +170,6 @@ def checked(place: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
         raise InputError(
             f"{place} returned shape {array.shape}; return {shape}, a row for each lane"
         )
-    if not np.isfinite(array).all():
+    if not is_finite(array.ravel()):
         raise InputError(f"{place} returned a missing or infinite value; return finite numbers")
     return array

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chainsim.arrays import Array, Indices, read_only
-from chainsim.policies.base import uses_position_only
+from chainsim.policies.base import uses_echelon, uses_position_only
 from chainsim.randomness import Streams
 from chainsim.scenario.case import Case
-from chainsim.scenario.settings import Node
-from chainsim.scenario.timeline import training_windows
+from chainsim.scenario.disruptions import Loss
+from chainsim.scenario.node import Node
+from chainsim.scenario.sites import Site
+from chainsim.scenario.timeline import Window, training_windows
 from chainsim.spec import is_built_in
 
 Selection = Indices | slice
@@ -58,11 +60,23 @@ def take(values: Array, rows: Selection) -> Array:
     return read_only(values[rows] if isinstance(rows, slice) else values.take(rows, axis=0))
 
 
+class Seat(NamedTuple):
+    """One series to forecast, in each case of a batch.
+
+    `demand_of` has a number for each case: where two are equal, so is all that the node can see.
+    """
+
+    name: str
+    sites: list[Site]
+    windows: list[Window]
+    demand_of: list[int]
+
+
 class Lanes:
     """Every replication of the first case, then of the second, and so on.
 
-    The cases have the same network, seed and periods, and the replications' demand begins in
-    period `start`. A case is known here by its position among `cases`.
+    The cases have the same network, disruptions, seed and periods, and the replications' demand
+    begins in period `start`. A case is known here by its position among `cases`.
     """
 
     def __init__(self, cases: Sequence[Case], replications: Sequence[int], start: int) -> None:
@@ -71,10 +85,10 @@ class Lanes:
         self.count = len(cases) * len(replications)
         self.positions = range(len(cases))
         self.windows = [
-            training_windows(case.nodes, self.network, self.periods.train, start) for case in cases
+            training_windows(case.sites, self.network, self.periods.train, start) for case in cases
         ]
+        self.tracks_echelons = any(uses_echelon(n.policy) for c in cases for n in c.nodes.values())
         self.demand_of = self._demand_numbers()
-        """For each node, a number for each case: where two are equal, so is the node's demand."""
 
     def of(self, positions: Sequence[int]) -> Indices:
         """The lanes of some cases."""
@@ -85,38 +99,59 @@ class Lanes:
         return [case.nodes[name] for case in self.cases]
 
     def spread(self, name: str, value: Callable[[Node], object]) -> NDArray[Any]:
-        """A node's setting, for every lane."""
-        return np.repeat(np.array([value(n) for n in self.nodes(name)]), len(self.replications))
+        """A node's setting, for every lane. If `value` gives a list, lanes are the second axis."""
+        return self.repeated([value(node) for node in self.nodes(name)])
+
+    def repeated(self, by_case: Sequence[object]) -> NDArray[Any]:
+        return np.repeat(np.array(by_case).T, len(self.replications), axis=-1)
+
+    def limit(self, name: str, value: Callable[[Node], float | None]) -> Array | None:
+        """A setting for every lane, infinite where it is absent; or None if no lane has it."""
+        limits = [value(node) for node in self.nodes(name)]
+        if all(limit is None for limit in limits):
+            return None
+        return self.repeated([np.inf if limit is None else limit for limit in limits])
 
     def streams(self, name: str, cases: int = 1) -> Streams:
         return Streams(self.cases[0].seed, name, self.replications, cases)
 
-    def steps(self, position: int, name: str) -> int:
-        return self.network.steps(name, self.cases[position].nodes)
+    def seat(self, name: str) -> Seat:
+        sites, windows = [case.sites[name] for case in self.cases], self.windows
+        return Seat(name, sites, [each[name] for each in windows], self.demand_of[name])
+
+    def market_numbers(self, name: str) -> Distinct:
+        """Cases with the same number have the same customers at this node."""
+        return distinct(self.positions, lambda at: identity(self.cases[at].nodes[name].demand))
 
     def _demand_numbers(self) -> dict[str, list[int]]:
+        network, disruptions = self.network, self.cases[0].disruptions.values()
+        losing = {n for d in disruptions if isinstance(d, Loss) for n in network.named("", d.node)}
         numbers: dict[str, list[int]] = {}
-        for name in self.network.upstream_order:
-            if (customer := self.network.customer[name]) is None:
-                keys = [identity(node.demand) for node in self.nodes(name)]
-            else:
-                keys = [
-                    self._orders_key(at, customer, numbers[customer][at]) for at in self.positions
-                ]
+        orders: dict[str, list[int]] = {}
+        for name in network.upstream_order:
+            below = [orders[edge.customer] for edge in network.edges[name]]
+            keys = list(zip(self.market_numbers(name).numbers, *below, strict=True))
             numbers[name] = distinct(self.positions, keys.__getitem__).numbers
+            decided = [
+                at if name in losing else self._orders_key(at, name, demand)
+                for at, demand in enumerate(numbers[name])
+            ]
+            orders[name] = distinct(self.positions, decided.__getitem__).numbers
         return numbers
 
     def _orders_key(self, position: int, name: str, demand: int) -> Hashable:
         """Everything that a node's orders depend on.
 
-        Its inventory position, and so its orders, are blind to its supplier's shortages unless
+        Its inventory position, and so its orders, are blind to its suppliers' shortages unless
         sales are lost on either side. Otherwise the case is like no other.
         """
         nodes = self.cases[position].nodes
         node = nodes[name]
-        shortages = {node.shortage, nodes[node.supplier or name].shortage}
+        shortages = {node.shortage, *(nodes[link.supplier or name].shortage for link in node.links)}
         if "lost_sales" in shortages or not uses_position_only(node.policy):
             return position
         components = map(identity, (node.sharing, node.forecaster, node.safety_stock, node.policy))
-        timing = node.forecasts, node.lead_time, node.review_period
-        return demand, *components, *timing, node.service_level, node.service_measure
+        timing = node.forecasts, node.interval_key
+        limits = node.order_limits, node.opening_stock, node.opening_flow
+        view = node.shared_by, node.reporting_delay
+        return demand, *components, timing, limits, view, node.service_level, node.service_measure

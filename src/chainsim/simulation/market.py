@@ -1,13 +1,15 @@
 """The customers of one customer-facing node."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from chainsim.arrays import Array
+from chainsim.demand.arima import TERMS
 from chainsim.demand.base import Realisation
 from chainsim.errors import InputError
-from chainsim.simulation.lanes import Lanes, as_selection, distinct
+from chainsim.simulation.lanes import Lanes, as_selection
 from chainsim.spec import fresh
 from chainsim.theory.arima import ArimaParameters
 
@@ -17,7 +19,7 @@ class Market:
 
     def __init__(self, name: str, lanes: Lanes) -> None:
         nodes = lanes.nodes(name)
-        firsts, self._numbers = distinct(lanes.positions, lanes.demand_of[name].__getitem__)
+        firsts, self._numbers = lanes.market_numbers(name)
         demands = (nodes[first].demand for first in firsts)
         self._realisations = [
             fresh(demand).generate(lanes.streams(name), lanes.periods.end)
@@ -29,7 +31,15 @@ class Market:
         self._periods = [_by_period(name, each, lanes) for each in self._realisations]
 
     def next_demand(self) -> Array:
-        return np.concatenate([next(periods) for periods in self._periods])[self._rows]
+        drawn = [next(periods) for periods in self._periods]
+        return (drawn[0] if len(drawn) == 1 else np.concatenate(drawn))[self._rows]
+
+    def history(self, periods: int) -> Array:
+        """The demand of the next periods, `(periods, lanes)`."""
+        sales = np.empty((periods, len(self._numbers) * self._size))
+        for period in sales:
+            period[:] = self.next_demand()
+        return sales
 
     def true_models(self, positions: list[int]) -> list[ArimaParameters] | None:
         """The process behind each lane of some cases, if all are known."""
@@ -40,6 +50,25 @@ class Market:
         """One for each lane. They are complete when the run is."""
         notes = [each.notes or [""] * self._size for each in self._realisations]
         return [note for number in self._numbers for note in notes[number]]
+
+
+def process_of_sum(
+    markets: Mapping[str, Market], weights: Mapping[str, float], positions: list[int]
+) -> list[ArimaParameters] | None:
+    """The process behind a weighted sum of markets: known if theirs differ only in scale."""
+    known = [markets[store].true_models(positions) or [] for store in weights]
+    if not all(known):
+        return None
+    if list(weights.values()) == [1.0]:
+        return known[0]
+    sums: dict[tuple[ArimaParameters, ...], ArimaParameters] = {}
+    lanes = list(zip(*known, strict=True))
+    for models in set(lanes):
+        if len({(m.differencing, *(tuple(getattr(m, t)) for t in TERMS)) for m in models}) > 1:
+            return None
+        mean = sum(w * model.mean for w, model in zip(weights.values(), models, strict=True))
+        sums[models] = replace(models[0], mean=mean)
+    return [sums[models] for models in lanes]
 
 
 def _by_period(name: str, realisation: Realisation, lanes: Lanes) -> Iterator[Array]:
@@ -53,6 +82,6 @@ def _by_period(name: str, realisation: Realisation, lanes: Lanes) -> Iterator[Ar
             )
         if not np.isfinite(block[:, max(0, lanes.start - period) :]).all():
             raise InputError(f"nodes.{name}.demand has a missing or infinite value; fill it in")
-        yield from np.ascontiguousarray(block.T)
+        yield from block.T.copy()
         period += block.shape[1]
     raise InputError(f"nodes.{name}.demand ends after {period} periods; make {lanes.periods.end}")

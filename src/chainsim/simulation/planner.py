@@ -6,12 +6,13 @@ from itertools import chain
 import numpy as np
 
 from chainsim.arrays import Array, Indices
-from chainsim.forecasting.base import FitCache, describe, notes
-from chainsim.policies.base import uses_forecast
+from chainsim.forecasting.base import describe, notes
+from chainsim.policies.base import uses_safety_stock
 from chainsim.sharing.projected import Habits, project_orders
-from chainsim.simulation.desk import Desk, Downstream
+from chainsim.simulation.desk import Desk, Training
 from chainsim.simulation.lanes import (
     Lanes,
+    Seat,
     Selection,
     as_selection,
     distinct,
@@ -19,7 +20,7 @@ from chainsim.simulation.lanes import (
     identity,
     take,
 )
-from chainsim.simulation.market import Market
+from chainsim.simulation.view import Downstream
 from chainsim.theory.arima import padded
 
 NO_VALUE = np.full(1, np.nan)
@@ -29,30 +30,29 @@ NO_VALUE = np.full(1, np.nan)
 class Planner:
     """Fitted on creation. `forecast` and `safety_stock` are `(lanes,)`."""
 
-    def __init__(
-        self, name: str, lanes: Lanes, history: Downstream, market: Market, fits: FitCache
-    ) -> None:
-        nodes = lanes.nodes(name)
+    def __init__(self, seat: Seat, lanes: Lanes, training: Training) -> None:
+        name, nodes = seat.name, [site.node for site in seat.sites]
 
         def methods(at: int) -> Hashable:
-            node = nodes[at]
+            site, node = seat.sites[at], nodes[at]
             components = map(identity, (node.sharing, node.forecaster, node.safety_stock))
-            season_length = lanes.network.season_length(name, lanes.cases[at].nodes)
-            is_known = market.true_models([at]) is not None
-            timing = node.lead_time, node.review_period, season_length, lanes.windows[at][name]
-            return *components, *timing, uses_forecast(node.policy), node.service_measure, is_known
+            timing = node.interval_key, site.season_length, seat.windows[at]
+            view = site.sharers, site.planners, node.delay_in_sharing
+            is_known = training.true_models([at]) is not None
+            target = uses_safety_stock(node.policy), node.service_measure
+            return *components, timing, view, target, is_known
 
         self._desks: list[Desk] = []
         row, level_row = np.full((2, lanes.count), -1)
         for members in grouped((at for at in lanes.positions if nodes[at].forecasts), methods):
-            desk = Desk(name, lanes, members, history, market, fits)
+            desk = Desk(seat, lanes, members, training)
             row[lanes.of(members)] = desk.row + sum(len(d.total) for d in self._desks)
             level_row[lanes.of(members)] = desk.level_row + sum(
                 len(d.safety_stock) for d in self._desks
             )
             self._desks.append(desk)
         self._row, self._level_row = _selection(row), _selection(level_row)
-        intervals = distinct(lanes.positions, lambda at: nodes[at].interval)
+        intervals = distinct(lanes.positions, lambda at: nodes[at].interval_key)
         self._habits = Habits(
             row,
             np.repeat(intervals.numbers, len(lanes.replications)),
@@ -66,7 +66,8 @@ class Planner:
     def update(self, period: int, downstream: Downstream) -> None:
         for desk in self._desks:
             desk.update(period, downstream)
-        self._gather()
+        if self._desks:
+            self._gather()
 
     def _gather(self) -> None:
         self.forecast = _gathered([desk.total for desk in self._desks], self._row)
@@ -75,14 +76,23 @@ class Planner:
 
     def error(self) -> Array:
         """Demand less forecast over the protection interval that has just ended; NaN at first."""
+        if not self._desks:
+            return self.forecast
         return _gathered([desk.error for desk in self._desks], self._row)
 
     def project(self, lanes: Indices, steps: int, period: int, position: Array) -> Array:
         """The next orders of some lanes, given the position after this period's order."""
+        excess = position - self.safety_stock
+        return project_orders(lanes, steps, period, self._all_paths(), excess, self._habits)
+
+    def paths(self, lanes: Selection, steps: int) -> Array:
+        """Some lanes' forecasts of each coming period, `(lanes, steps)`."""
+        return take(self._all_paths()[:, :steps], self._habits.row[lanes])
+
+    def _all_paths(self) -> Array:
         if self._paths is None:
             self._paths = self._padded([desk.forecasts for desk in self._desks])
-        excess = position - self.safety_stock
-        return project_orders(lanes, steps, period, self._paths, excess, self._habits)
+        return self._paths
 
     def revisit_training(self, periods: range) -> Iterator[int]:
         """Show the forecasts of each training period in turn, with the in-sample safety stock.
@@ -92,7 +102,8 @@ class Planner:
         for period in periods:
             for desk in self._desks:
                 desk.revisit(period)
-            self._gather()
+            if self._desks:
+                self._gather()
             yield period
 
     def forget_training(self) -> None:

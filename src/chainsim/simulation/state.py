@@ -17,12 +17,14 @@ class AgentState:
     """What an agent saw, decided and held. Stock is as at the end of the period.
 
     Attributes:
+        received: What entered its stock; at an assembler, the units that it made.
         position: The inventory position that the order was based on.
         error: Demand less forecast, over the protection interval that ended in this period.
         stage: "burn_in" or "test"; "train" for the opening state, before the first step.
         workings: The policy's named steps, such as `over_order` and `batch_rounding`.
         forecasts: The forecast of each period of the protection interval.
         model: What the agent fitted, in words.
+        destroyed: The stock that a disruption took at the start of the period.
     """
 
     period: int
@@ -45,6 +47,7 @@ class AgentState:
     workings: Mapping[str, float]
     forecasts: tuple[float, ...]
     model: str
+    destroyed: float = 0.0
 
     @classmethod
     def of(cls, agent: Agent, lanes: Lanes, lane: int, period: int, model: str) -> "AgentState":
@@ -58,14 +61,15 @@ class AgentState:
         position, level, workings = stock.position[lane], math.nan, {}
         if running and agent.buyer.decisions:
             outlook, decision = agent.buyer.decisions[0]
-            position = outlook.position[lane]
+            echelon = outlook.echelon_position
+            position = (outlook.position if echelon is None else echelon)[lane]
             level = math.nan if decision.order_up_to is None else of_lane(decision.order_up_to)
             workings = {name: of_lane(each) for name, each in decision.workings.items()}
         horizon = lanes.cases[0].nodes[agent.name].horizon
         return cls(
             period=period,
             node=agent.name,
-            received=float(sum(units[lane] for units in agent.arrivals)),
+            received=float(agent.received[lane]),
             demand=float(stock.demand[lane]) if running else 0.0,
             shipped=float(agent.shipped[lane]),
             on_hand=float(stock.on_hand[lane]),
@@ -83,6 +87,7 @@ class AgentState:
             workings=workings,
             forecasts=tuple(planner.forecasts(lane)[:horizon].tolist()),
             model=model,
+            destroyed=float(agent.destroyed[lane]),
         )
 
     @property
@@ -100,11 +105,15 @@ class AgentState:
         """How the agent arrived at its order, in sentences."""
         told = [f"In period {self.period}, {self.node} received {self.received:.6g}"]
         told[0] += f" and was asked for {self.demand:.6g}."
+        if self.destroyed:
+            told.append(f"A disruption destroyed {self.destroyed:.6g} of its stock.")
         if self.forecasts:
             steps = " + ".join(f"{value:.6g}" for value in self.forecasts)
             told.append(f"It forecast {steps} = {self.forecast:.6g}.")
             if not math.isclose(sum(self.forecasts), self.forecast, abs_tol=1e-9):
-                told[-1] = f"It forecast {steps}, or {self.forecast:.6g} over its random lead time."
+                told[-1] = (
+                    f"It forecast {steps}, or {self.forecast:.6g} over its varying lead time."
+                )
         if not math.isnan(self.safety_stock):
             told.append(f"Its safety stock was {self.safety_stock:.6g}.")
         if not math.isnan(self.order_up_to):

@@ -16,7 +16,7 @@ class Stock:
     """
 
     def __init__(self, loses_sales: Mask) -> None:
-        self._loses_sales = loses_sales if loses_sales.any() else None
+        self.loses_sales = loses_sales if loses_sales.any() else None
         self._nothing = np.zeros(len(loses_sales))
         self.on_hand, self.backlog, self.on_order, self.position = (self._nothing,) * 4
         self.demand = self.lost = self._nothing
@@ -33,12 +33,21 @@ class Stock:
         self.on_hand = self.on_hand + units
         self.on_order = self.on_order - units
 
-    def face(self, demand: Array) -> None:
-        """Take on this period's demand. What will be lost is known now, and is not reordered."""
+    def destroy(self, share: Array | float) -> Array:
+        units = share * np.maximum(self.on_hand, 0.0)
+        self.on_hand, self.position = self.on_hand - units, self.position - units
+        return units
+
+    def face(self, demand: Array, most: Array | None = None) -> None:
+        """Take on this period's demand, of which it can ship at `most` so much.
+
+        What will be lost is known now, and is not reordered.
+        """
         self.demand = demand
-        if self._loses_sales is not None:
-            short = np.maximum(demand - np.maximum(self.on_hand - self.backlog, 0.0), 0.0)
-            self.lost = short * self._loses_sales
+        if self.loses_sales is not None:
+            at_hand = self.on_hand if most is None else np.minimum(self.on_hand, most)
+            short = np.maximum(demand - np.maximum(at_hand - self.backlog, 0.0), 0.0)
+            self.lost = short * self.loses_sales
             demand = demand - self.lost
         self.backlog = self.backlog + demand
         self.position = self.position - demand
@@ -48,9 +57,11 @@ class Stock:
         self.on_order = self.on_order + units
         self.position = self.position + units
 
-    def issue(self) -> Array:
-        """Take out all that is owed and on hand."""
+    def issue(self, most: Array | None = None) -> Array:
+        """Take out all that is owed and on hand, up to `most`."""
         units = np.minimum(self.on_hand, self.backlog)
+        if most is not None:
+            units = np.minimum(units, most)
         self.on_hand = self.on_hand - units
         self.backlog = self.backlog - units
         return units

@@ -9,6 +9,7 @@ from chainsim.errors import InputError
 from chainsim.scenario.case import Case
 from chainsim.scenario.scenario import Scenario, require_scenario
 from chainsim.simulation.engine import Engine
+from chainsim.simulation.flows import LinkFlow, link_flows
 from chainsim.simulation.lanes import Lanes
 from chainsim.simulation.state import AgentState
 from chainsim.spec import choose_from, listed
@@ -35,9 +36,7 @@ class Simulation:
 
     def __init__(self, scenario: Scenario, case: int = 0, replication: int | str = 0) -> None:
         require_scenario(scenario)
-        if not isinstance(case, int | np.integer) or not 0 <= case < len(scenario.cases):
-            raise InputError(f"case is {case!r}; give a number from 0 to {len(scenario.cases) - 1}")
-        self.case = scenario.cases[case]
+        self.case = scenario.case(case)
         self.replication, start = _find_replication(self.case, replication)
         together = self.case.together_with(self.replication, start)
         self._lane = together.index(self.replication)
@@ -47,6 +46,7 @@ class Simulation:
         }
         self._states = self._read()
         self._history: list[AgentState] = []
+        self._flows: list[LinkFlow] = []
 
     @property
     def period(self) -> int:
@@ -69,6 +69,7 @@ class Simulation:
         self._engine.run(until=self.period + 2)
         self._states = self._read()
         self._history += self._states.values()
+        self._flows += link_flows(self._engine, self._lane, self.period)
         return dict(self._states)
 
     def run_until(self, condition: Callable[["Simulation"], bool] | None = None) -> bool:
@@ -90,16 +91,24 @@ class Simulation:
         table.attrs["models"] = dict(self._models)
         return table
 
+    def links(self) -> pd.DataFrame:
+        """Every link in every period so far, in its supplier's units.
+
+        The customer `ordered`; that order or an earlier one `reached` the supplier, which
+        `shipped`, `cancelled` or still `owed` it; and a shipment `arrived`. `in_transit` is as at
+        the end of the period, and so is `waiting`: the link's share of a part that cannot yet be
+        used.
+        """
+        return pd.DataFrame(self._flows, columns=LinkFlow._fields)
+
     def events(self) -> pd.DataFrame:
         """The SimPy events so far, in the order that they happened."""
         rows = [
             (
                 period,
                 tag.phase.name.lower(),
-                tag.event,
-                tag.node,
-                tag.sender,
-                _pick(units, self._lane),
+                *tag[1:],
+                np.nan if units is None else units[self._lane],
             )
             for period, tag, units in self._engine.clock.log or ()
         ]
@@ -132,10 +141,6 @@ def trace(scenario: Scenario, case: int = 0, replication: int | str = 0) -> pd.D
     simulation = Simulation(scenario, case, replication)
     simulation.run_until()
     return simulation.history()
-
-
-def _pick(units: "list[float] | None", lane: int) -> float:
-    return float("nan") if units is None else float(units[lane])
 
 
 def _find_replication(case: Case, wanted: int | str) -> tuple[int, int]:

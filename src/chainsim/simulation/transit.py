@@ -1,55 +1,102 @@
-"""How long each lane's shipment takes."""
+"""How long the shipments to a node take."""
 
 import numpy as np
 
-from chainsim.arrays import Array, Indices, Mask
+from chainsim.arrays import Array, Indices, Mask, read_only
 from chainsim.scenario.lead_time import RandomLeadTime
-from chainsim.simulation.lanes import Lanes, grouped
+from chainsim.scenario.links import Link
+from chainsim.scenario.node import Node
+from chainsim.simulation.lanes import Lanes, as_selection, grouped
 
 
 class Transit:
-    """Delays in periods, from shipping to arrival: the lead time + 1."""
+    """Delays in periods from shipping to arrival, the lead time + 1, as `(links, lanes)`.
+
+    Review cycles follow the arrivals of one link: the largest share of the slowest part.
+    """
 
     def __init__(self, name: str, lanes: Lanes) -> None:
-        times = [node.lead_time for node in lanes.nodes(name)]
-        self._longest = lanes.spread(name, lambda node: node.horizon - node.review_period + 1)
-        self._review_period = lanes.spread(name, lambda node: node.review_period)
-        self._every_period = self._review_period == 1
-        self.most = int(self._longest.max())
-        self._random: list[tuple[Indices, Array, bool]] = []
-        for members in grouped(lanes.positions, times.__getitem__):
-            if isinstance(time := times[members[0]], RandomLeadTime):
-                steps = np.cumsum(time.probabilities())[:-1]
-                self._random.append((lanes.of(members), steps, time.crossing))
-        self.is_fixed = not self._random
-        self._is_drawn = lanes.spread(name, lambda node: node.interval.is_random)
-        if self._random:
-            streams = lanes.streams(name, len(lanes.cases))
-            self._draws = streams.by_period("lead time", lambda rng, count: rng.random(count))
-            self._last_arrival = np.zeros(lanes.count, dtype=np.int64)
-            self._cycle_ends = np.full((self.most, lanes.count), -1)
+        nodes = lanes.nodes(name)
+        links = nodes[0].links
+
+        def of_links(node: Node, measure: str) -> list[int]:
+            intervals = (link.interval(1) for link in node.links)
+            return [round(getattr(each, measure)) for each in intervals]
+
+        self.order_delays = lanes.repeated([[link.order_delay for link in links]] * len(nodes))
+        self.longest: Indices = (
+            lanes.spread(name, lambda n: of_links(n, "longest")) - self.order_delays
+        )
+        self.usual = lanes.spread(name, lambda n: of_links(n, "mean")) - self.order_delays
+        self._routes = [
+            _Route(name, lanes, route)
+            for route in grouped(range(len(links)), lambda link: links[link].route)
+            if any(isinstance(node.links[route[0]].lead_time, RandomLeadTime) for node in nodes)
+        ]
+        self.is_fixed = not self._routes
+        self.review_period = lanes.spread(name, lambda node: node.review_period)
+        self._always: Mask = read_only(self.review_period == 1)
+        self._has_cycles = not self._always.all()
+        self._main = lanes.spread(name, _main_link), np.arange(lanes.count)
+        self._cycle_ends = np.full((self.longest.max() * self._has_cycles, lanes.count), -1)
+        self._is_drawn = lanes.spread(name, lambda n: n.links[_main_link(n)].interval(1).is_random)
 
     def delays(self, period: int, units: Array) -> Indices:
-        """For the shipments of one period. An empty shipment holds up no other."""
+        """For the shipments of one period."""
         if self.is_fixed:
-            return self._longest
-        delays, draws = self._longest.copy(), self._draws(period)
-        for lanes, steps, crossing in self._random:
-            delays[lanes] = 1 + np.searchsorted(steps, draws[lanes], side="right")
-            if not crossing:
-                delays[lanes] = np.maximum(delays[lanes], self._last_arrival[lanes] - period)
-        self._last_arrival = np.where(units != 0, period + delays, self._last_arrival)
-        reviewing = np.flatnonzero(period % self._review_period == 0)
-        ends = period + delays[reviewing] - 1
-        self._cycle_ends[ends % self.most, reviewing] = ends
+            return self.longest
+        delays = self.longest.copy()
+        for route in self._routes:
+            route.draw(period, units, delays)
+        if self._has_cycles:
+            placed = period - self.order_delays[self._main]
+            reviewing = np.flatnonzero(placed % self.review_period == 0)
+            ends = period + delays[self._main][reviewing] - 1
+            self._cycle_ends[ends % len(self._cycle_ends), reviewing] = ends
         return delays
 
     def ends_cycle(self, period: int) -> Mask:
         """Whether a review's shipment is due next period; always, with a review in each."""
-        if self._every_period.all():
-            return np.asarray(self._every_period)
-        as_planned: Mask = (period + 1 - self._longest) % self._review_period == 0
-        if self.is_fixed:
-            return as_planned
-        drawn = self._every_period | (self._cycle_ends[period % self.most] == period)
+        if not self._has_cycles:
+            return self._always
+        taken = self.longest[self._main] + self.order_delays[self._main]
+        as_planned = (period + 1 - taken) % self.review_period == 0
+        drawn = self._always | (self._cycle_ends[period % len(self._cycle_ends)] == period)
         return np.asarray(np.where(self._is_drawn, drawn, as_planned))
+
+
+def _main_link(node: Node) -> int:
+    def mean(link: Link) -> float:
+        return link.share * link.interval(1).mean
+
+    parts = grouped(range(len(node.links)), lambda link: node.links[link].part)
+    slowest = max(parts, key=lambda part: sum(mean(node.links[link]) for link in part))
+    return max(slowest, key=lambda link: node.links[link].share)
+
+
+class _Route:
+    """The links that share one draw of a random lead time."""
+
+    def __init__(self, name: str, lanes: Lanes, links: list[int]) -> None:
+        firsts = [node.links[links[0]] for node in lanes.nodes(name)]
+        self._links = as_selection(np.array(links))
+        self._kinds = [
+            (as_selection(lanes.of(members)), np.cumsum(time.probabilities())[:-1], time.crossing)
+            for members in grouped(lanes.positions, lambda at: firsts[at].lead_time)
+            if isinstance(time := firsts[members[0]].lead_time, RandomLeadTime)
+        ]
+        purpose = f"lead time from {firsts[0].route}" if firsts[0].route else "lead time"
+        self._draws = lanes.streams(name, len(lanes.cases)).uniforms(purpose)
+        self._last_arrival = np.zeros((len(links), lanes.count), dtype=np.int64)
+
+    def draw(self, period: int, units: Array, all_delays: Indices) -> None:
+        """Fill in its rows. An empty shipment holds up no other."""
+        delays, draws = all_delays[self._links], self._draws(period)[0]
+        for lanes, steps, crossing in self._kinds:
+            delays[:, lanes] = 1 + steps.searchsorted(draws[lanes], side="right")
+            if not crossing:
+                last = self._last_arrival[:, lanes]
+                delays[:, lanes] = np.maximum(delays[:, lanes], last - period)
+                sent = units[self._links][:, lanes] != 0
+                self._last_arrival[:, lanes] = np.where(sent, period + delays[:, lanes], last)
+        all_delays[self._links] = delays

@@ -31,6 +31,13 @@ def cumulative_variances(psi: Array) -> Array:
     return np.cumsum(np.cumsum(psi, axis=-1) ** 2, axis=-1)
 
 
+def weighted_variance(psi: Array, weights: Array) -> Array:
+    """Var(Σ weightᵢ × eᵢ) ÷ σ², along the last axis."""
+    steps = len(weights)
+    shocks = [sum_last_axis(psi[..., : steps - k] * weights[k:]) for k in range(steps)]
+    return sum_last_axis(np.stack(shocks, axis=-1) ** 2)
+
+
 def expected_over(probabilities: Array, by_length: Array) -> Array:
     """The mean over a random length, of values for lengths 1, 2, … along the last axis."""
     return sum_last_axis(by_length * probabilities)

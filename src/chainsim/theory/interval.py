@@ -1,27 +1,55 @@
 """The protection interval, which is random when the lead time is."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from chainsim.arrays import Array, Indices
+from chainsim.theory.arima import padded
 
 
 @dataclass(frozen=True, eq=False)
 class Interval:
     """`probabilities[k]` is the chance that the interval is k + 1 periods long.
 
-    With `crossing`, a later order may arrive before an earlier one.
+    With `crossing`, a later order may arrive before an earlier one. An order that is split between
+    suppliers has `portions`, each a share with its own interval; `probabilities` is then the part
+    of an order that has each length.
     """
 
     probabilities: Array
     review_period: int = 1
     crossing: bool = True
+    portions: tuple[tuple[float, "Interval"], ...] = ()
 
     @classmethod
     def fixed(cls, length: int, review_period: int = 1) -> "Interval":
         return cls(np.eye(1, length, length - 1)[0], review_period)
+
+    @classmethod
+    def split(cls, portions: Sequence[tuple[float, "Interval"]]) -> "Interval":
+        """Of an order that goes to several suppliers in fixed shares."""
+        first = portions[0][1]
+        if len(portions) == 1:
+            return first
+        table = padded([share * each.probabilities for share, each in portions])
+        return cls(table.sum(axis=0), first.review_period, portions=tuple(portions))
+
+    @classmethod
+    def slowest(cls, intervals: Sequence["Interval"]) -> "Interval":
+        """Of a product that waits for the last of its parts, which arrive independently.
+
+        Where a part is split between suppliers, the part with the longest mean stands for all.
+        """
+        if any(each.portions for each in intervals) or not any(e.is_random for e in intervals):
+            return max(intervals, key=lambda each: each.mean)
+        if len(intervals) == 1:
+            return intervals[0]
+        within = np.cumsum(padded([each.probabilities for each in intervals]), axis=1).prod(axis=0)
+        crossing = all(each.crossing for each in intervals)
+        return cls(np.diff(within, prepend=0.0), intervals[0].review_period, crossing)
 
     @property
     def longest(self) -> int:
@@ -29,16 +57,29 @@ class Interval:
 
     @cached_property
     def is_random(self) -> bool:
+        if self.portions:
+            return any(each.is_random for _, each in self.portions)
         return bool(np.count_nonzero(self.probabilities) > 1)
 
     @cached_property
     def cover(self) -> Array:
-        """For each step ahead, the chance that the interval reaches it."""
+        """For each step ahead, the chance that the interval reaches it, or the share that does."""
         return np.minimum(np.cumsum(self.probabilities[::-1])[::-1], 1.0)
 
     @cached_property
     def mean(self) -> float:
         return float(self.cover.sum())
+
+    @cached_property
+    def squared_cover(self) -> Array:
+        """The weight of each step's error variance in that of the whole interval."""
+        return self.cover**2 if self.portions else self.cover
+
+    @cached_property
+    def mean_square(self) -> float:
+        """The weight of an error that all steps share."""
+        lengths = np.arange(1, self.longest + 1)
+        return self.mean**2 if self.portions else float(self.probabilities @ lengths**2)
 
     @cached_property
     def shipment_of_step(self) -> Indices:
@@ -54,6 +95,8 @@ class Interval:
         For shipments in sequence this is the variance of the lead time. Shipments that cross make
         up for each other, and it is then smaller.
         """
+        if self.portions:
+            return sum(share**2 * each.variance for share, each in self.portions)
         together = self.shipment_of_step[:, None] == self.shipment_of_step
         covariance = np.minimum.outer(self.cover, self.cover) - np.outer(self.cover, self.cover)
         return float(covariance[together].sum())
