@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from chainsim.errors import InputError, RunError
     from chainsim.experiments.results import Results, load_results
     from chainsim.forecasting.arima.fitting import auto_arima
+    from chainsim.measurer import measure
+    from chainsim.measuring.measurement import Measurement
     from chainsim.metrics.newsvendor import Newsvendor
     from chainsim.policies.base import Order
     from chainsim.runner import run
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "InputError",
+    "Measurement",
     "Newsvendor",
     "Node",
     "Order",
@@ -39,6 +42,7 @@ __all__ = [
     "formulas",
     "load",
     "load_results",
+    "measure",
     "read_demand",
     "run",
     "trace",
@@ -50,6 +54,8 @@ _MODULES = {
     "errors": ["InputError", "RunError"],
     "experiments.results": ["Results", "load_results"],
     "forecasting.arima.fitting": ["auto_arima"],
+    "measurer": ["measure"],
+    "measuring.measurement": ["Measurement"],
     "metrics.newsvendor": ["Newsvendor"],
     "policies.base": ["Order"],
     "runner": ["run"],

@@ -8,6 +8,7 @@ import sys
 import typer
 
 from chainsim.cli.demo import demo
+from chainsim.cli.measure import measure
 from chainsim.cli.run import run
 from chainsim.cli.trace import trace
 from chainsim.errors import InputError, RunError
@@ -19,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, run, trace):
+for command in (demo, run, trace, measure):
     app.command()(command)
 
 

@@ -74,3 +74,7 @@ def with_interval(mean: float, half_width: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def with_range(value: float, low: float, high: float) -> str:
+    return number(value) + ("" if math.isnan(low) else f" ({number(low)}–{number(high)})")

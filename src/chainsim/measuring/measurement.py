@@ -1,0 +1,118 @@
+"""What `measure` returns."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from chainsim.forecasting.base import Forecaster
+from chainsim.measuring.alignment import Aligned
+from chainsim.measuring.cautions import cautions
+from chainsim.measuring.comparison import compare, with_total
+from chainsim.measuring.patterns import find_patterns
+from chainsim.measuring.uncertainty import backtest
+from chainsim.spec import listed
+
+
+class Measurement:
+    """BWR and RFU of each upstream tier against customer demand, with 95% intervals.
+
+    Attributes:
+        tiers: Their names, customer demand first.
+        overall: A row for each upstream tier: the ratios of variances summed over the items.
+        items: A row for each upstream tier and item.
+        total: A row for each upstream tier: the ratios of the items' sum. Empty for one item.
+        series: That sum, with a row for each period and a column for each tier.
+        cautions: Where the plain ratios mislead, because of trend, season or unequal totals.
+        remarks: How the records were read and matched, and what was left out.
+    """
+
+    def __init__(
+        self,
+        aligned: Aligned,
+        horizons: Sequence[int],
+        forecaster: Forecaster,
+        season_length: int | None,
+        understood: Sequence[str] = (),
+    ) -> None:
+        values, known = with_total(aligned)
+        season = season_length or aligned.calendar.season_length
+        recorded = np.where(known, values, np.nan)
+        daily = aligned.calendar.frequency == "day" and season_length is None
+        patterns = find_patterns(recorded, season, daily)
+        errors, noted = backtest(values, known, horizons, forecaster, season)
+        rows = pd.concat(
+            [
+                compare(aligned, tier, recorded, patterns, errors, max(horizons))
+                for tier in range(1, len(aligned.tiers))
+            ]
+        )
+        self.overall, self.total, self.items = (
+            rows[rows["scope"] == scope].drop(columns=unused).reset_index(drop=True)
+            for scope, unused in (
+                ("overall", ["scope", "item"]),
+                ("total", ["scope", "item"]),
+                ("item", ["scope"]),
+            )
+        )
+        self.tiers = aligned.tiers
+        periods = pd.Index(aligned.periods, name="period")
+        self.series = pd.DataFrame(recorded[:, -1].T, periods, self.tiers)
+        told = (
+            caution
+            for row in self.overall.itertuples()
+            for caution in cautions(self.tiers[0], row, self._items_of(row.tier))
+        )
+        self.cautions = list(dict.fromkeys(told))
+        self.remarks = [
+            *understood,
+            *aligned.remarks,
+            *self._undefined(),
+            _method(self.tiers, horizons, forecaster),
+            _season(season, int(known.sum(axis=1).max())),
+            *(f"In {count:,} series: {note}." for note, count in noted.items()),
+        ]
+
+    def __repr__(self) -> str:
+        return f"<Measurement of {listed(self.tiers)}: {self.items['item'].nunique():,} item(s)>"
+
+    def _repr_html_(self) -> str:
+        from chainsim.report.measure_page import measure_page
+
+        return measure_page(self)._repr_html_()
+
+    def _items_of(self, tier: object) -> pd.DataFrame:
+        return self.items[self.items["tier"] == str(tier)]
+
+    def _undefined(self) -> Iterator[str]:
+        items = self._items_of(self.tiers[1])
+        flat = items["bwr"].isna()
+        reasons = {
+            "no BWR, because their demand never varies": flat,
+            "no RFU, because they are too short to backtest, or their demand was forecast "
+            "without error": items["rfu"].isna(),
+            "no interval for BWR, because they are too short or too sparse to resample": ~flat
+            & items["bwr_low"].isna(),
+        }
+        for reason, which in reasons.items():
+            if names := list(items["item"][which]):
+                yield f"{len(names):,} item(s) have {reason}: {listed(names, 8)}."
+
+
+def _method(tiers: list[str], horizons: Sequence[int], forecaster: Forecaster) -> str:
+    over = f"{horizons[0]} period(s)"
+    if len(set(horizons)) > 1:
+        over = " and ".join(f"{h} period(s) of {t}" for t, h in zip(tiers, horizons, strict=True))
+    return (
+        f"RFU compares the errors of {getattr(forecaster, 'kind', type(forecaster).__name__)} "
+        f"forecasts over {over} (lead time plus review period), made for periods that the fit "
+        "had not seen."
+    )
+
+
+def _season(season_length: int, periods: int) -> str:
+    if season_length == 1:
+        return "No season was looked for, because its length is 1 or was not given."
+    if periods < 2 * season_length:
+        return f"No season was looked for: that takes two seasons of {season_length} periods."
+    return f"A season of {season_length} periods was looked for."
