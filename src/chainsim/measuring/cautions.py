@@ -73,4 +73,8 @@ def _volumes(demand: str, overall: Any, items: pd.DataFrame) -> Iterator[str]:
             f"{len(apart):,} of {len(items):,} items ({listed(apart, 5)}). {scaled}"
         )
     if idle := list(items["item"][(items["mean"] <= 0) & (items["demand_mean"] > 0)]):
-        yield f"{tier} adds up to nothing for {len(idle):,} item(s) with demand: {listed(idle, 5)}."
+        yield (
+            f"For {len(idle):,} of the items with demand, {tier} adds up to nothing "
+            f"({listed(idle, 5)}). If they are supplied from elsewhere, the overall ratios are "
+            "too low."
+        )

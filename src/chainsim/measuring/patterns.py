@@ -43,7 +43,7 @@ def find_patterns(values: Array, season_length: int, daily: bool) -> Patterns:
         terms = _trend_terms(times), _season_terms(times, season_length, daily)
         flags[:, rows] = _detect(series, *terms)
         for which in ((True, False), (False, True), (True, True)):
-            if (chosen := (which == flags[:, rows].T).all(axis=1)).any():
+            if (chosen := np.equal(flags[:, rows].T, which).all(axis=1)).any():
                 wanted = [each for each, use in zip(terms, which, strict=True) if use]
                 left, rank = _regress(series[:, chosen], *wanted)
                 found.residuals[:, rows[chosen, None], times] = left

@@ -9,8 +9,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from chainsim.arrays import Array, Mask, read_only
 from chainsim.forecasting.base import Forecaster, ForecastTask, fitted, notes, warm_up
+from chainsim.forecasting.refit import Refit
 
 FEWEST_ERRORS = 6
+FITS = 4
+"""With a single fit, the luck of that fit moves RFU by more than its interval allows for."""
 
 
 class Backtest(NamedTuple):
@@ -23,7 +26,7 @@ class Backtest(NamedTuple):
 def backtest(
     values: Array, known: Mask, horizons: Sequence[int], forecaster: Forecaster, season_length: int
 ) -> Backtest:
-    """Fit each series once to the start of its span, and forecast the rest a period at a time.
+    """Fit each series to the start of its span, and forecast the rest, refitting on the way.
 
     An error counts only if every tier has one from that period, and rests on no filled gap.
     """
@@ -40,10 +43,13 @@ def backtest(
             continue
         whole = sliding_window_view(known[rows, start + train : end], longest, axis=1).all(axis=2)
         whole &= whole.sum(axis=1, keepdims=True) >= FEWEST_ERRORS
+        method = forecaster
+        if not isinstance(forecaster, Refit):
+            method = Refit(forecaster=forecaster, every=-(-(end - start - train) // FITS))
         for tier, horizon in enumerate(horizons):
             series = read_only(values[tier, rows, start:end])
             task = ForecastTask(horizon, season_length, replications=rows.tolist())
-            model = fitted(forecaster, series[:, :train], task)
+            model = fitted(method, series[:, :train], task)
             totals = [np.sum(model.update(each), axis=1) for each in series.T[:-longest]]
             actual = sliding_window_view(series[:, train:], horizon, axis=1).sum(axis=2)
             missed = actual[:, : whole.shape[1]] - np.transpose(totals[train - 1 :])

@@ -11,7 +11,7 @@ from chainsim.measuring.comparison import disagrees
 from chainsim.measuring.measurement import Measurement
 from chainsim.report import measure_figures
 from chainsim.report.page import Fact, Page, Section
-from chainsim.report.table import Table, counted, number, with_range
+from chainsim.report.table import Table, counted, number, times, with_range
 from chainsim.report.terminal import console, print_table
 
 RATIOS = {
@@ -75,7 +75,7 @@ def finding(measured: Measurement) -> str:
         done += ["at equal volume"] if disagrees(last.volume_ratio) else []
         basis = (", and ".join(done) or "like for like") + ", "
     return (
-        f"{verdict}: {basis}the variance of {last.tier} is {number(value)} times that of {demand}."
+        f"{verdict}: {basis}the variance of {last.tier} is {times(value)} times that of {demand}."
     )
 
 
@@ -99,8 +99,9 @@ def _lead(measured: Measurement) -> str:
     if math.isnan(value):
         return "Forecast uncertainty could not be compared; the notes say why."
     errors = (
-        f"Forecast errors for {last.tier} are {number(value)} times those for {measured.tiers[0]}"
+        f"Forecast errors for {last.tier} are {times(value)} times those for {measured.tiers[0]}"
     )
+    errors += ", at equal volume" if disagrees(last.volume_ratio) else ""
     if low > 1 or high < 1:
         more = "more" if low > 1 else "less"
         return f"{errors}, so the same service takes {more} safety stock upstream."
@@ -110,28 +111,31 @@ def _lead(measured: Measurement) -> str:
 def _facts(measured: Measurement, last: Any) -> Iterator[Fact]:
     for ratio, label in (("bwr", "Bullwhip ratio"), ("rfu", "Forecast uncertainty ratio")):
         value, low, high = _estimate(last, ratio)
-        detail = "" if math.isnan(low) else f"95% interval {number(low)}–{number(high)}"
+        detail = "" if math.isnan(low) else f"95% interval {times(low)}–{times(high)}"
         if _trusted(last, ratio) != ratio:
             label += ", adjusted"
-            detail = "; ".join(filter(None, [detail, f"plain {number(getattr(last, ratio))}"]))
-        yield Fact(number(value), label, detail)
+            detail = "; ".join(filter(None, [detail, f"plain {times(getattr(last, ratio))}"]))
+        yield Fact(times(value), label, detail)
     items = measured.items[measured.items["tier"] == last.tier]
     if len(items) > 1:
         above, below = (items["bwr_adjusted_low"] > 1).sum(), (items["bwr_adjusted_high"] < 1).sum()
         detail = f"{below:,} clearly smooth; {len(items) - above - below:,} unclear"
         yield Fact(f"{above:,} of {len(items):,}", "Items that clearly amplify", detail)
     over = f"over {counted(last.periods, 'period')}"
-    yield Fact(number(last.volume_ratio), "Volume, relative to demand", over)
+    yield Fact(times(last.volume_ratio), "Volume, relative to demand", over)
 
 
 def _ratios(rows: pd.DataFrame) -> dict[str, list[str]]:
-    """The text of each ratio's column. An adjusted one is shown only if it differs."""
+    """The text of each ratio's column. An adjusted one is shown only if it adds something."""
     texts = {
         name: [with_range(*each) for each in rows[[name, f"{name}_low", f"{name}_high"]].to_numpy()]
         for name in RATIOS
     }
-    plain = {name: texts[name.removesuffix("_adjusted")] for name in RATIOS}
-    return {RATIOS[n]: text for n, text in texts.items() if text is plain[n] or text != plain[n]}
+    if texts["bwr_adjusted"] == texts["bwr"]:
+        del texts["bwr_adjusted"]
+    if disagrees(rows["volume_ratio"]).mean() < 0.25:
+        del texts["rfu_adjusted"]
+    return {RATIOS[name]: text for name, text in texts.items()}
 
 
 def _overall(measured: Measurement, title: str = "") -> Table:
@@ -147,13 +151,14 @@ def _items(measured: Measurement) -> list[Any]:
     rows = measured.items.sort_values("variance", ascending=False, kind="stable")
     labels = {"Item": rows["item"]} | ({"Tier": rows["tier"]} if measured.tiers[2:] else {})
     more: dict[str, Any] = {"Mean demand": map(number, rows["demand_mean"])}
-    more |= {"Pattern": rows["pattern"]} if (rows["pattern"] != "").any() else {}
+    if (rows["pattern"] != "").any():
+        more["Pattern"] = rows["pattern"].replace("trend and season", "both")
     table = _table("Every item, with the most variable orders first", labels, rows, more)
     return [*measure_figures.of_items(measured), table]
 
 
 def _table(title: str, labels: dict[str, Any], rows: pd.DataFrame, more: dict[str, Any]) -> Table:
-    columns = labels | _ratios(rows) | {"Volume": map(number, rows["volume_ratio"])} | more
+    columns = labels | _ratios(rows) | {"Volume": map(times, rows["volume_ratio"])} | more
     cells = [list(row) for row in zip(*columns.values(), strict=True)]
     words = (len(columns) - 1,) if "Pattern" in columns else ()
     return Table(title, list(columns), cells, len(labels), words)

@@ -76,5 +76,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
-def with_range(value: float, low: float, high: float) -> str:
-    return number(value) + ("" if math.isnan(low) else f" ({number(low)}–{number(high)})")
+def times(ratio: float) -> str:
+    """A ratio, for which hundredths are enough."""
+    return number(ratio, ".2f" if 0.1 <= ratio < 1 else "")
+
+
+def with_range(ratio: float, low: float, high: float) -> str:
+    return times(ratio) + ("" if math.isnan(low) else f" ({times(low)}–{times(high)})")
