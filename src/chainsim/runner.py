@@ -16,6 +16,7 @@ from chainsim.experiments.results import Results, load_results
 from chainsim.experiments.store import REPORT, SUMMARY, open_store
 from chainsim.metrics.base import CollectorFactory
 from chainsim.report.html import results_page
+from chainsim.report.sample import sample
 from chainsim.report.spreadsheet import to_csv
 from chainsim.scenario.scenario import Scenario, require_scenario
 
@@ -85,5 +86,5 @@ def run(
             execute(set(store.finished), store.write_part)
         results = load_results(out)
         store.write_text(SUMMARY, to_csv(results.summary()))
-        store.write_text(REPORT, results_page(results))
+        store.write_text(REPORT, results_page(results, sample(scenario, manifest)).html())
     return results

@@ -10,9 +10,9 @@ from chainsim.cli.options import Changes, Study, parse_changes
 from chainsim.errors import InputError
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from chainsim.scenario.timeline import Timeline
+
+HEADERS = (b"period,node,received,", b"period,phase,event,")
 
 
 def trace(
@@ -35,10 +35,19 @@ def trace(
         Path | None, typer.Option(metavar="FILE", help="Write the table here instead of printing.")
     ] = None,
     changes: Changes = None,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a page here instead of printing.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write both trace.csv and trace.html here.")
+    ] = None,
 ) -> None:
     """Replay one replication, and show how each agent arrived at each order."""
     from chainsim.cli.progress import compile_notice
+    from chainsim.report.files import write_page, write_text
+    from chainsim.report.spreadsheet import to_csv
     from chainsim.report.terminal import print_events, print_trace
+    from chainsim.report.trace_page import trace_page
     from chainsim.scenario.scenario import load
     from chainsim.simulation.trace import Simulation
 
@@ -49,20 +58,27 @@ def trace(
         simulation = Simulation(scenario, case, item or replication or 0)
         nodes = [simulation[name].node for name in node or simulation.case.nodes]
         periods = _periods(period, simulation.case.periods)
+        csv, html = _destinations(csv, html, out)
         simulation.run_until(lambda now: now.period == periods[-1])
 
     labels = "".join(f", {key} = {value}" for key, value in simulation.case.labels.items())
     named = f" ({items[simulation.replication]})" if (items := simulation.case.items) else ""
-    print(f"{scenario.name}: case {case}{labels}, replication {simulation.replication}{named}")
+    subject = f"{scenario.name}: case {case}{labels}, replication {simulation.replication}{named}"
+    print(subject)
     table = simulation.events() if events else simulation.history()
     involved = table["node"].isin(nodes) | (events and table["sender"].isin(nodes))
     table = table[involved & table["period"].isin(periods)]
+    chosen = set(nodes)
+    states = [s for s in simulation.states() if s.node in chosen and s.period in periods]
     if csv is not None:
-        _write_csv(csv, table)
-    elif events:
+        write_text(csv, to_csv(table))
+        print(f"Wrote {len(table):,} rows to {csv}.")
+    if html is not None:
+        write_page(html, page := trace_page(simulation, subject, states))
+        print(f"{page.finding} The page is {html}.")
+    if csv is None and events:
         print_events(table)
-    else:
-        states = [s for s in simulation.states() if s.node in nodes and s.period in periods]
+    elif csv is None and html is None:
         print_trace(states, simulation.notes())
 
 
@@ -80,19 +96,21 @@ def _periods(text: str | None, timeline: "Timeline") -> range:
     )
 
 
-def _write_csv(path: Path, table: "pd.DataFrame") -> None:
-    from chainsim.experiments.store import write_atomically
-    from chainsim.report.spreadsheet import to_csv
+def _destinations(
+    csv: Path | None, html: Path | None, out: Path | None
+) -> tuple[Path | None, Path | None]:
+    """The files to write, once it is certain that both may be."""
+    from chainsim.report.files import check_file, check_page, make_folder
 
-    try:
-        with path.open("rb") as existing:
-            start = existing.read(32)
-        if start and not start.startswith((b"period,node,received,", b"period,phase,event,")):
-            raise InputError(f"{path} exists and is not a trace; choose another name")
-    except FileNotFoundError:
-        if not path.parent.is_dir():
-            raise InputError(f"there is no folder {path.parent}; create it first") from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be written ({error.strerror}); choose another") from None
-    write_atomically(path, lambda file: file.write(to_csv(table).encode()))
-    print(f"Wrote {len(table):,} rows to {path}.")
+    if out is not None:
+        if csv or html:
+            raise InputError("--out names both files itself; give it without --csv and --html")
+        make_folder(out)
+        csv, html = out / "trace.csv", out / "trace.html"
+    if csv is not None and html is not None and csv.resolve() == html.resolve():
+        raise InputError(f"--csv and --html are both {csv}; give each its own file")
+    if csv is not None:
+        check_file(csv, "a trace", lambda start: start.startswith(HEADERS))
+    if html is not None:
+        check_page(html, "trace")
+    return csv, html

@@ -151,6 +151,11 @@ class Results:
     def __repr__(self) -> str:
         return f"<Results of {self.manifest['name']}: {len(self.cases):,} case(s)>"
 
+    def _repr_html_(self) -> str:
+        from chainsim.report.html import results_page
+
+        return results_page(self)._repr_html_()
+
     @cached_property
     def _summary(self) -> pd.DataFrame:
         return self._labelled(summarise(self._read(self._metrics), self._metrics))

@@ -2,106 +2,107 @@
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from chainsim.experiments.results import Results
-from chainsim.report.table import Table, with_interval
+from chainsim.report.finding import change, percentage
+from chainsim.report.metric_tables import HEADINGS, by_case, cells
+from chainsim.report.strategies import Strategies
+from chainsim.report.study import Study, pivoted
+from chainsim.report.table import Table
+from chainsim.spec import listed
 
-HEADINGS = {
-    "bwr": "BWR",
-    "rfu": "RFU",
-    "cycle_service_level": "Service %",
-    "fill_rate": "Fill rate %",
-    "total_cost": "Cost",
-}
-PERCENTAGES = ("cycle_service_level", "fill_rate")
-MOST_CASES = 40
+MOST_CASES, MOST_NODES, WORST = 40, 6, 5
+"""A study of more nodes is told by tier, and by its worst nodes."""
 
 
-@dataclass(frozen=True)
-class Digest:
-    title: str
-    size: str
-    tables: list[Table]
-    remarks: list[str]
-
-
-def digest(results: Results) -> Digest:
-    described = results.manifest["scenario"]["cases"]
-    shown = results.cases.iloc[:MOST_CASES]
-    keys = list(described[0]["labels"])
-    lists = results.manifest["scenario"]["items"]
-    item_lists = [None if case["items"] is None else lists[case["items"]] for case in described]
-    summary = results.summary()
-    tables = [
-        _node_table(results, str(node), rows, keys)
-        for node, rows in summary[summary["case"].isin(shown.index)].groupby("node", sort=False)
-    ]
-    remarks = ["Means over replications, ± half their 95% confidence interval."]
-    if len(results.cases) > MOST_CASES:
-        remarks.append(f"These are the first {MOST_CASES} cases; summary.csv has them all.")
-    elif keys and all(items == item_lists[0] for items in item_lists):
-        tables += _comparisons(results, keys)
-    remarks += [*results.remarks, *_undefined(summary), *_noted(results)]
+def size(study: Study) -> str:
+    described = study.results.manifest["scenario"]["cases"]
     replications = _span([case["replications"] for case in described])
     windows = (
         f"{_span([c['periods'][w] for c in described])} {w}" for w in described[0]["periods"]
     )
-    size = f"{len(described):,} case(s) × {replications} replication(s); periods: "
-    return Digest(results.manifest["name"], size + ", ".join(windows), tables, remarks)
+    runs = f"{len(described):,} case(s) × {replications} replication(s)"
+    return f"{runs}; periods: {', '.join(windows)}"
+
+
+def tables(study: Study, choice: Strategies | None) -> list[Table]:
+    """Short enough for a terminal."""
+    shown = study.summary[study.summary["case"].isin(study.cases[:MOST_CASES])]
+    if len(study.nodes) <= MOST_NODES:
+        nodes = shown.groupby("node", sort=False)
+        return [*(_node_table(study, str(n), rows) for n, rows in nodes), *comparisons(study)]
+    return [tier_table(study, MOST_CASES), _worst(study), *([options(choice)] if choice else [])]
+
+
+def remarks(study: Study) -> list[str]:
+    how = "Means over replications, ± half their 95% confidence interval."
+    return [how, *study.results.remarks, *_undefined(study), *_noted(study)]
+
+
+def tier_table(study: Study, most_cases: int) -> Table:
+    rows = study.tiers[study.tiers["case"].isin(study.cases[:most_cases])]
+    title = f"{len(study.nodes):,} nodes by tier; tier 0 faces the customers"
+    return by_case(study, title, cells(rows, "tier", HEADINGS), "tier")
+
+
+def options(choice: Strategies) -> Table:
+    rows = []
+    for number, each in enumerate(choice.options.itertuples()):
+        row: Any = each
+        known = number and not math.isnan(row.high)
+        interval = f" ({change(row.low)} to {change(row.high)})" if known else ""
+        texts = change(row.cost) + interval, change(row.stock), percentage(row.service)
+        rows.append([row.Index, *texts])
+    title = f"The whole chain, against {choice.name} = {choice.options.index[0]}"
+    return Table(title, [choice.name, "Cost", "Stock", "Customers' service"], rows, labels=1)
 
 
 def _span(counts: Sequence[int]) -> str:
     return f"{min(counts):,}" if min(counts) == max(counts) else f"{min(counts):,}–{max(counts):,}"
 
 
-def _short(keys: list[str]) -> list[str]:
-    """The last word of each sweep key, unless two would then be alike."""
-    last = [key.rsplit(".", 1)[-1] for key in keys]
-    return last if len(set(last)) == len(last) else [key.removeprefix("nodes.") for key in keys]
-
-
-def _node_table(results: Results, node: str, summary: pd.DataFrame, keys: list[str]) -> Table:
-    scenario = results.manifest["scenario"]
-    settings = {
-        case: scenario["nodes"][scenario["cases"][case]["nodes"][node]]
-        for case in summary["case"].unique()
-    }
-    customer_facing = all(each["demand"] for each in settings.values())
-    metrics = [name for name in HEADINGS if not (customer_facing and name == "rfu")]
-    cells: dict[int, dict[str, str]] = {case: {} for case in settings}
-    for row in summary[summary["metric"].isin(metrics)].to_dict("records"):
-        scale = 100 if row["metric"] in PERCENTAGES else 1
-        text = with_interval(scale * row["mean"], scale * (row["ci_high"] - row["mean"]))
-        cells[row["case"]][row["metric"]] = text
-    headings = [HEADINGS[name] for name in metrics]
-    numbers = {case: [cells[case][name] for name in metrics] for case in cells}
-    targets = sorted({each["service_level"] for each in settings.values()})
-    for_fill_rate = all(each["service_measure"] == "fill_rate" for each in settings.values())
+def _node_table(study: Study, node: str, summary: pd.DataFrame) -> Table:
+    settings = [study.settings(case)[node] for case in summary["case"].unique()]
+    customer_facing = all(each["demand"] for each in settings)
+    headings = {k: v for k, v in HEADINGS.items() if not (customer_facing and k == "rfu")}
+    texts = cells(summary, "node", headings)
+    targets = sorted({each["service_level"] for each in settings})
+    for_fill_rate = all(each["service_measure"] == "fill_rate" for each in settings)
     percentages = ", ".join(f"{100 * target:g}%" for target in targets)
     title = f"{node} ({'fill rate' if for_fill_rate else 'service'} target {percentages})"
-    if len(set(map(tuple, numbers.values()))) == 1 and len(numbers) == len(results.cases):
-        title += ", the same in every case" if len(numbers) > 1 else ""
-        return Table(title, headings, [next(iter(numbers.values()))], labels=0)
-    rows = [
-        [str(case), *(str(scenario["cases"][case]["labels"][key]) for key in keys), *values]
-        for case, values in numbers.items()
+    if len(texts.drop_duplicates()) == 1 and len(texts) == len(study.cases):
+        title += ", the same in every case" if len(texts) > 1 else ""
+        return Table(title, list(texts.columns), [list(texts.iloc[0])], labels=0)
+    return by_case(study, title, texts)
+
+
+def _worst(study: Study) -> Table:
+    """The nodes with the lowest service and the highest cost, each in its worst case."""
+    means = pivoted(study.summary, "node")
+    chosen = [
+        row
+        for ranked in (means[study.service].sort_values(), -means["total_cost"])
+        for row in ranked.dropna().sort_values().groupby("node").head(1).index[:WORST]
     ]
-    return Table(title, ["case", *_short(keys), *headings], rows, labels=1 + len(keys))
+    rows = study.summary.set_index(["case", "node"]).sort_index().loc[list(dict.fromkeys(chosen))]
+    title = f"The {WORST} nodes with the lowest service, and the {WORST} that cost most"
+    return by_case(study, title, cells(rows.reset_index(), "node", HEADINGS), "node")
 
 
-def _comparisons(results: Results, keys: list[str]) -> Iterator[Table]:
-    """Against the first sharing strategy if the sweep has several, and otherwise against case 0."""
-    first = results.manifest["scenario"]["cases"][0]["labels"]
+def comparisons(study: Study) -> Iterator[Table]:
+    """Against the first sharing strategy if the sweep has several, and otherwise the first case."""
+    keys, start = study.keys, study.cases[0]
+    if not 1 < len(study.cases) <= MOST_CASES or len(study.nodes) > MOST_NODES:
+        return
+    if any(study.items(case) != study.items(start) for case in study.cases):
+        return
+    first = study.described(start)["labels"]
     baseline = {key: first[key] for key in keys if key.endswith(".sharing")} or first
-    against = ", ".join(
-        f"{s} = {baseline[k]}" for k, s in zip(keys, _short(keys), strict=True) if k in baseline
-    )
-    compared = results.compare(baseline, metrics=("bwr", "rfu", "total_cost"))
-    for node, table in compared.groupby("node", sort=False):
+    against = ", ".join(f"{study.short[key]} = {value}" for key, value in baseline.items())
+    metrics = [name for name in ("bwr", "rfu", "total_cost") if name in study.metrics]
+    for node, table in study.results.compare(baseline, metrics=metrics).groupby("node", sort=False):
         table = table[table.groupby("metric")["ratio"].transform(_differs).astype(bool)]
         if len(table):
             headings = [HEADINGS[metric] for metric in table["metric"].unique()]
@@ -110,7 +111,7 @@ def _comparisons(results: Results, keys: list[str]) -> Iterator[Table]:
                 for labels, group in table.groupby(keys, sort=False)
             ]
             title = f"{node} relative to {against} (paired geometric means; 95% intervals)"
-            yield Table(title, [*_short(keys), *headings], rows, labels=len(keys))
+            yield Table(title, [*study.short.values(), *headings], rows, labels=len(keys))
 
 
 def _differs(ratios: "pd.Series[float]") -> bool:
@@ -125,17 +126,22 @@ def _ratio(row: dict[Hashable, Any]) -> str:
     return f"{row['ratio']:.3f}{interval}{left_out}"
 
 
-def _undefined(summary: pd.DataFrame) -> Iterator[str]:
-    counts = summary.groupby(["node", "metric"], sort=False)[["left_out", "count"]].sum()
-    for row in counts[counts["left_out"] > 0].reset_index().to_dict("records"):
-        if row["metric"] in HEADINGS:
-            runs = row["left_out"] + row["count"]
-            yield (
-                f"{row['node']}: {row['metric']} is undefined in {row['left_out']:,} of {runs:,} "
-                "runs, which are left out."
-            )
+def _undefined(study: Study) -> Iterator[str]:
+    rows = study.summary[study.summary["metric"].isin(list(HEADINGS))]
+    counts = rows.groupby(["node", "metric"], sort=False)[["left_out", "count"]].sum().reset_index()
+    for who, metric, same in _alike(study, counts[counts["left_out"] > 0], "metric"):
+        left_out = same["left_out"].sum()
+        runs = f"{left_out:,} of {left_out + same['count'].sum():,} runs"
+        yield f"{who}: {metric} is undefined in {runs}, which are left out."
 
 
-def _noted(results: Results) -> Iterator[str]:
-    for row in results.note_counts().to_dict("records"):
-        yield f"{row['node']}, in {row['runs']:,} run(s): {row['note']}."
+def _noted(study: Study) -> Iterator[str]:
+    for who, note, same in _alike(study, study.results.note_counts(), "note"):
+        yield f"{who}, in {same['runs'].sum():,} run(s): {note}."
+
+
+def _alike(study: Study, rows: pd.DataFrame, what: str) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """In a large network, what many nodes have in common is said once."""
+    by = [what] if len(study.nodes) > MOST_NODES else [what, "node"]
+    for _, same in rows.groupby(by, sort=False):
+        yield listed(same["node"], 3), same[what].iloc[0], same

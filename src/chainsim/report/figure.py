@@ -85,15 +85,15 @@ def figure(
         axes = drawing.add_subplot()
         axes.set_prop_cycle(color=COLOURS)
         paint(axes)
-        _tidy_ticks(axes.xaxis)
-        _tidy_ticks(axes.yaxis)
+        _tidy_ticks(axes.xaxis, 11 if wide else 6)
+        _tidy_ticks(axes.yaxis, 6)
         drawing.tight_layout(pad=0.4)
         drawing.set_layout_engine(None)
         text = io.StringIO()
         drawing.savefig(
             text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
         )
-    return Figure(_inline(text.getvalue()), title, caption, legend or {}, wide)
+    return Figure(_inline(text.getvalue()), title, caption, dict(legend or {}), wide)
 
 
 def clipped(text: str, most: int = 24) -> str:
@@ -102,13 +102,13 @@ def clipped(text: str, most: int = 24) -> str:
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
 
 
-def _tidy_ticks(axis: "Axis") -> None:
+def _tidy_ticks(axis: "Axis", most: int) -> None:
     """Few ticks, written as plain numbers, unless the painter chose its own."""
     from matplotlib import ticker
 
     locator = axis.get_major_locator()
     if isinstance(locator, ticker.AutoLocator):
-        locator.set_params(nbins=5, steps=[1, 2, 5, 10])
+        locator.set_params(nbins=most, steps=[1, 2, 5, 10])
     elif isinstance(locator, ticker.LogLocator):
         low, high = sorted(axis.get_view_interval())
         locator.set_params(subs=(1.0, 2.0, 5.0) if high < 300 * low else (1.0,))

@@ -1,11 +1,154 @@
-"""The self-contained page that a run leaves beside its results."""
+"""The page of a study, which a run leaves beside its results."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
 
 from chainsim.experiments.results import Results
-from chainsim.report.digest import digest
+from chainsim.forecasting import FORECASTERS
+from chainsim.policies import POLICIES
+from chainsim.report import digest, run_figures
+from chainsim.report.figure import Figure
+from chainsim.report.finding import SERVICE, best, change, finding, furthest_bwr, percentage
+from chainsim.report.metric_tables import HEADINGS, by_case, cells
+from chainsim.report.page import Fact, Page, Section
+from chainsim.report.strategies import Strategies, strategies
+from chainsim.report.study import Study, pivoted
+from chainsim.report.table import Table, number, times
+from chainsim.report.trace_page import along_the_chain
+from chainsim.safety_stock import SAFETY_STOCKS
+from chainsim.sharing import SHARINGS
+from chainsim.simulation.trace import Simulation
+from chainsim.spec import Role
+
+MOST_ROWS = 20_000
+ROLES: dict[str, Role[Any]] = {
+    "sharing": SHARINGS,
+    "safety_stock": SAFETY_STOCKS,
+    "forecaster": FORECASTERS,
+    "policy": POLICIES,
+}
+DEFINITIONS = (
+    "BWR, the bullwhip ratio, is the variance of a node's orders ÷ that of the customer demand "
+    "that it serves. RFU is the same for its lead-time forecast errors. The service level is the "
+    "share of review cycles without unmet demand, and the fill rate the share of demand shipped "
+    "on time. Costs are per period."
+)
 
 
-def results_page(results: Results) -> str:
-    from jinja2 import Environment, PackageLoader
+def results_page(results: Results, sample: Simulation | None = None) -> Page:
+    """`sample` is a replication of the first case, to show over time."""
+    study = Study(results)
+    choice = strategies(study) if study.is_whole else None
+    sections, facts = [Section("Every case and node", _details(study))], []
+    if study.is_whole:
+        facts = list(_facts(study, choice))
+        sections = [
+            _options(study, choice),
+            Section("The network", _network(study, choice)),
+            Section("One run over time", _sample(study, sample)),
+            Section("Items", _items(study)),
+            *sections,
+        ]
+    notes = [f"{digest.size(study)}.", DEFINITIONS, *digest.remarks(study)]
+    return Page(
+        "run", results.manifest["name"], *finding(study, choice), facts, (), sections, notes
+    )
 
-    pages = Environment(loader=PackageLoader("chainsim.report", ""), autoescape=True)
-    return pages.get_template("results.html").render(digest=digest(results))
+
+def _facts(study: Study, choice: Strategies | None) -> Iterator[Fact]:
+    """Of the option that the finding favours; or of the only case."""
+    label = f"Customers' {SERVICE[study.service]}"
+    if choice is not None:
+        pick, base = best(choice), next(choice.options.itertuples())
+        against = f"{pick.Index} against {base.Index}"
+        unclear = "; within chance" if pick.low < 1 < pick.high else ""
+        yield Fact(change(pick.cost), "Cost of the chain", against + unclear)
+        yield Fact(change(pick.stock), "Stock in the chain", against)
+        then = f"{percentage(float(choice.options['service'].iloc[0]))} with {base.Index}"
+        yield Fact(percentage(pick.service), label, then)
+    elif len(study.cases) == 1:
+        target = study.target(study.cases)
+        aim = "" if target is None else f"target {100 * target:g}%"
+        yield Fact(percentage(study.means("service").iloc[0]), label, aim)
+        yield Fact(times(furthest_bwr(study).iloc[0]), "Bullwhip ratio", "furthest upstream")
+        yield Fact(number(study.means("stock").iloc[0]), "Stock in the chain", "units, on average")
+        yield Fact(number(study.means("cost").iloc[0]), "Cost of the chain", "per period")
+
+
+def _options(study: Study, choice: Strategies | None) -> Section:
+    if choice is None:
+        return Section("Cases", list(run_figures.of_cases(study)))
+    figures = run_figures.of_strategies(study, choice)
+    table = digest.options(choice)
+    kinds = ROLES[choice.name].kinds if choice.name in ROLES else {}
+    meanings = [kinds[row[0]].__doc__ or "" if row[0] in kinds else "" for row in table.rows]
+    if any(meanings):
+        rows = [
+            [*row, text.split("\n")[0].replace("`", "")]
+            for row, text in zip(table.rows, meanings, strict=True)
+        ]
+        table = Table(table.title, [*table.columns, "What it is"], rows, 1, (len(table.columns),))
+    return Section(f"The choice of {choice.name.replace('_', ' ')}", [*figures, table])
+
+
+def _network(study: Study, choice: Strategies | None) -> list[Figure | Table]:
+    blocks: list[Figure | Table] = list(run_figures.of_network(study, choice))
+    if len(study.nodes) > digest.MOST_NODES:
+        first = pivoted(study.summary[study.summary["case"] == study.cases[0]], "node")
+        shops = first.droplevel("case").reindex(list(study.shops))
+        blocks += run_figures.of_shops(study, shops, "customer-facing node")
+        blocks.append(digest.tier_table(study, MOST_ROWS // (study.tiers["tier"].max() + 1)))
+    return blocks
+
+
+def _first_case(study: Study) -> str:
+    return f", with {study.named(study.cases[0])}" if study.keys else ""
+
+
+def _sample(study: Study, sample: Simulation | None) -> list[Any]:
+    if sample is None:
+        return []
+    items = sample.case.items
+    which = f"Item {items[sample.replication]}" if items else f"Replication {sample.replication}"
+    history = sample.history()
+    history = history[history["stage"] == "test"]
+    return [f"{which}{_first_case(study)}.", *along_the_chain(history, study.network(0))]
+
+
+def _items(study: Study) -> list[Figure | Table]:
+    case = study.cases[0]
+    if not (items := study.items(case)):
+        return []
+    runs = study.shop_runs(case)
+    numbers = runs.index.to_numpy()
+    runs.index = pd.Index([items[replication] for replication in numbers])
+    columns = {
+        "Item": runs.index,
+        "Mean demand": runs["mean_demand"],
+        "BWR": runs["bwr"],
+        "Service %": 100 * runs["cycle_service_level"],
+        "Fill rate %": 100 * runs["fill_rate"],
+        "Chain's stock": study.chain["stock"][case, numbers],
+        "Chain's cost": study.chain["cost"][case, numbers],
+    }
+    table = pd.DataFrame(columns).sort_values("Chain's cost", ascending=False, kind="stable")
+    title = f"Where customers are served, the costliest first{_first_case(study)}"
+    formats = dict.fromkeys(("Service %", "Fill rate %"), ".1f")
+    return [*run_figures.of_shops(study, runs, "item"), Table.of(table, title, formats)]
+
+
+def _details(study: Study) -> list[str | Table]:
+    if not study.cases:
+        return []
+    cases = study.cases[: max(MOST_ROWS // len(study.nodes), 1)]
+    headings = HEADINGS | {"mean_on_hand": "Stock"}
+    if len(study.nodes) == 1 and study.is_whole:
+        del headings["rfu"]
+    if not set(study.metrics) >= {"bwr", "total_cost"}:
+        headings = {name: HEADINGS.get(name, name) for name in study.metrics}
+    texts = cells(study.summary[study.summary["case"].isin(cases)], "node", headings)
+    cut = f"These are the first {len(cases):,} cases; summary.csv has them all."
+    table = by_case(study, "", texts, "node" if len(study.nodes) > 1 else None)
+    return [*([cut] if cases != study.cases else []), table, *digest.comparisons(study)]

@@ -10,7 +10,10 @@ from rich.measure import Measurement
 from rich.table import Table as RichTable
 
 from chainsim.experiments.results import Results
-from chainsim.report.digest import digest
+from chainsim.report import digest
+from chainsim.report.finding import finding
+from chainsim.report.strategies import strategies
+from chainsim.report.study import Study
 from chainsim.report.table import Table
 from chainsim.simulation.state import AgentState
 
@@ -34,13 +37,17 @@ def console() -> Console:
 
 
 def print_summary(results: Results) -> None:
-    out, told = console(), digest(results)
-    out.print(f"{told.title}: {told.size}", style="bold")
-    for table in told.tables:
+    out, study = console(), Study(results)
+    choice = strategies(study)
+    out.print(f"{results.manifest['name']}: {digest.size(study)}", style="bold")
+    for table in digest.tables(study, choice):
         print_table(table)
     out.print()
-    for remark in told.remarks:
+    if len(study.cases) > digest.MOST_CASES:
+        out.print(f"These are the first {digest.MOST_CASES} cases; summary.csv has them all.")
+    for remark in digest.remarks(study):
         out.print(remark)
+    out.print(f"\n{finding(study, choice)[0]}", style="bold")
 
 
 def print_table(table: Table) -> None:
@@ -60,6 +67,13 @@ def print_trace(states: Sequence[AgentState], notes: dict[str, str]) -> None:
     out = console()
     for node, model in {state.node: state.model for state in states}.items():
         out.print(f"{node}: {model}" + (f" ({notes[node]})" if node in notes else ""))
+    print_table(trace_table(states))
+    if len(states) <= EXPLAINED:
+        for state in states:
+            out.print(f"\n{state.explain()}")
+
+
+def trace_table(states: Sequence[AgentState]) -> Table:
     table = pd.DataFrame([state.as_row() for state in states])
     workings = dict.fromkeys(name for state in states for name in state.workings)
     headings = TRACE_HEADINGS | {name: name for name in (*workings, *OUTCOMES)}
@@ -73,10 +87,7 @@ def print_trace(states: Sequence[AgentState], notes: dict[str, str]) -> None:
         for row in table.to_dict("records")
     ]
     title = "The order closes the gap from position to level. Stock is as at the period's end."
-    print_table(Table(title, ["period", "node", *headings.values()], rows, labels=2))
-    if len(states) <= EXPLAINED:
-        for state in states:
-            out.print(f"\n{state.explain()}")
+    return Table(title, ["period", "node", *headings.values()], rows, labels=2)
 
 
 def print_events(events: pd.DataFrame) -> None:

@@ -120,6 +120,12 @@ class Simulation:
             name: note for name in self._states if (note := self._engine.notes(name)[self._lane])
         }
 
+    def _repr_html_(self) -> str:
+        from chainsim.report.trace_page import trace_page
+
+        subject = f"case {self.case.index}, replication {self.replication}"
+        return trace_page(self, subject, self._history)._repr_html_()
+
     def _read(self) -> dict[str, AgentState]:
         return {
             name: AgentState.of(

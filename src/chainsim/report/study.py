@@ -1,0 +1,121 @@
+"""A study's results as a reader thinks of them: the whole chain, its tiers, and its customers."""
+
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from chainsim.arrays import Array
+from chainsim.experiments.results import Results
+
+NEEDED = ("bwr", "cycle_service_level", "fill_rate", "total_cost", "mean_on_hand", "mean_demand")
+CHAIN = ("cost", "stock", "service")
+
+
+class Study:
+    """Results may hold only some of their study's cases, nodes or metrics."""
+
+    def __init__(self, results: Results) -> None:
+        self.results, self.summary = results, results.summary()
+        self._scenario = results.manifest["scenario"]
+        self.keys: list[str] = list(self._scenario["cases"][0]["labels"])
+        self.cases: list[int] = self.summary["case"].unique().tolist()
+        self.nodes: list[str] = self.summary["node"].unique().tolist()
+        self.metrics: list[str] = self.summary["metric"].unique().tolist()
+        last = [key.rsplit(".", 1)[-1] for key in self.keys]
+        if len(set(last)) < len(last):
+            last = [key.removeprefix("nodes.") for key in self.keys]
+        self.short = dict(zip(self.keys, last, strict=True))
+        """The last word of each sweep key, unless two would then be alike."""
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has every node, and the metrics that describe the chain."""
+        named = {name for case in self.cases for name in self.described(case)["nodes"]}
+        return set(NEEDED) <= set(self.metrics) and named == set(self.nodes)
+
+    def described(self, case: int) -> dict[str, Any]:
+        return dict(self._scenario["cases"][case])
+
+    def settings(self, case: int) -> dict[str, dict[str, Any]]:
+        numbers = self._scenario["cases"][case]["nodes"]
+        return {name: self._scenario["nodes"][number] for name, number in numbers.items()}
+
+    def items(self, case: int) -> list[str] | None:
+        number = self._scenario["cases"][case]["items"]
+        return None if number is None else list(self._scenario["items"][number])
+
+    def labels(self, case: int) -> list[str]:
+        return [str(self._scenario["cases"][case]["labels"][key]) for key in self.keys]
+
+    def named(self, case: int) -> str:
+        pairs = zip(self.short.values(), self.labels(case), strict=True)
+        return ", ".join(f"{key} = {value}" for key, value in pairs)
+
+    def network(self, case: int) -> "nx.DiGraph[str]":
+        graph: nx.DiGraph[str] = nx.DiGraph()
+        nodes = self.settings(case)
+        graph.add_nodes_from(nodes)
+        graph.add_edges_from((n["supplier"], name) for name, n in nodes.items() if n["supplier"])
+        for tier, names in enumerate(nx.topological_generations(graph.reverse())):
+            graph.add_nodes_from(names, tier=tier)
+        return graph
+
+    @cached_property
+    def tiers(self) -> pd.DataFrame:
+        tier = nx.get_node_attributes(self.network(self.cases[0]), "tier")
+        rows = self.summary.assign(tier=self.summary["node"].map(tier))
+        columns = ["mean", "ci_low", "ci_high"]
+        return rows.groupby(["case", "tier", "metric"], sort=False)[columns].mean().reset_index()
+
+    @cached_property
+    def shops(self) -> dict[str, dict[str, Any]]:
+        """The settings of the nodes that have customer demand, in the first case with each."""
+        found = (each for case in reversed(self.cases) for each in self.settings(case).items())
+        return {name: node for name, node in found if node["demand"]}
+
+    @cached_property
+    def service(self) -> str:
+        """The metric that customers are served by."""
+        measures = {node["service_measure"] for node in self.shops.values()}
+        return "fill_rate" if measures == {"fill_rate"} else "cycle_service_level"
+
+    def target(self, cases: list[int]) -> float | None:
+        """The service target, if all customers have the same one in these cases."""
+        nodes = [n for case in cases for n in self.settings(case).values() if n["demand"]]
+        targets = {(node["service_measure"], node["service_level"]) for node in nodes}
+        measure, level = targets.pop()
+        return float(level) if not targets and measure == self.service else None
+
+    @cached_property
+    def chain(self) -> dict[str, Array]:
+        """`(cases, replications)`: the cost and stock of all nodes, and the shops' mean service."""
+        counts = [self._scenario["cases"][case]["replications"] for case in self.cases]
+        shape = max(self.cases) + 1, max(*counts, *map(len, self._scenario["items"]), 0)
+        tables = {name: np.full(shape, np.nan) for name in CHAIN}
+        for part in self.results._read(["total_cost", "mean_on_hand", self.service]):
+            served = part[self.service].where(part["node"].isin(list(self.shops)))
+            runs = part.assign(served=served).groupby(["case", "replication"], sort=False)
+            totals = runs["total_cost"].sum(), runs["mean_on_hand"].sum(), runs["served"].mean()
+            for name, values in zip(CHAIN, totals, strict=True):
+                at = tuple(values.index.get_level_values(level).to_numpy() for level in (0, 1))
+                tables[name][at] = values.where(np.isfinite(values))
+        return tables
+
+    def means(self, name: str) -> "pd.Series[float]":
+        """Of a table of `chain`, by case."""
+        return pd.DataFrame(self.chain[name]).mean(axis=1).loc[self.cases]
+
+    def shop_runs(self, case: int) -> pd.DataFrame:
+        """For each replication of one case, the mean over its shops of the metrics in `NEEDED`."""
+        parts = self.results._read(list(NEEDED))
+        runs = pd.concat(p[(p["case"] == case) & p["node"].isin(list(self.shops))] for p in parts)
+        return runs.groupby("replication")[list(NEEDED)].mean()
+
+
+def pivoted(summary: pd.DataFrame, by: str, value: str = "mean") -> pd.DataFrame:
+    """A row for each case and node or tier, in their order, and a column for each metric."""
+    table = summary.pivot(index=["case", by], columns="metric", values=value)
+    return table.reindex(pd.MultiIndex.from_frame(summary[["case", by]].drop_duplicates()))
