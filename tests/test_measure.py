@@ -157,6 +157,21 @@ def test_absent_orders_count_as_zeros_when_the_user_says_so():
     assert measured.overall["bwr"][0] == pytest.approx(orders.var() / demand.var())
 
 
+def test_days_add_up_to_whole_weeks_only():
+    demand, orders, _ = chen(0, 1, 3 + 7 * 20 + 2)
+    tiers = (long(each, "2021-12-31", "D") for each in (demand, orders))
+    weekly = [each[0, 3:-2].reshape(20, 7).sum(axis=1).var() for each in (orders, demand)]
+    assert measure(*tiers, frequency="week").overall["bwr"][0] == pytest.approx(np.divide(*weekly))
+
+
+def test_supplygraph_production_seems_smooth_only_because_of_the_weekend(shared_data):
+    files = [shared_data / "demand" / f"supplygraph_{n}.csv" for n in ("sales_order", "production")]
+    orders, made = (pd.read_csv(file, index_col="Date").var().sum() for file in files)
+    overall = chainsim.measure(*files, forecaster="ses").overall.iloc[0]
+    assert overall["bwr"] == pytest.approx(made / orders)
+    assert overall["bwr_high"] < 1 < overall["bwr_adjusted"]
+
+
 def test_weeks_dated_by_their_first_and_by_their_last_day_are_matched():
     demand, orders, _ = chen(0, 1, 30)
     measured = measure(demand, long(orders, "2022-01-09"))
@@ -210,7 +225,7 @@ def test_the_command_writes_its_table_and_its_page(command, open_page, tmp_path)
     ("words", "message"),
     [
         ("", "there is nothing to compare"),
-        ("daily.csv", "do not have the same periods"),
+        ("daily.csv", 'do not have the same periods; add --frequency "week"'),
         ("later.csv", "have no period in common"),
         ("other.csv", "no item is in every tier"),
         ("orders.csv --lead-time -1", "--lead-time is -1; give a whole number"),

@@ -50,7 +50,7 @@ def measure(
         forecaster: As in a scenario: a name, a dict or your own object.
         season_length: Periods in a season, or 1 for none; by default what the dates suggest.
         out: A folder for `measure.csv` and `report.html`.
-        reading: The options of `read_demand`, and `gaps`.
+        reading: The options of `read_demand`.
 
     Raises:
         InputError: If a file cannot be read, or the tiers have too little in common.
@@ -64,7 +64,8 @@ def measure(
     method = _forecaster(forecaster)
     season = None if season_length is None else _whole("season_length", season_length, 1)
     folder = None if out is None else as_path("out", out)
-    if folder is not None and folder.is_dir():
+    if folder is not None and folder.exists():
+        make_folder(folder)
         check_file(folder / TABLE, "a measurement", lambda s: s.startswith(b"scope,tier,item,"))
         check_page(folder / PAGE, "measure")
     if len(records) == 1 and isinstance(records[0], list | tuple):

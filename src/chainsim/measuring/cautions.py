@@ -72,7 +72,8 @@ def _volumes(demand: str, overall: Any, items: pd.DataFrame) -> Iterator[str]:
             f"The totals of {tier} and {demand} are over {AGREEING - 1:.0%} apart for "
             f"{len(apart):,} of {len(items):,} items ({listed(apart, 5)}). {scaled}"
         )
-    if idle := list(items["item"][(items["mean"] <= 0) & (items["demand_mean"] > 0)]):
+    unmet = items[(items["mean"] <= 0) & (items["demand_mean"] > 0)]
+    if (idle := list(unmet["item"])) and unmet["demand_mean"].sum() > 0.01 * overall.demand_mean:
         yield (
             f"For {len(idle):,} of the items with demand, {tier} adds up to nothing "
             f"({listed(idle, 5)}). If they are supplied from elsewhere, the overall ratios are "
