@@ -1,42 +1,43 @@
-"""CPU time per node-period on a three-node chain, beside stockpyl.
+"""CPU time per node-period of serial chains, beside stockpyl and deepbullwhip.
 
-chainsim forecasts with `ses` and orders up to a level; stockpyl, which cannot forecast, keeps a
-base stock. chainsim's time is all of `run`, training and random numbers included, but only the
-500 simulated periods are counted. Each side gets the best of five.
+chainsim's time is all of building the scenario, `run` and its table of metrics, with training and
+random numbers, but only the 500 simulated periods are counted. The two sides take turns, and each
+gets its best of five.
 """
 
-import time
-
 import chainsim
-from benchmarks.peers import STOCKPYL_IS_MISSING, stockpyl_seconds_per_node_period
+from benchmarks.measuring import best_seconds
+from benchmarks.peers import DEEPBULLWHIP, STOCKPYL, Peer
 
-PERIODS = 500
+PERIODS, TURNS = 500, 5
+BASE_STOCK = {"policy": {"kind": "base_stock", "level": 330}}
+SMOOTHING = {"forecaster": {"kind": "ses", "alpha": 0.3}}
 
 
-def seconds_per_node_period(lanes: int) -> float:
-    alike = {"lead_time": 2, "forecaster": {"kind": "ses", "alpha": 0.3}}
-    demand = {"kind": "normal", "mean": 100, "sigma": 10}
-    scenario = chainsim.Scenario(
-        replications=lanes,
-        periods={"train": 50, "burn_in": 0, "test": PERIODS},
-        nodes={
-            "retailer": chainsim.Node(supplier="warehouse", demand=demand, **alike),
-            "warehouse": chainsim.Node(supplier="factory", **alike),
-            "factory": chainsim.Node(**alike),
-        },
-    )
-    times = []
-    for _ in range(5):
-        started = time.process_time()
-        _ = chainsim.run(scenario, workers=1).metrics
-        times.append(time.process_time() - started)
-    return min(times) / (3 * PERIODS * lanes)
+def run_chain(nodes: int, keys: dict[str, object], lanes: int, periods: int = PERIODS) -> None:
+    chain = {str(n): {"supplier": str(n + 1), "lead_time": 2, **keys} for n in range(nodes)}
+    chain["0"]["demand"] = {"kind": "normal", "mean": 100, "sigma": 10}
+    del chain[str(nodes - 1)]["supplier"]
+    windows = {"train": 0 if keys == BASE_STOCK else nodes + 16, "burn_in": 0, "test": periods}
+    scenario = chainsim.Scenario(replications=lanes, periods=windows, nodes=chain)
+    _ = chainsim.run(scenario, workers=1).metrics
+
+
+def beside(peer: Peer, nodes: int, keys: dict[str, object], lanes: int, their_lanes: int) -> str:
+    ours, theirs = [], []
+    for _ in range(TURNS):
+        ours.append(best_seconds(lambda: run_chain(nodes, keys, lanes), 1) / lanes)
+        if peer.is_ready():
+            seconds = peer.run(f"{peer.name}_chain.py", their_lanes, PERIODS)
+            theirs.append(float(seconds) / their_lanes)
+    told = f"{1e9 * min(ours) / (nodes * PERIODS):,.1f} ns"
+    if not theirs:
+        return f"{told}; {peer.is_missing}"
+    their_time = f"{1e9 * min(theirs) / (nodes * PERIODS):,.0f} ns"
+    return f"{told} beside {peer.name}'s {their_time}: {min(theirs) / min(ours):,.1f}×"
 
 
 def main() -> None:
-    peer = stockpyl_seconds_per_node_period()
-    print(STOCKPYL_IS_MISSING if peer is None else f"stockpyl: {1e6 * peer:.0f} µs")
-    for lanes in (1, 4000):
-        ours = seconds_per_node_period(lanes)
-        beside = "" if peer is None else f", {peer / ours:,.1f}× faster"
-        print(f"chainsim, {lanes:,} lane(s): {1e9 * ours:,.0f} ns{beside}", flush=True)
+    print("Four nodes, smoothing, 4,000 lanes:", beside(DEEPBULLWHIP, 4, SMOOTHING, 4000, 4000))
+    print("Three nodes, base stock, 4,000 lanes:", beside(STOCKPYL, 3, BASE_STOCK, 4000, 1))
+    print("Three nodes, base stock, one lane:", beside(STOCKPYL, 3, BASE_STOCK, 1, 1))

@@ -4,14 +4,13 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from chainsim.arrays import Array
 
 HERE = Path(__file__).parent
-STOCKPYL = HERE.parent / ".peers" / "stockpyl"
 R_IS_MISSING = "R's forecast package is missing (on Debian: apt-get install r-cran-forecast)"
-STOCKPYL_IS_MISSING = "stockpyl is missing, and could not be installed into .peers/"
 
 
 def r_seconds_per_fit(
@@ -26,16 +25,42 @@ def r_seconds_per_fit(
     return float(done.stdout) if done.returncode == 0 else None
 
 
-def stockpyl_seconds_per_node_period() -> float | None:
-    python, installed = STOCKPYL / "bin" / "python", STOCKPYL / "installed"
-    install = [python, "-m", "pip", "install", "--quiet"]
-    steps = [
-        [sys.executable, "-m", "venv", STOCKPYL],
-        [*install, "numpy", "scipy", "networkx", "tabulate", "tqdm", "jsonpickle", "matplotlib"],
-        [*install, "--no-deps", "stockpyl==1.0.2"],  # Its own list pins an old Sphinx.
-    ]
-    if not installed.exists():
-        if any(subprocess.run(step, capture_output=True).returncode for step in steps):
-            return None
-        installed.touch()
-    return float(subprocess.check_output([python, HERE / "stockpyl_chain.py"]))
+@dataclass(frozen=True)
+class Peer:
+    """A Python package in its own environment under .peers/. Each step is one `pip install`."""
+
+    name: str
+    steps: Sequence[Sequence[str]]
+
+    @property
+    def folder(self) -> Path:
+        return HERE.parent / ".peers" / self.name
+
+    @property
+    def is_missing(self) -> str:
+        return f"{self.name} is missing, and could not be installed into .peers/"
+
+    def is_ready(self) -> bool:
+        """Installs it the first time."""
+        installed = self.folder / "installed"
+        install = [self.folder / "bin" / "python", "-m", "pip", "install", "--quiet"]
+        steps = [[sys.executable, "-m", "venv", self.folder], *([*install, *s] for s in self.steps)]
+        if not installed.exists():
+            if any(subprocess.run(step, capture_output=True).returncode for step in steps):
+                return False
+            installed.touch()
+        return True
+
+    def run(self, script: str, *arguments: object, given: str = "") -> str:
+        command = [self.folder / "bin" / "python", HERE / script, *map(str, arguments)]
+        return subprocess.check_output(command, input=given, text=True)
+
+
+STOCKPYL = Peer(
+    "stockpyl",
+    [
+        ["numpy", "scipy", "networkx", "tabulate", "tqdm", "jsonpickle", "matplotlib"],
+        ["--no-deps", "stockpyl==1.0.2"],  # Its own list pins an old Sphinx.
+    ],
+)
+DEEPBULLWHIP = Peer("deepbullwhip", [["deepbullwhip==0.4.1"]])

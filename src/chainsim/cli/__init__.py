@@ -7,6 +7,7 @@ import sys
 
 import typer
 
+from chainsim.cli.check import check
 from chainsim.cli.demo import demo
 from chainsim.cli.measure import measure
 from chainsim.cli.run import run
@@ -20,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, run, trace, measure):
+for command in (demo, check, run, trace, measure):
     app.command()(command)
 
 

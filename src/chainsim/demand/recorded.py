@@ -103,6 +103,9 @@ class DemandFile(ReadOptions, Recorded):
     def panel(self) -> Panel:
         return self.whole.panel(self.where or {})
 
+    def __hash__(self) -> int:
+        return hash((self.path, *(self.where or {}).items()))
+
     def narrowed_to(self, where: Mapping[str, Any]) -> Self:
         """For another store of the same file, which is not read again."""
         copy = self.model_copy(update={"where": dict(where)})

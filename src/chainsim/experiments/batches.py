@@ -1,12 +1,18 @@
 """Packing cases and replications into batches, each a pure function of the scenario."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
 from chainsim.demand.wrappers import is_synthetic
+from chainsim.experiments.sizing import (
+    bytes_per_lane,
+    fit_seconds,
+    overhead_seconds,
+    seconds_per_replication,
+)
 from chainsim.forecasting.base import FitCache
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.case import POOL, Case, even_parts
@@ -20,7 +26,8 @@ MEMORY = 1e9
 """Bytes for a batch, if none of its lanes can share a forecast."""
 FITTING_SECONDS = 1.0
 """The most that one case should spend on fitting in one batch, so that progress is steady."""
-SECONDS_PER_STEP, SECONDS_PER_LANE_STEP = 1e-4, 3e-8
+FITTING_PER_OVERHEAD = 10
+"""But a large network may fit for this many times what its engine takes with one lane."""
 
 
 @dataclass(frozen=True)
@@ -40,14 +47,6 @@ class Batch:
     def runs(self) -> int:
         return len(self.cases) * len(self.replications)
 
-    @property
-    def rough_seconds(self) -> float:
-        """Enough to tell whether starting workers is worth it."""
-        case = self.cases[0]
-        steps = case.periods.end * len(case.nodes)
-        fitting = len(self.replications) * sum(map(_fit_seconds, self.cases))
-        return fitting + steps * (SECONDS_PER_STEP + SECONDS_PER_LANE_STEP * self.runs)
-
 
 def plan_batches(cases: Sequence[Case]) -> list[Batch]:
     """The plan depends on the scenario alone, so a run can resume with other workers.
@@ -62,6 +61,18 @@ def plan_batches(cases: Sequence[Case]) -> list[Batch]:
     by_tier = any(len(set(map(n.tier, n.graph))) < len(n.graph) for n in networks)
     with_recovery = any(case.disruptions for case in cases)
     return [replace(batch, by_tier=by_tier, with_recovery=with_recovery) for batch in batches]
+
+
+def rough_seconds(batches: Iterable[Batch]) -> float:
+    """The time that one core would take."""
+    known: dict[int, float] = {}
+    total = 0.0
+    for batch in batches:
+        if id(batch.cases) not in known:
+            known[id(batch.cases)] = seconds_per_replication(batch.cases, batch.start)
+        one = overhead_seconds(batch.cases[0]) + known[id(batch.cases)] * len(batch.replications)
+        total += one * (2 if batch.cases[0].disruptions else 1)
+    return total
 
 
 def run_batch(batch: Batch, collectors: Sequence[CollectorFactory] = ()) -> pa.Table:
@@ -111,24 +122,12 @@ def _family(case: Case) -> Hashable:
     return shared, starts, synthetic or _demands(case)
 
 
-def _fit_seconds(case: Case) -> float:
-    nodes = [node for node in case.nodes.values() if node.forecasts]
-    forecasters = [site.node.forecaster for site in case.sites.values() if site.uses_forecaster]
-    fitted = [*forecasters, *(node.safety_stock for node in nodes)]
-    return sum(float(getattr(component, "fit_seconds", 0.0)) for component in fitted)
-
-
-def _bytes_per_lane(case: Case) -> float:
-    """Training histories, forecasts and errors, and the forecasts and shipments under way."""
-    horizons = [node.horizon for node in case.nodes.values()]
-    training = case.periods.train * (6 + 3 * max(horizons) + sum(horizons))
-    return 8.0 * (training + sum(64 + horizon * (horizon + 3) for horizon in horizons))
-
-
 def _pack(groups: list[list[Case]]) -> Iterator[Batch]:
     cases = [case for group in groups for case in group]
-    lanes = max(1, min(MOST_LANES, int(MEMORY / max(map(_bytes_per_lane, cases)))))
-    fitting = int(FITTING_SECONDS / max(1e-9, *map(_fit_seconds, cases)))
+    lanes = max(1, min(MOST_LANES, int(MEMORY / max(map(bytes_per_lane, cases)))))
+    allowed = max(FITTING_SECONDS, FITTING_PER_OVERHEAD * overhead_seconds(cases[0]))
+    slowest = max(sum(map(fit_seconds, case.sites.values())) for case in cases)
+    fitting = int(allowed / max(1e-9, slowest))
     size = max(1, min(MOST_REPLICATIONS, fitting, lanes // max(map(len, groups))))
     for start, replications in cases[0].starts.items():
         parts = even_parts(replications, POOL if cases[0].pools else size)

@@ -15,12 +15,12 @@ from concurrent.futures import (
 )
 from dataclasses import replace
 from importlib.metadata import version
-from itertools import islice
+from itertools import accumulate, islice
 
 import pyarrow as pa
 
 from chainsim.errors import InputError, RunError
-from chainsim.experiments.batches import Batch, run_batch
+from chainsim.experiments.batches import Batch, rough_seconds, run_batch
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.layers import COMPONENT_KEYS
 
@@ -45,7 +45,8 @@ def run_batches(
     if workers is None:
         from loky import cpu_count
 
-        long_enough = sum(batch.rough_seconds for batch in batches.values()) > WORTH_WORKERS
+        seconds = accumulate(rough_seconds([batch]) for batch in batches.values())
+        long_enough = len(batches) > 1 and any(total > WORTH_WORKERS for total in seconds)
         workers = cpu_count() if long_enough else 1
     if (workers := min(workers, len(batches))) > 1:
         return _on_processes(batches, collectors, workers)

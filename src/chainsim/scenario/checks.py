@@ -9,6 +9,7 @@ from chainsim.forecasting.arima.forecasters import GivenArima
 from chainsim.forecasting.base import Forecaster, needs_true_model
 from chainsim.forecasting.refit import Refit
 from chainsim.policies.order_up_to import OrderUpTo
+from chainsim.randomness import Streams
 from chainsim.scenario.disruptions import Delay, Disruption
 from chainsim.scenario.network import Network
 from chainsim.scenario.sites import Sites
@@ -16,6 +17,9 @@ from chainsim.scenario.timeline import Timeline
 from chainsim.sharing.base import accounting, sees_plans
 from chainsim.sharing.multivariate import ForecastSharing, MultivariateSharing
 from chainsim.sharing.univariate import UnivariateSharing
+from chainsim.spec import fresh, listed
+from chainsim.theory.aggregation import model_of_sum
+from chainsim.theory.arima import ArimaParameters
 
 
 def check_components(sites: Sites, network: Network) -> None:
@@ -72,6 +76,11 @@ def _check_forecaster(
             if isinstance(demand, Recorded) or not getattr(demand, "has_true_model", True):
                 problem = f"{named}, but nodes.{store}.demand has no known process"
                 raise SettingError(place, f"{problem}; use auto_arima")
+        if len(served := network.served(name)) > 1 and not _have_one_process(served, sites):
+            problem = (
+                f"{named}, but the demands of {listed(served, most=5)} follow unlike processes"
+            )
+            raise SettingError(place, f"{problem}, so that of their sum is unknown; use auto_arima")
         sees_sales = isinstance(site.node.sharing, UnivariateSharing) and site.sharers is None
         if network.edges[name] and not sees_sales:
             raise SettingError(
@@ -84,6 +93,15 @@ def _check_forecaster(
         if season_length == 1:
             problem = "is needed for a seasonal_order; give 2 or more"
             raise SettingError(f"{place}.season_length", problem)
+
+
+def _have_one_process(stores: Mapping[str, float], sites: Sites) -> bool:
+    models: list[ArimaParameters] = []
+    for store in stores:
+        demand = sites[store].node.demand
+        assert demand is not None
+        models += fresh(demand).generate(Streams(0, store, [0]), 1).true_models or ()
+    return len(models) == len(stores) and model_of_sum(models, list(stores.values())) is not None
 
 
 def check_disruptions(

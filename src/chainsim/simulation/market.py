@@ -1,16 +1,15 @@
 """The customers of one customer-facing node."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from chainsim.arrays import Array
-from chainsim.demand.arima import TERMS
 from chainsim.demand.base import Realisation
 from chainsim.errors import InputError
 from chainsim.simulation.lanes import Lanes, as_selection
 from chainsim.spec import fresh
+from chainsim.theory.aggregation import model_of_sum
 from chainsim.theory.arima import ArimaParameters
 
 
@@ -61,14 +60,10 @@ def process_of_sum(
         return None
     if list(weights.values()) == [1.0]:
         return known[0]
-    sums: dict[tuple[ArimaParameters, ...], ArimaParameters] = {}
     lanes = list(zip(*known, strict=True))
-    for models in set(lanes):
-        if len({(m.differencing, *(tuple(getattr(m, t)) for t in TERMS)) for m in models}) > 1:
-            return None
-        mean = sum(w * model.mean for w, model in zip(weights.values(), models, strict=True))
-        sums[models] = replace(models[0], mean=mean)
-    return [sums[models] for models in lanes]
+    sums = {models: model_of_sum(models, list(weights.values())) for models in set(lanes)}
+    summed = [model for models in lanes if (model := sums[models]) is not None]
+    return summed if len(summed) == len(lanes) else None
 
 
 def _by_period(name: str, realisation: Realisation, lanes: Lanes) -> Iterator[Array]:

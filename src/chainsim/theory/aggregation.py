@@ -1,6 +1,8 @@
 """The process that totals of an ARIMA process follow."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,3 +37,13 @@ def model_of_totals(model: ArimaParameters, length: int) -> ArimaParameters:
     ar, none = np.asarray(solve_toeplitz(covariances[:-1], covariances[1:]), float), np.empty(0)
     differencing = Differencing(d, seasonal_d, season)
     return ArimaParameters(ar, none, none, none, differencing, model.mean * float(sums.sum()))
+
+
+def model_of_sum(
+    models: Sequence[ArimaParameters], weights: Sequence[float]
+) -> ArimaParameters | None:
+    """Of a weighted sum of processes, if they differ in nothing but mean and variance."""
+    if len({(m.differencing, tuple(m.expanded_ar), tuple(m.expanded_ma)) for m in models}) > 1:
+        return None
+    mean = sum(weight * model.mean for weight, model in zip(weights, models, strict=True))
+    return replace(models[0], mean=mean)

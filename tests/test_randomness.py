@@ -1,0 +1,19 @@
+"""The streams that are seeded and drawn in bulk are NumPy's own."""
+
+import numpy as np
+import pytest
+
+from chainsim.randomness import Streams
+
+
+@pytest.mark.parametrize("seed", [0, 7, 2**40 + 5])
+def test_bulk_streams_give_the_numbers_of_numpys_seed_sequence(seed):
+    streams = Streams(seed, "shop", [0, 3, 70_000], cases=2)
+    alone = [streams.generator("x", replication) for replication in streams.replications]
+    expected = np.array([generator.random(600) for generator in alone])
+    together = streams.generators("x")
+    np.testing.assert_array_equal([generator.random(600) for generator in together], expected)
+    assert together[1].spawn(1)[0].random() == alone[1].spawn(1)[0].random()
+    uniforms = streams.uniforms("y", "x")
+    for period in (0, 2, 2, 599):
+        np.testing.assert_array_equal(uniforms(period)[1], np.tile(expected[:, period], 2))
