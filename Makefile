@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 KERNELS := $(shell grep -rl --include='*.py' 'chainsim.compiled' src)
 
-STUDIES := chapter2 chapter3 chapter4 prak babai trapero methods
+STUDIES := chapter2 chapter3 chapter4 prak babai trapero methods orange_juice
 
 .PHONY: demo test lint bench $(STUDIES) $(STUDIES:=-quick)
 
