@@ -12,8 +12,8 @@ H, WINDOW, ALPHA = 3, 4, 0.3
 def items(demand: np.ndarray, orders: np.ndarray, forecaster: str) -> pd.DataFrame:
     index = pd.MultiIndex.from_product(map(range, demand.shape), names=["item", "period"])
     table = pd.DataFrame({"sales": demand.ravel(), "orders": orders.ravel()}, index).reset_index()
-    keys = {"item": "item", "period": "period", "lead_time": H - 1, "forecaster": forecaster}
-    return chainsim.measure(table, quantity=["sales", "orders"], **keys).items
+    keys = {"item": "item", "period": "period", "forecaster": forecaster, "season_length": 1}
+    return chainsim.measure(table, quantity=["sales", "orders"], lead_time=H - 1, **keys).items
 
 
 def row(name: str, found: pd.DataFrame, ratio: str, truth: float) -> str:

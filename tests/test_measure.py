@@ -119,6 +119,16 @@ def test_trend_and_season_hide_the_bullwhip_and_the_adjusted_ratio_shows_it(patt
     assert f"apart from {pattern}, " in finding(measured)
 
 
+@pytest.mark.parametrize("season", [7, 12, 52])
+def test_a_season_is_found_without_dates(season):
+    demand, orders, _ = chen(0, 1, 160)
+    peaks = np.random.default_rng(0).normal(0, 40, season)[np.arange(160) % season]
+    table = pd.DataFrame({"period": range(160), "a": demand[0] + peaks, "b": orders[0] + peaks})
+    measured = measure(table, quantity=["a", "b"])
+    assert "misleading: season" in measured.cautions[0]
+    assert f"A season of {season} periods was looked for." in measured.remarks
+
+
 def test_orders_in_cases_of_twelve_are_not_called_smooth():
     demand, orders, _ = chen(0, 3, 100)
     measured, in_units = measure(demand, orders / 12), measure(demand, orders).overall.iloc[0]

@@ -9,7 +9,8 @@ from chainsim.forecasting.base import Forecaster
 from chainsim.measuring.alignment import Aligned
 from chainsim.measuring.cautions import cautions
 from chainsim.measuring.comparison import compare, with_total
-from chainsim.measuring.patterns import find_patterns
+from chainsim.measuring.patterns import find_patterns, likely_season
+from chainsim.measuring.tiers import argument
 from chainsim.measuring.uncertainty import backtest
 from chainsim.spec import listed
 
@@ -36,8 +37,10 @@ class Measurement:
         understood: Sequence[str] = (),
     ) -> None:
         values, known = with_total(aligned)
-        season = season_length or aligned.calendar.season_length
         recorded = np.where(known, values, np.nan)
+        season = season_length or aligned.calendar.season_length
+        if season_length is None and aligned.calendar.frequency is None:
+            season = likely_season(recorded[:, -1])
         daily = aligned.calendar.frequency == "day" and season_length is None
         patterns = find_patterns(recorded, season, daily)
         errors, noted = backtest(values, known, horizons, forecaster, season)
@@ -112,7 +115,7 @@ def _method(tiers: list[str], horizons: Sequence[int], forecaster: Forecaster) -
 
 def _season(season_length: int, periods: int) -> str:
     if season_length == 1:
-        return "No season was looked for, because its length is 1 or was not given."
+        return f"No season was assumed; if there is one, give {argument('season_length')}."
     if periods < 2 * season_length:
         return f"No season was looked for: that takes two seasons of {season_length} periods."
     return f"A season of {season_length} periods was looked for."

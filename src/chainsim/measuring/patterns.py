@@ -11,6 +11,7 @@ MATERIAL = 0.2
 SIGNIFICANCE = 0.005
 UNIT_ROOT = 20.0
 """A random walk has n × (1 − ρ) below this about 99 times in 100 (Dickey and Fuller)."""
+USUAL_SEASONS = (4, 7, 12, 24, 52)
 DAYS_IN_A_YEAR = 365.25
 
 
@@ -51,6 +52,20 @@ def find_patterns(values: Array, season_length: int, daily: bool) -> Patterns:
                 noise = left.var(axis=-1, ddof=rank)
                 found.explained[:, rows[chosen]] = series[:, chosen].var(axis=-1, ddof=1) - noise
     return found
+
+
+def likely_season(series: Array) -> int:
+    """For `(tiers, periods)` without dates: the usual season that fits demand best, or 1."""
+    times = np.flatnonzero(~np.isnan(series[0]))
+    known, trend, n = series[:, None, times], _trend_terms(times), len(times)
+    criteria = {}
+    for length in USUAL_SEASONS:
+        season = _season_terms(times, length, daily=False)
+        if _detect(known, trend, season)[1, 0]:
+            left, rank = _regress(known[0], trend, season)
+            floor = (ROUNDING * np.abs(known).max()) ** 2
+            criteria[length] = n * np.log(left.var() + floor) + rank * np.log(n)
+    return min(criteria, key=criteria.__getitem__, default=1)
 
 
 def _trend_terms(times: Indices) -> Array:

@@ -25,6 +25,7 @@ STYLE: dict[Any, Any] = {
     "svg.hashsalt": "chainsim",
     "text.parse_math": False,
     "text.color": INK,
+    "savefig.transparent": True,
     "font.family": "DejaVu Sans",
     "font.size": 9.5,
     "axes.edgecolor": GREY,

@@ -9,7 +9,7 @@ import numpy as np
 from chainsim.measuring.comparison import disagrees
 from chainsim.measuring.measurement import Measurement
 from chainsim.report.charts import intervals, over_time, spans_decades
-from chainsim.report.figure import BLUE, COLOURS, GREEN, GREY, ORANGE, Figure, clipped, figure
+from chainsim.report.figure import COLOURS, GREEN, GREY, ORANGE, Figure, clipped, figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,17 +28,13 @@ def by_tier(measured: Measurement) -> Iterator[Figure]:
                 [tier[column + end] for end in ("", "_low", "_high")]
                 for column in (ratio, f"{ratio}_adjusted")
             )
-            rows.append((name, plain, GREY))
+            rows.append((name, plain))
             if not np.allclose(plain, adjusted, rtol=0.005, equal_nan=True):
-                rows.append(("adjusted", adjusted, BLUE))
-            else:
-                rows[-1] = (name, plain, BLUE)
+                rows.append(("adjusted", adjusted))
         if measured.overall[ratio].notna().any():
-            labels, estimates, colours = zip(*rows, strict=True)
+            labels, estimates = zip(*rows, strict=True)
             caption = f"Relative to {measured.tiers[0]} (dashed), with 95% intervals."
-            yield intervals(
-                labels, estimates, title, caption, reference=1, colours=colours, ratios=True
-            )
+            yield intervals(labels, estimates, title, caption, reference=1, ratios=True)
 
 
 def histories(measured: Measurement) -> Iterator[Figure]:
