@@ -15,6 +15,7 @@ from chainsim.report.network import network_figure
 from chainsim.report.page import Page, Section
 from chainsim.report.strategies import strategies
 from chainsim.report.study import Study
+from chainsim.report.terminal import print_summary
 
 RELEASED = ROOT / "tests" / "formats" / "1" / "results"
 NOISY = {"kind": "normal", "mean": 50, "sigma": 8}
@@ -34,7 +35,7 @@ def levels(*values, demand=None, **keys):
 
 def test_one_replication_is_never_called_a_gain():
     assert told(levels(14, 9, 24)) == (
-        "In a single run, which may be luck, the chain with level = 9 cost 50% less than with 14."
+        "In a single run, the chain with level = 9 cost 50% less than with level = 14."
     )
 
 
@@ -52,7 +53,7 @@ def test_the_interval_of_a_saving_is_the_paired_one_widened_for_the_options_trie
         "total_cost"
     ].to_numpy(float)
     error = stats.sem(other / other.mean() - base / base.mean())
-    option = strategies(Study(results)).options.loc["80"]
+    option = strategies(Study(results)).options.loc["level = 80"]
     assert option["cost"] == pytest.approx(other.mean() / base.mean())
     assert np.log(option["high"] / option["cost"]) == pytest.approx(
         stats.t.ppf(1 - 0.025 / 2, 29) * error
@@ -95,6 +96,33 @@ def test_a_run_on_a_file_shows_every_part_with_its_names_as_text(open_page, tmp_
     assert set(AWKWARD) <= set(page.locator("svg text").all_text_contents())
     items = page.locator("section:has(h2:text-is('Items')) td:first-child")
     assert sorted(items.all_inner_texts()) == sorted(AWKWARD)
+
+
+def test_a_large_network_is_told_by_tier_and_by_its_worst_nodes(capsys):
+    """Each store's demand of 4 is always met, but for the one whose level is 3."""
+    stores = {
+        f"s{n}": {"supplier": "hub", "demand": series([4] * 9), "policy": base_stock(3 + n)}
+        for n in range(30)
+    }
+    nodes = stores | {"hub": {"policy": base_stock(120)}}
+    results = chainsim.run(chainsim.Scenario(nodes=nodes, periods=periods(0, 0, 9)), workers=1)
+    print_summary(results)
+    lines = capsys.readouterr().out.splitlines()
+    worst = lines.index("The 5 nodes with the lowest service, and the 5 that cost most")
+    assert "31 nodes by tier; tier 0 faces the customers" in lines
+    assert lines[worst + 3].split()[0] == "s0"
+    assert lines[-1].startswith("Customers get a service level of 96.7% against")
+    assert len(lines) < 35
+
+
+def test_a_disruption_is_not_an_option_and_its_recovery_is_told():
+    outage = {"kind": "outage", "node": "shop", "start": 2, "periods": 1}
+    keys = {"disruptions": {"fire": outage}, "periods": periods(0, 0, 6)}
+    scenario = levels(10, sweep={"disruptions.fire.periods": [1, 2]}, **keys)
+    study = Study(chainsim.run(scenario, workers=1))
+    headline, lead = finding(study, strategies(study))
+    assert headline.startswith("Across 2 cases, customers get a service level of 66.7% to 83.3%")
+    assert "Customers feel a disruption for 0.0 periods after it ends." in lead
 
 
 def test_networks_of_any_size_are_drawn_without_overlapping_text(open_page):

@@ -97,6 +97,7 @@ def labelled_points(axes: "Axes", xs: ArrayLike, ys: ArrayLike, labels: Sequence
                     ha="left" if side > 0 else "right",
                     va="center",
                     size=8.5,
+                    bbox={"fc": "white", "lw": 0, "pad": 0.5, "alpha": 0.8},
                     arrowprops=line | {"relpos": (side < 0, 0.5), "patchA": None} if rise else None,
                 ).set_in_layout(False)
                 break

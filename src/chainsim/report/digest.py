@@ -55,7 +55,7 @@ def options(choice: Strategies) -> Table:
         interval = f" ({change(row.low)} to {change(row.high)})" if known else ""
         texts = change(row.cost) + interval, change(row.stock), percentage(row.service)
         rows.append([row.Index, *texts])
-    title = f"The whole chain, against {choice.name} = {choice.options.index[0]}"
+    title = f"The whole chain, against {choice.options.index[0]}"
     return Table(title, [choice.name, "Cost", "Stock", "Customers' service"], rows, labels=1)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from chainsim.report.strategies import Strategies
 from chainsim.report.study import Study, pivoted
-from chainsim.report.table import times
+from chainsim.report.table import number, times
 
 SERVICE = {"cycle_service_level": "service level", "fill_rate": "fill rate"}
 
@@ -17,8 +17,8 @@ def finding(study: Study, choice: Strategies | None) -> tuple[str, str]:
     if not study.is_whole:
         return f"These are some of the results of {study.results.manifest['name']}.", ""
     if choice is None:
-        return _state_of_the_chain(study), ""
-    return _verdict(choice), _support(study, choice)
+        return _state_of_the_chain(study), _costs(study) + _recovery(study)
+    return _verdict(choice), _support(study, choice) + _recovery(study)
 
 
 def best(choice: Strategies) -> Any:
@@ -29,7 +29,7 @@ def best(choice: Strategies) -> Any:
 
 
 def change(ratio: float) -> str:
-    return "–" if math.isnan(ratio) else f"{ratio - 1:+z.1%}"
+    return "–" if math.isnan(ratio) else format(ratio - 1, "+z.1%" if ratio < 3 else "+,.0%")
 
 
 def percentage(share: float) -> str:
@@ -37,37 +37,45 @@ def percentage(share: float) -> str:
     return "–" if math.isnan(share) else f"{share if share >= 1 else min(share, 0.999):.1%}"
 
 
-def _more_or_less(ratio: float) -> str:
+def _compared(ratio: float) -> tuple[str, str]:
+    """How much a cost is, and the word that leads to what it is compared with."""
     gap = abs(ratio - 1)
-    size = f"{gap:,.0%}" if 0.1 <= gap <= 0.99 or gap >= 1 else f"{gap:.1%}"
-    return f"{size if gap >= 0.0005 else 'under 0.1%'} {'less' if ratio < 1 else 'more'}"
+    if ratio == 1 or ratio >= 2:
+        return "the same" if ratio == 1 else f"{times(ratio)} times as much", "as"
+    size = f"{gap:.0%}" if 0.1 <= gap <= 0.99 else f"{gap:.1%}"
+    return f"{size if gap >= 0.0005 else 'under 0.1%'} {'less' if ratio < 1 else 'more'}", "than"
 
 
 def _verdict(choice: Strategies) -> str:
     name, pick, others = choice.name.replace("_", " "), best(choice), choice.options.iloc[1:]
     first = choice.options.index[0]
-    base = "no sharing" if (name, first) == ("sharing", "nis") else first
+    unshared = (name, first) == ("sharing", "nis")
+    base = "no sharing" if unshared else first
     average = f", on average over {choice.settings:,} settings" if choice.settings > 1 else ""
     if (others["cost"] == 1).all():
         return f"The choice of {name} makes no difference to what the chain costs."
-    costs = "the same as" if pick.cost == 1 else f"{_more_or_less(pick.cost)} than"
-    against = f"{costs} with {base}{average}"
+
+    def setting(option: str) -> str:
+        return option if option.startswith(f"{choice.name} = ") else f"{name} = {option}"
+
+    costs, than = _compared(pick.cost)
+    against = f"{costs} {than} with {base}{average}"
     if math.isnan(pick.high):
-        luck = "In a single run, which may be luck"
-        return f"{luck}, the chain with {name} = {pick.Index} cost {against}."
+        return f"In a single run, the chain with {setting(pick.Index)} cost {against}."
     if pick.high < 1:
-        return f"With {name} = {pick.Index}, the chain costs {against}."
+        return f"With {setting(pick.Index)}, the chain costs {against}."
     if (others["low"] > 1).all():
-        rival = "even the next best" if len(others) > 1 else "the alternative"
-        extra = f"{_more_or_less(pick.cost)}{average}"
-        return f"The chain is cheapest with {name} = {first}: {rival}, {pick.Index}, costs {extra}."
+        rival = f"even the next best, {pick.Index}," if len(others) > 1 else pick.Index
+        return f"The chain is cheapest with {setting(first)}: {rival} costs {costs}{average}."
+    if unshared:
+        return f"None of the sharing that was tried makes the chain clearly cheaper{average}."
     return f"No other choice of {name} is clearly cheaper than {base}{average}."
 
 
 def _support(study: Study, choice: Strategies) -> str:
     pick, others = best(choice), len(choice.options) - 1
     base: Any = next(choice.options.itertuples())
-    told = []
+    told = ["One replication cannot tell that from chance."] if math.isnan(pick.high) else []
     if not math.isnan(pick.high) and pick.cost != 1:
         which = f"The best of the {others:,} alternatives, {pick.Index},"
         which = which if others > 1 else f"Choosing {pick.Index}"
@@ -105,6 +113,28 @@ def _state_of_the_chain(study: Study) -> str:
     if len(study.cases) > 1:
         return f"Across {len(study.cases):,} cases, {sentence}."
     return f"{sentence[0].upper()}{sentence[1:]}."
+
+
+def _costs(study: Study) -> str:
+    costs = study.means("cost").dropna()
+    if costs.nunique() < 2:
+        return ""
+    ends = costs.sort_values().iloc[[0, -1]]
+    low, high = (f"{number(ends[case])} with {study.named(case)}" for case in ends.index)
+    return f"The chain's cost per period runs from {low} to {high}."
+
+
+def _recovery(study: Study) -> str:
+    if not {"recovered", "time_to_recover"} <= set(study.metrics):
+        return ""
+    waits = study.tiers.query("tier == 0 and metric == 'time_to_recover'")["mean"].dropna()
+    told = ""
+    if len(waits):
+        periods = span(f"{waits.min():.1f}", f"{waits.max():.1f}")
+        told = f" Customers feel a disruption for {periods} periods after it ends."
+    if (study.summary.query("metric == 'recovered'")["mean"] < 1).any():
+        told += " Some disruptions were still felt when their run ended."
+    return told
 
 
 def span(low: str, high: str) -> str:

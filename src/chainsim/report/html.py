@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from chainsim.allocation import ALLOCATIONS
 from chainsim.experiments.results import Results
 from chainsim.forecasting import FORECASTERS
 from chainsim.policies import POLICIES
@@ -18,22 +19,28 @@ from chainsim.report.study import Study, pivoted
 from chainsim.report.table import Table, number, times
 from chainsim.report.trace_page import along_the_chain
 from chainsim.safety_stock import SAFETY_STOCKS
-from chainsim.sharing import SHARINGS
 from chainsim.simulation.trace import Simulation
 from chainsim.spec import Role
 
 MOST_ROWS = 20_000
 ROLES: dict[str, Role[Any]] = {
-    "sharing": SHARINGS,
+    "allocation": ALLOCATIONS,
     "safety_stock": SAFETY_STOCKS,
     "forecaster": FORECASTERS,
     "policy": POLICIES,
+}
+SHARED = {
+    "nis": "No sharing: forecasts from the orders received.",
+    "uis": "Forecasts from customers' sales in place of the orders.",
+    "mis": "Forecasts from the orders and customers' sales.",
+    "fis": "Forecasts from the orders and the forecasts made downstream.",
+    "projected_orders": "Works out coming orders from the forecasts and stock downstream.",
 }
 DEFINITIONS = (
     "BWR, the bullwhip ratio, is the variance of a node's orders ÷ that of the customer demand "
     "that it serves. RFU is the same for its lead-time forecast errors. The service level is the "
     "share of review cycles without unmet demand, and the fill rate the share of demand shipped "
-    "on time. Costs are per period."
+    "on time. Costs are per period. A tier's ratios are those of its nodes' summed orders."
 )
 
 
@@ -82,23 +89,26 @@ def _options(study: Study, choice: Strategies | None) -> Section:
         return Section("Cases", list(run_figures.of_cases(study)))
     figures = run_figures.of_strategies(study, choice)
     table = digest.options(choice)
-    kinds = ROLES[choice.name].kinds if choice.name in ROLES else {}
-    meanings = [kinds[row[0]].__doc__ or "" if row[0] in kinds else "" for row in table.rows]
+    meanings = [_meaning(choice.name, option) for option in choice.options.index]
     if any(meanings):
-        rows = [
-            [*row, text.split("\n")[0].replace("`", "")]
-            for row, text in zip(table.rows, meanings, strict=True)
-        ]
+        rows = [[*row, meaning] for row, meaning in zip(table.rows, meanings, strict=True)]
         table = Table(table.title, [*table.columns, "What it is"], rows, 1, (len(table.columns),))
     return Section(f"The choice of {choice.name.replace('_', ' ')}", [*figures, table])
+
+
+def _meaning(key: str, option: str) -> str:
+    if key == "sharing":
+        return SHARED.get(option, "")
+    kind = ROLES[key].kinds.get(option) if key in ROLES else None
+    return (kind.__doc__ or "").split("\n")[0].replace("`", "") if kind else ""
 
 
 def _network(study: Study, choice: Strategies | None) -> list[Figure | Table]:
     blocks: list[Figure | Table] = list(run_figures.of_network(study, choice))
     if len(study.nodes) > digest.MOST_NODES:
         first = pivoted(study.summary[study.summary["case"] == study.cases[0]], "node")
-        shops = first.droplevel("case").reindex(list(study.shops))
-        blocks += run_figures.of_shops(study, shops, "customer-facing node")
+        if len(shops := first.droplevel("case").reindex(list(study.shops))) > digest.MOST_NODES:
+            blocks += run_figures.of_shops(study, shops, "customer-facing node")
         blocks.append(digest.tier_table(study, MOST_ROWS // (study.tiers["tier"].max() + 1)))
     return blocks
 
@@ -114,7 +124,7 @@ def _sample(study: Study, sample: Simulation | None) -> list[Any]:
     which = f"Item {items[sample.replication]}" if items else f"Replication {sample.replication}"
     history = sample.history()
     history = history[history["stage"] == "test"]
-    return [f"{which}{_first_case(study)}.", *along_the_chain(history, study.network(0))]
+    return [f"{which}{_first_case(study)}.", *along_the_chain(history, sample.case.network.graph)]
 
 
 def _items(study: Study) -> list[Figure | Table]:

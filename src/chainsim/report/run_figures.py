@@ -73,6 +73,10 @@ def _trade_off(
         return
     points = points.iloc[::step]
     few = len(points) <= MOST_OPTIONS + 1
+    extreme = (points["service"].rank(method="first") <= 3) | (
+        points["stock"].rank(method="first", ascending=False) <= 2
+    )
+    named = points if few else points[extreme]
 
     def paint(axes: "Axes") -> None:
         if target is not None:
@@ -88,17 +92,16 @@ def _trade_off(
         room = max(2 - (high - low), 0) / 2  # Tenths of a point must not look like a gulf.
         axes.set_ylim(low - room, min(high + room, 100 + 0.06 * max(high - low, 2)))
         axes.get_xlim()
-        if few:
-            labelled_points(axes, points["stock"], 100 * points["service"], list(points.index))
+        labelled_points(axes, named["stock"], 100 * named["service"], list(named.index))
 
     caption = f"One dot for each {what}." if step == 1 else f"One dot for every {step} {what}s."
     caption += " Up and to the left is better." + (" The target is dashed." if target else "")
-    yield figure(paint, "Service against stock", caption)
+    yield figure(paint, "Service against stock", caption, wide=what != "option")
 
 
 def of_network(study: Study, choice: Strategies | None) -> Iterator[Figure]:
     first = study.cases[0]
-    graph, by_tier = study.network(first), study.tiers[study.tiers["metric"] == "bwr"]
+    graph, by_tier = study.results.network(first), study.tiers[study.tiers["metric"] == "bwr"]
     of_nodes = pivoted(study.summary[study.summary["case"] == first], "node")["bwr"].loc[first]
     of_tiers = by_tier[by_tier["case"] == first].set_index("tier")["mean"]
     caption = f"With {study.named(first)}." if study.keys else ""

@@ -11,7 +11,8 @@ from chainsim.arrays import ROUNDING, Array, Indices
 from chainsim.report.study import Study
 
 DECISIONS = ("sharing", "allocation", "policy", "safety_stock", "forecaster")
-PRICES = ("holding_cost", "shortage_cost")
+PRICES = ("holding_cost", "shortage_cost", "transit_cost", "order_cost")
+CONDITIONS = ("seed", "replications", "disruptions")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ class Strategies:
 
 
 def strategies(study: Study) -> Strategies | None:
-    """None unless a key changes what the chain does, and neither its demand nor its prices."""
+    """None unless a key changes what the chain does, and not what it faces or pays."""
 
     def rank(key: str) -> int:
         return next((n for n, word in enumerate(DECISIONS) if word in key.split(".")), 99)
@@ -44,20 +45,26 @@ def strategies(study: Study) -> Strategies | None:
         shared = [rest for rest in first if all(rest in each for each in cases.values())]
         grid = np.array([[each[rest] for rest in shared] for each in cases.values()])
         if len(grid) > 1 and shared and all(_fair(study, grid[0, 0], c) for c in grid[1:, 0]):
-            options = _options(study, grid).set_axis(list(cases))
+            options = _options(study, grid).set_axis([_spoken(study.short[key], v) for v in cases])
             if options["cost"].iloc[1:].notna().any():
                 return Strategies(study.short[key], options, grid.shape[1])
     return None
 
 
+def _spoken(name: str, value: str) -> str:
+    """A bare number would mean nothing in a sentence or a legend."""
+    return value if value[:1].isalpha() and value not in ("True", "False") else f"{name} = {value}"
+
+
 def _fair(study: Study, one: int, other: int) -> bool:
-    """Whether two cases meet the same demand at the same prices, so that their costs compare."""
+    """Whether two cases meet the same demand and disruptions at the same prices."""
     nodes = study.settings(one), study.settings(other)
     demands = [[node["demand"] for node in each.values() if node["demand"]] for each in nodes]
     prices = [
-        [each[n][p] for n in sorted({*nodes[0]} & {*nodes[1]}) for p in PRICES] for each in nodes
+        [each[n].get(p) for n in sorted({*nodes[0]} & {*nodes[1]}) for p in PRICES]
+        for each in nodes
     ]
-    runs = [[study.described(c)[k] for k in ("seed", "replications")] for c in (one, other)]
+    runs = [[study.described(c).get(key) for key in CONDITIONS] for c in (one, other)]
     return all(first == second for first, second in (demands, prices, runs))
 
 

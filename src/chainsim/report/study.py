@@ -3,7 +3,6 @@
 from functools import cached_property
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -54,21 +53,9 @@ class Study:
         pairs = zip(self.short.values(), self.labels(case), strict=True)
         return ", ".join(f"{key} = {value}" for key, value in pairs)
 
-    def network(self, case: int) -> "nx.DiGraph[str]":
-        graph: nx.DiGraph[str] = nx.DiGraph()
-        nodes = self.settings(case)
-        graph.add_nodes_from(nodes)
-        graph.add_edges_from((n["supplier"], name) for name, n in nodes.items() if n["supplier"])
-        for tier, names in enumerate(nx.topological_generations(graph.reverse())):
-            graph.add_nodes_from(names, tier=tier)
-        return graph
-
     @cached_property
     def tiers(self) -> pd.DataFrame:
-        tier = nx.get_node_attributes(self.network(self.cases[0]), "tier")
-        rows = self.summary.assign(tier=self.summary["node"].map(tier))
-        columns = ["mean", "ci_low", "ci_high"]
-        return rows.groupby(["case", "tier", "metric"], sort=False)[columns].mean().reset_index()
+        return self.results.tiers()
 
     @cached_property
     def shops(self) -> dict[str, dict[str, Any]]:

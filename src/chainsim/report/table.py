@@ -43,6 +43,14 @@ class Table:
         return cls(title, [str(name) for name in frame.columns], rows, 0, tuple(words))
 
     @property
+    def kinds(self) -> list[str]:
+        """Each column is a "number", a short "name", or "prose" that may wrap."""
+        return [
+            "number" if numeric else "prose" if any(len(r[n]) > 28 for r in self.rows) else "name"
+            for n, numeric in enumerate(self.numeric)
+        ]
+
+    @property
     def numeric(self) -> list[bool]:
         return [n >= self.labels and n not in self.words for n in range(len(self.columns))]
 
