@@ -33,7 +33,7 @@ SHARED = {
     "nis": "No sharing: forecasts from the orders received.",
     "uis": "Forecasts from customers' sales in place of the orders.",
     "mis": "Forecasts from the orders and customers' sales.",
-    "fis": "Forecasts from the orders and the forecasts made downstream.",
+    "fis": "Forecasts from the orders, customers' sales, and forecasts of those sales.",
     "projected_orders": "Works out coming orders from the forecasts and stock downstream.",
 }
 DEFINITIONS = (
@@ -77,11 +77,12 @@ def _facts(study: Study, choice: Strategies | None) -> Iterator[Fact]:
         yield Fact(percentage(pick.service), label, then)
     elif len(study.cases) == 1:
         target = study.target(study.cases)
+        each = ", for the average item" if study.items(study.cases[0]) else ""
         aim = "" if target is None else f"target {100 * target:g}%"
         yield Fact(percentage(study.means("service").iloc[0]), label, aim)
         yield Fact(times(furthest_bwr(study).iloc[0]), "Bullwhip ratio", "furthest upstream")
-        yield Fact(number(study.means("stock").iloc[0]), "Stock in the chain", "units, on average")
-        yield Fact(number(study.means("cost").iloc[0]), "Cost of the chain", "per period")
+        yield Fact(number(study.means("stock").iloc[0]), "Stock in the chain", f"mean units{each}")
+        yield Fact(number(study.means("cost").iloc[0]), "Cost of the chain", f"per period{each}")
 
 
 def _options(study: Study, choice: Strategies | None) -> Section:

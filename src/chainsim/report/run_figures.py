@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_OPTIONS, MOST_LINES, MOST_DOTS = 16, 6, 1000
+MOST_COVER = 1000
+"""Stock for more periods than this means that there was as good as no demand."""
 VERDICTS = {"clearly cheaper": GREEN, "clearly dearer": ORANGE, "no clear difference": GREY}
 
 
@@ -55,6 +57,7 @@ def of_cases(study: Study) -> Iterator[Figure]:
 def of_shops(study: Study, shops: pd.DataFrame, what: str) -> Iterator[Figure]:
     """`shops` has the metrics of each item or node, in the first case."""
     cover = shops["mean_on_hand"] / shops["mean_demand"].where(shops["mean_demand"] > 0)
+    cover = cover.where(cover < MOST_COVER)
     points = pd.DataFrame({"stock": cover, "service": shops[study.service]})
     yield from _trade_off(study, points, study.cases[:1], "Stock, in periods of demand", what=what)
 
@@ -135,12 +138,15 @@ def _bullwhip(study: Study, choice: Strategies | None, by_tier: pd.DataFrame) ->
             own = rows[rows["case"] == case]
             x = own["tier"] + 0.03 * (number - (len(cases) - 1) / 2)
             axes.plot([-1, *x], [1, *own["mean"]], "o-", color=colours[name], markersize=3.5)
-            axes.vlines(x, own["ci_low"], own["ci_high"], color=colours[name], linewidth=1)
+            axes.vlines(
+                x, own["ci_low"].clip(lower=0), own["ci_high"], color=colours[name], linewidth=1
+            )
         top = int(rows["tier"].max())
         ticks = [tick for tick in range(-1, top + 1, 1 + top // 12) if tick or top < 6]
         axes.set_xticks(ticks, ["demand" if tick < 0 else str(tick) for tick in ticks])
         axes.set(xlabel="Orders of tier", ylabel="BWR")
         axes.set_yscale("log" if spans_decades([1, *rows["mean"]]) else "linear")
 
+    height = float(np.clip(1.7 + 0.72 * rows["tier"].max(), 2.5, 4))  # As the network beside it.
     legend = colours if len(cases) > 1 else None
-    return figure(paint, "Bullwhip by tier", caption, legend=legend, height=2.6)
+    return figure(paint, "Bullwhip by tier", caption, legend=legend, height=height)
