@@ -3,20 +3,22 @@
 import csv
 import io
 import re
+from array import array
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
 
-from chainsim.data.grid import Codes, Grid, check_shape, grid_of
+from chainsim.data.grid import Grid, check_shape, grid_of
 from chainsim.data.limits import MOST_FILE_CELLS, MOST_LINE_BYTES, check_limit
 from chainsim.data.text import as_lines
 from chainsim.errors import InputError
 
 SEPARATORS = ",;\t|"
-CELLS_AT_ONCE = 500_000
+CELLS_AT_ONCE = 200_000
 UNCLOSED = "has a quote that is not closed; close it, or remove it"
 
 
@@ -29,29 +31,31 @@ def read_delimited(raw: bytes, encoding: str, separator: str | None) -> Grid:
     separator = separator or max(SEPARATORS, key=lambda mark: _evidence_for(mark, opening))
     _check_size(raw, separator)
     reader = csv.reader(as_lines(raw, encoding), delimiter=separator, skipinitialspace=True)
-    parts = []
-    widths: list[Codes] = [np.zeros(0, np.int32)]
-    lines = widths.copy()
     if declared:
         next(reader)
-    height, width, line = 0, 1, reader.line_num + 1
+    cells: list[str] = []
+    parts, widths, lines = [], array("i"), array("i")
+    width, line = 1, reader.line_num + 1
     while True:
         rows: list[list[str]] = []
         try:
-            rows.extend(islice(reader, min(height, 4096, CELLS_AT_ONCE // width) + 1))
+            # Few rows at a time: thousands of live lists would keep the garbage collector busy.
+            rows.extend(islice(reader, min(len(lines), 256, CELLS_AT_ONCE // width) + 1))
         except csv.Error:
             line += sum(1 + "".join(row).count("\n") for row in rows)
             raise InputError(f"line {line} {UNCLOSED}") from None
+        lines.extend(_lines(rows, line, reader.line_num, separator))
+        widths.extend(own := list(map(len, rows)))
+        check_shape(len(lines), width := max([width, *own]))
+        cells += chain.from_iterable(rows)
+        if len(cells) > CELLS_AT_ONCE or not rows:
+            parts.append(pa.array(cells, pa.string()).dictionary_encode())
+            cells = []
         if not rows:
-            break
-        widths.append(np.fromiter(map(len, rows), np.int32, len(rows)))
-        height, width = height + len(rows), max(width, int(widths[-1].max()))
-        check_shape(height, width)
-        lines.append(_lines(rows, line, reader.line_num, separator))
-        parts.append(pa.array(list(chain.from_iterable(rows)), pa.string()).dictionary_encode())
+            return replace(
+                grid_of(parts, np.asarray(widths), np.asarray(lines)), separator=separator
+            )
         line = reader.line_num + 1
-    grid = grid_of(parts, np.concatenate(widths), np.concatenate(lines))
-    return replace(grid, separator=separator)
 
 
 def _check_size(raw: bytes, separator: str) -> None:
@@ -62,10 +66,10 @@ def _check_size(raw: bytes, separator: str) -> None:
             raise InputError(f"a line is beyond the limit of {MOST_LINE_BYTES:,} bytes; split it")
 
 
-def _lines(rows: list[list[str]], first: int, last: int, separator: str) -> Codes:
+def _lines(rows: list[list[str]], first: int, last: int, separator: str) -> Sequence[int]:
     """Where each row starts. A quoted cell may have several lines, but none that is a row."""
     if last - first + 1 == len(rows):
-        return np.arange(first, last + 1, dtype=np.int32)
+        return range(first, last + 1)
     starts = []
     for row in rows:
         inside = [part for cell in row for part in cell.split("\n")[1:]]
@@ -73,7 +77,7 @@ def _lines(rows: list[list[str]], first: int, last: int, separator: str) -> Code
             raise InputError(f"line {first} {UNCLOSED}")
         starts.append(first)
         first += 1 + len(inside)
-    return np.array(starts, np.int32)
+    return starts
 
 
 def _evidence_for(separator: str, opening: str) -> tuple[int, bool]:

@@ -17,6 +17,7 @@ class Entries:
         spare: The names of the columns that were not used.
         splitting: Item columns that would leave no repeated rows, if there are such.
         transactions: Whether the rows are single sales.
+        copies: How many rows are the same as an earlier one in every cell.
     """
 
     items: Items
@@ -29,6 +30,7 @@ class Entries:
     extra: dict[str, Array] = field(default_factory=dict)
     splitting: list[str] = field(default_factory=list)
     transactions: bool = False
+    copies: int = 0
 
     def only(self, kept: Mask) -> "Entries":
         return self if kept.all() else self.taken(kept)

@@ -30,6 +30,7 @@ def place(entries: Entries, options: ReadOptions) -> Placed:
     stamps, wanted = periods.stamps, options.frequency
     positions, own = lay_out(stamps)
     if own.unit == "number":
+        _refuse_restarts(entries)
         if wanted and periods.counted not in (None, wanted):
             raise InputError(
                 f'{spelled("frequency")} is "{wanted}", but numbered {periods.counted}s cannot be '
@@ -58,6 +59,25 @@ def place(entries: Entries, options: ReadOptions) -> Placed:
     # An end is partial if the file's own next period would also fall in it.
     is_partial = _starts(beyond.to_numpy(), wanted) == labels[ends]
     return _with_ends(placed, placed.positions[ends], is_partial, options.partial)
+
+
+def _refuse_restarts(entries: Entries) -> None:
+    """Weeks 51, 52, 1, 2 are of two years, and sorting them would put the later one first."""
+    periods = entries.periods
+    if periods.stamps[0] != 1 or periods.stamps[-1] not in (12, 52, 53):
+        return
+    order = np.argsort(entries.items.codes, kind="stable")
+    numbers, same_item = (
+        periods.stamps[periods.codes[order]],
+        np.diff(entries.items.codes[order]) == 0,
+    )
+    steps = np.diff(numbers) * same_item
+    restarts = steps == 1 - periods.stamps[-1]
+    if restarts.any() and (steps > 0).sum() > 0.9 * ((steps != 0) & ~restarts).sum():
+        raise InputError(
+            f"line {entries.lines[order[restarts.argmax() + 1]]}: the periods start again at 1; "
+            "give each its year, in a column named year or as in 2024-W01"
+        )
 
 
 def _is_coarse(stamps: Stamps, own: Calendar) -> bool:

@@ -4,9 +4,11 @@ from collections import Counter
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
-from chainsim.data.grid import Codes, Grid, Kind
+from chainsim.data.grid import Codes, Grid, Kind, matches
 from chainsim.data.headings import headings
+from chainsim.data.shapes import DATE
 from chainsim.data.words import DEMAND, PERIOD, PRODUCT, USUAL_NAMES, is_usual, words
 from chainsim.errors import InputError
 
@@ -47,6 +49,17 @@ def check_widths(table: Grid, header_line: int, needed: int) -> None:
             f"{header_line} has {named}; give every row as many, and quote any value that has a "
             f'"{table.separator}"'
         )
+
+
+def refuse_values_as_header(table: Grid) -> None:
+    """Numbers can name items, but only beside a column of periods."""
+    names = pa.array(table.header, pa.string())
+    dated = np.array(table.column_kinds[: len(names)]) == Kind.DATE
+    last = next(filter(None, reversed(table.header)), "0")
+    has_periods = dated[0] or any(words(name) & PERIOD for name in table.header[:5])
+    is_number = matches(pa.array([last]), "[-+]?[0-9][0-9.,/: -]*")[0]
+    if (is_number and not has_periods) or (matches(names, DATE) & dated).any():
+        raise InputError("the first row holds values; put a header above it, naming the columns")
 
 
 def with_rows(table: Grid, line: int) -> Grid:

@@ -59,7 +59,7 @@ def rank(table: Grid, column: int) -> int | None:
     own = words(name)
     if is_usual("item", name):
         return 0
-    if simplified(name) in PRODUCT:
+    if simplified(name) in PRODUCT or own in ({"code"}, {"codigo"}):
         return 1
     is_plain = own <= PRODUCT | GROUP | CODE and not any(map(str.isdigit, name))
     if not own or own & (MEASURE | DEMAND) or (kind != Kind.TEXT and not is_plain):

@@ -10,7 +10,7 @@ from chainsim.arrays import Array
 from chainsim.data.columns import guess_period, named, not_clear, or_rows
 from chainsim.data.entries import Entries
 from chainsim.data.grid import Grid, Kind
-from chainsim.data.header import check_widths
+from chainsim.data.header import check_widths, refuse_values_as_header
 from chainsim.data.items import (
     Items,
     guess_items,
@@ -28,7 +28,6 @@ from chainsim.data.periods import Periods
 from chainsim.data.quantities import choose_quantities, guess_quantity, may_be_demand
 from chainsim.data.rows import periods_of_rows, shows_transactions
 from chainsim.data.totals import without_total_rows
-from chainsim.data.words import PERIOD, words
 from chainsim.errors import InputError
 
 
@@ -43,7 +42,7 @@ def read_period_rows(outline: Outline, options: ReadOptions, extra: Sequence[str
         raise InputError("item, period and quantity name the same column twice; give each its own")
     spare = _spare(table, {*taken, *further.values()})
     if period is None:
-        _refuse_values_as_header(table)
+        refuse_values_as_header(table)
         period = guess_period(table, spare)
     spare = [
         at for at in spare if at not in period and (table.header[at] or not is_counter(table, at))
@@ -76,7 +75,8 @@ def read_period_rows(outline: Outline, options: ReadOptions, extra: Sequence[str
     y, how = (
         parse_numbers(table, quantity, options.decimal) if quantity else (np.ones(len(table)), "")
     )
-    apart = [] if sales else splitting(table, item, spare, periods.codes)
+    is_repeated = not sales and repeats(table, item, periods.codes)
+    apart = splitting(table, item, spare, periods.codes) if is_repeated else []
     return Entries(
         items_in(table, item),
         periods,
@@ -88,6 +88,9 @@ def read_period_rows(outline: Outline, options: ReadOptions, extra: Sequence[str
         _further(table, further, options),
         [table.name(at) for at in sorted([*item, *apart])] if apart else [],
         sales,
+        repeats(table, [*item, *(quantity or ()), *spare[:30]], periods.codes)
+        if is_repeated
+        else 0,
     )
 
 
@@ -101,15 +104,6 @@ def _further(table: Grid, columns: dict[str, int], options: ReadOptions) -> dict
         name: parse_numbers(table, [at], options.decimal, flags=True).values[:, 0]
         for name, at in columns.items()
     }
-
-
-def _refuse_values_as_header(table: Grid) -> None:
-    named = [name for name in table.header if name]
-    is_value = not named or named[-1].lstrip("+-").replace(".", "").replace(",", "").isdigit()
-    knows_period = any(words(name) & PERIOD for name in named if name.isalpha())
-    heads_dates = Kind.DATE in table.column_kinds[:1] and not table.header[0][:1].isdigit()
-    if is_value and not knows_period and not heads_dates:
-        raise InputError("the first row holds values; put a header above it, naming the columns")
 
 
 def _items(table: Grid, spare: list[int], periods: Periods, sales: bool) -> list[int]:

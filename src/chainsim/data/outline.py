@@ -44,6 +44,9 @@ def find_table(grid: Grid, header_line: int | None) -> Outline:
         remarks.append(f"the table from line {table.lines[starts[0]]} on is not read")
         again[starts[0] :] = True
     table = with_rows(table.rows(~again), line)
+    if _gives_units(table):
+        remarks.append(f"line {table.lines[0]} is read as part of the header")
+        table = table.rows(slice(1, None))
     if (end := _end(table)) < len(table):
         remarks.append(f"notes from line {table.lines[end]} on are not read")
     return Outline(table.rows(slice(end)), line, periods, remarks)
@@ -95,6 +98,13 @@ def _without_page(grid: Grid, row: int) -> str:
 def _title(grid: Grid, line: int) -> str:
     above = int(np.searchsorted(grid.lines, line)) - 1
     return f" ({shown(''.join(grid.row(above)))})" if above >= 0 and _is_note(grid, above) else ""
+
+
+def _gives_units(table: Grid) -> bool:
+    """Whether the first row has only words, such as `pcs`, where the others have values."""
+    kinds = table.kinds[table.codes[0]]
+    words = (kinds[np.isin(table.column_kinds, VALUES)] == Kind.TEXT).any()
+    return bool(words) and len(table) > 1 and len(kinds) > 1 and not np.isin(kinds, VALUES).any()
 
 
 def _end(table: Grid) -> int:

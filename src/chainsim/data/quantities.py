@@ -10,6 +10,8 @@ from chainsim.data.options import ReadOptions
 from chainsim.data.words import DEMAND, MEASURE, UNITS, is_total, is_usual, part_named, words
 from chainsim.errors import InputError
 
+PLAIN = DEMAND | {"order", "net", "total", "of", "in", "item", "vendida", "vendidas"}
+
 
 def may_be_demand(table: Grid, column: int) -> bool:
     name = table.header[column]
@@ -62,7 +64,7 @@ def guess_quantity(table: Grid, spare: list[int], numeric: list[int]) -> list[in
     worded = [
         at for at in numeric if words(header[at]) & DEMAND and not words(header[at]) & MEASURE
     ]
-    units = [at for at in worded if words(header[at]) & UNITS]
+    units = [at for at in worded if UNITS & (own := words(header[at])) and own <= PLAIN]
     rivals = [at for at in usual or worded if at not in units]
     if len(units) == 1 and all(words(header[at]) & {"sales", "volume"} for at in rivals):
         has_cents = any(_has_fractions(table, at) for at in rivals)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from chainsim.data.calendar import lay_out
+from chainsim.data.columns import or_rows
 from chainsim.data.grid import Grid, Kind
 from chainsim.data.items import is_document
 from chainsim.data.keys import set_to
@@ -18,7 +19,11 @@ def periods_of_rows(
 ) -> Periods:
     if period:
         label = joined([table.column(at) for at in period], options.date_format)
-        periods = parse_periods(label, options.date_format)
+        try:
+            periods = parse_periods(label, options.date_format)
+        except InputError as error:
+            is_one_series = len(label.texts) == len(table) and "written alike" in str(error)
+            raise InputError(f"{error}{or_rows() if is_one_series else ''}") from None
         _check_years(table, periods, [*period, *item])
         return periods
     options.refuse("there is no period column", "date_format")

@@ -48,9 +48,8 @@ def _look_like_sales(entries: Entries, keys: Indices, count: int) -> bool:
     """Many repeats, which are neither copies nor series that are stacked without their names."""
     if entries.splitting or count < max(5, len(keys) / 10):
         return False
-    copies = pd.DataFrame({"key": keys, "y": entries.y}).duplicated().sum()
     sizes = np.bincount(np.unique(keys, return_counts=True)[1])
-    return bool(2 * copies < count and sizes[2:].max() < 0.8 * sizes.sum())
+    return bool(2 * entries.copies < count and sizes[2:].max() < 0.8 * sizes.sum())
 
 
 def added_up(entries: Entries, positions: Indices) -> Entries:

@@ -124,7 +124,7 @@ def _periods(
     table: Grid, labels: dict[int, str], years: list[int], line: int, date_format: str | None
 ) -> Periods:
     codes, texts = pd.factorize(np.array(list(labels.values()), dtype=object))
-    header = Column("the header", codes, list(texts), np.full(len(codes), line))
+    header = Column("a date in the header", codes, list(texts), np.full(len(codes), line))
     if not years:
         periods = parse_periods(header, date_format)
         if len(periods.stamps) < len(labels):

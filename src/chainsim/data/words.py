@@ -16,6 +16,7 @@ USUAL_NAMES = {
 }
 """Whole names that settle a column's role. The sets below are words within a name."""
 
+_USUAL = {role: _set(names) for role, names in USUAL_NAMES.items()}
 PRODUCT = _set(
     "item sku product prod article material model part stockcode upc ean gtin asin barcode series "
     "artikel artikelnummer artikelnr produkt produto producto produit prodotto articulo articolo "
@@ -40,6 +41,7 @@ MEASURE = _set(
     "price cost revenue profit margin discount tax amount usd eur gbp rate ratio percent pct share "
     "index stock inventory hand forecast budget plan target promo promotion holiday flag weekday "
     "weekend temperature temp cumulative accumulated ytd lag returned returns capacity weight per "
+    "lost refunded cancelled canceled remaining purchased available pack min max reorder safety "
     "rep person open close high low preis umsatz bestand precio preco prix prezzo temperatura"
 )
 DOCUMENT = _set("invoice transaction receipt ticket rechnung beleg factura facture invoiceno")
@@ -76,6 +78,8 @@ december dezember decembre diciembre dezembro dicembre desember декабрь
 
 def folded(text: str) -> str:
     """In lower case, without accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
@@ -89,7 +93,7 @@ MONTHS = {
 }
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 17)
 def words(name: str) -> frozenset[str]:
     """The words of `Weekly_Sales`, `InvoiceNo` or `Qty (pcs)`."""
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).replace("#", " no ")
@@ -101,7 +105,7 @@ def simplified(name: str) -> str:
 
 
 def is_usual(role: str, name: str) -> bool:
-    return simplified(name) in USUAL_NAMES[role].split()
+    return simplified(name) in _USUAL[role]
 
 
 def is_total(text: str) -> bool:
