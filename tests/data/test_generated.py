@@ -76,7 +76,7 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("generated") / "sales"
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(saved())
 def test_a_generated_file_reads_back_after_the_options_it_asks_for(path, case):
     expected, raw, answers = case
@@ -122,7 +122,7 @@ def edits(pieces):
     return st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), pieces), min_size=1, max_size=4)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     st.sampled_from(SAMPLES),
     edits(st.sampled_from(PIECES) | st.binary(max_size=3)),

@@ -16,6 +16,7 @@ EXPECTED = pd.DataFrame(
         "y": [1200.5, 3, 0, 8, 4, 5, -6, 7],
     }
 )
+RETURNED = "invoice,date,sku,type,qty / 1,2024-01-01,a,Sale,5 / 2,2024-01-01,a,Return,2"
 ASKS = {
     "days_first.csv": ({"date_format": "%d/%m/%Y"}, 'set date_format to "%d/%m/%Y" or "%m/%d/%Y"'),
     "two_tables.csv": ({"header_line": 7}, r'line 7 \("Units"\).*set header_line to 2 or 7 or 12'),
@@ -123,7 +124,39 @@ def test_sheets_are_chosen_and_merged_names_stand_for_each_row(tmp_path):
         ),
         ("t,sku,bin,y / 1,a,7,1 / 1,a,8,2 / 2,a,7,3 / 2,a,8,4", {}, r'item to \["sku", "bin"\]'),
         ("t,sku,y / 1,a,1 / 1,b,2 / 2,a,3", {"item": "none", "repeats": "sum"}, {"y": [3, 3]}),
-        ("Order Date,Ship Date,qty / 2024-01-01,2024-01-03,1", {}, "period column is not clear"),
+        ("Due Date,Ship Date,qty / 2024-01-01,2024-01-03,1", {}, "period column is not clear"),
+        (
+            "Ship Date,Order Date,qty / 2024-01-05,2024-01-02,1 / 2024-01-05,2024-01-01,2",
+            {},
+            {"qty": [2, 1]},
+        ),
+        ("Year,Nov,Dec,Jan,Feb / 2024,1,2,3,4", {}, "in place of fiscal ones"),
+        (
+            "year,month,y / 2024,Nov,1 / 2024,Dec,2 / 2024,Jan,3",
+            {},
+            "line 4: .* in place of fiscal ones",
+        ),
+        (
+            "year,month,week,y / 2024,1,1,5 / 2024,1,2,6 / 2024,2,1,7",
+            {"repeats": "sum"},
+            {"y": [11, 7]},
+        ),
+        (",2024-01,2024-02,2024-03 / sku,Actual,Actual,Actual / a,1,2,3", {}, {"a": [1, 2, 3]}),
+        ("w3 / 53 / 3", {}, {"w3": [53, 3]}),
+        ("t,sales,Q1,Q2,Q3 / 1,7,1,0,0 / 2,8,0,1,0", {}, {"sales": [7, 8]}),
+        # Single sales.
+        (RETURNED, {}, 'line 3: type is "Return", .* set returns to "subtract" or "drop"'),
+        (RETURNED, {"returns": "subtract"}, {"a": [3]}),
+        (RETURNED, {"returns": "drop"}, {"a": [5]}),
+        (RETURNED.replace("n,2", "n,-2"), {}, {"a": [3]}),
+        ("invoice,t,sku,uom,qty / 1,1,a,EA,5 / 2,1,a,Case,2", {}, "more than one uom"),
+        ("invoice,t,sku,qty / 1,1,4.00638E+12,5 / 2,1,4.00638E+12,2", {}, "has rounded"),
+        ("invoice,t,what / 1,1,tea / 2,1,bun / 2,1,tea", {}, 'set item to one of "what"'),
+        (
+            "invoice,t,what / 1,1,tea / 2,1,bun / 2,1,tea",
+            {"item": "what"},
+            {"tea": [2], "bun": [1]},
+        ),
         ("label,y / x,5 / z,6", {}, 'set period to "row"'),
         ("label,y / x,5 / z,6", {"period": "row"}, {"y": [5, 6]}),
         ("a,2024-01-01,5 / a,2024-01-02,6", {}, "put a header above it"),
@@ -136,7 +169,22 @@ def test_sheets_are_chosen_and_merged_names_stand_for_each_row(tmp_path):
         ('t,y,price / 1,"1,200",2.5 / 2,5,2.5', {}, {"y": [1200, 5]}),
         ("t;y;price / 1;1.200;2,5 / 2;5;2,5", {}, {"y": [1200, 5]}),
         ('t,y,price / 1,1.200,"2,5" / 2,1.300,"2,5"', {}, "set decimal"),
+        (
+            "id,t,center_id,meal_id,y / "
+            "9,1,5,1,3 / 4,1,5,2,4 / 7,1,6,1,5 / 3,2,5,1,6 / 2,2,5,2,7 / 8,2,6,1,8",
+            {},
+            {"5/1": [3, 6], "5/2": [4, 7], "6/1": [5, 8]},
+        ),
+        ("Yr,Period,y / 2024,1,7 / 2023,13,6 / 2023,12,5", {}, {"y": [5, 6, 7]}),
+        ("Source,WDI / Name,2019,2020,2021,2022 / a,1,2,3,4", {}, {"a": [1, 2, 3, 4]}),
+        ("t,y,description / 1,5, / 2,6,Easter", {}, {"y": [5, 6]}),
         # Totals.
+        (
+            "sku,1,2,3 / Fruit,3,3,3 / fig,1,1,1 / pear,2,2,2 / "
+            "Veg,1,2,3 / kale,1,2,3 / Total,4,5,6",
+            {},
+            "2 times .* so some are subtotals",
+        ),
         (
             "sku,1,2,3 / Colgate Total,9,9,9 / b,1,2,3",
             {},

@@ -35,6 +35,9 @@ def records_of(labels, name="date", **options):
         ("1/13/2024 12:00:00 AM|1/14/2024 12:00:00 AM", "2024-01-13", "2024-01-15", 7),
         ("2024-01-01T00:00:00+09:00|2024-01-08T00:00:00+09:00", "2024-01-01", "2024-01-15", 52),
         ("2024-01-01 22:00|2024-01-01 23:00", "2024-01-01 22:00:00", "2024-01-02", 24),
+        ("2024-01-01/2024-01-07|2024-01-08/2024-01-14", "2024-01-01", "2024-01-15", 52),
+        ("W/C 1 Jan 2024|W/C 8 Jan 2024", "2024-01-01", "2024-01-15", 52),
+        ("FY23 P12|FY24 P01", "12", "14", 12),
         ("45292|45299", "2024-01-01", "2024-01-15", 52),
         ("w009|w010", "9", "11", 52),
         ("10|20", "10", "30", 1),
@@ -71,7 +74,7 @@ def test_labels_give_a_calendar_that_runs_on(labels, first, following, season):
     ("labels", "options", "message"),
     [
         ("Jan-01|Jan-08|Jan-15|Feb-05", {}, "with their year"),
-        ("2023-W52|2023-W53", {}, 'line 3: date is "2023-W53"'),
+        ("2023-W52|2023-W53", {}, "line 3: 2023-W53 is no ISO week"),
         ("2023-12|2023-13|2024-01", {}, "date is"),
         ("13/01/2024|01/14/2024", {}, "all written alike"),
         ("2024-02-28|2024-02-30", {}, 'line 3: date is "2024-02-30"'),
@@ -88,6 +91,11 @@ def test_labels_give_a_calendar_that_runs_on(labels, first, following, season):
 def test_periods_that_are_wrong_or_doubtful_are_refused(labels, options, message):
     with pytest.raises(chainsim.InputError, match=message):
         records_of(labels, **options)
+
+
+def test_a_column_named_for_weeks_is_not_read_as_months():
+    for labels in ("2024-01|2024-02", "01.2024|02.2024", "202401|202402"):
+        assert records_of(labels, "CalWeek").calendar.text(1) == "2024-01-08"
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ from chainsim.data.periods import ORDERS, WHOLE, counts_periods, numbered, part_
 from chainsim.data.words import (
     CODE,
     DATE,
+    FILLERS,
     PERIOD,
     is_usual,
     part_named,
@@ -17,6 +18,8 @@ from chainsim.data.words import (
 from chainsim.errors import InputError
 from chainsim.spec import choose_from
 
+WHEN = {"order", "invoice", "sale", "sales", "transaction", "start", "starting", "begin"}
+"""Of several dates, the one on which demand arose, or with which its period starts."""
 LAST_OF = {"quarter": 4, "month": 12, "week": 53, "day": 31}
 
 
@@ -65,11 +68,17 @@ def guess_period(table: Grid, spare: list[int]) -> list[int]:
         return usual
     if len(exact := [at for at in spare if simplified(header[at]) in DATE]) == 1:
         return exact
-    worded = [at for at in spare if (own := words(header[at]) - CODE) and own <= PERIOD]
+    if len(dated) > 1 and len(own := [at for at in dated if words(header[at]) & WHEN]) == 1:
+        return own
+    worded = [at for at in spare if _is_about_time(header[at]) and len(header) > 1]
     found = dated or _parts(table, spare) or usual or worded or _unnamed(table, spare)
     if len(found) > 1 and (dated or found is usual or found is worded):
         raise not_clear(table, "period", found)
     return found
+
+
+def _is_about_time(name: str) -> bool:
+    return bool(own := words(name) - CODE - FILLERS) and own <= PERIOD
 
 
 def _names_items(name: str) -> bool:
@@ -89,12 +98,17 @@ def _parts(table: Grid, spare: list[int]) -> list[int]:
     for at in spare[:20]:
         if table.column_kinds[at] == Kind.TEXT and (part := part_of(table.column(at))):
             parts.setdefault(part, at)
+    if {"week", "month"} <= parts.keys() and _largest(table, parts["week"]) <= 6:
+        del parts["week"]  # The week of the month.
     if "day" in parts and (table.column_kinds[parts["day"]] != Kind.NUMBER or "week" in parts):
-        parts = parts if _largest(table, parts["day"]) > 7 else parts | {"day": -1}
+        parts = {p: at for p, at in parts.items() if p != "day" or _largest(table, at) > 7}
     for order in reversed(ORDERS):
-        if all(parts.get(part, -1) >= 0 for part in order):
+        if all(part in parts for part in order):
             runs_on = _largest(table, parts[order[-1]]) > LAST_OF[order[-1]]
             return [parts[order[-1]]] if runs_on else sorted(parts[part] for part in order)
+    periods = [at for at in spare if simplified(table.header[at]) in ("period", "periode")]
+    if len(periods) == 1 and 0 < _largest(table, periods[0]) <= 13:
+        return sorted([parts["year"], *periods])
     return []
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 from chainsim.data.calendar import Stamps, lay_out
 from chainsim.data.grid import Column
 from chainsim.data.keys import set_to, spelled
-from chainsim.data.shapes import TIME, WEEK, WEEKDAY, ZONE
-from chainsim.data.words import MONTHS, folded
+from chainsim.data.shapes import TIME, UNTIL, WEEK, WEEK_OF, WEEKDAY, ZONE
+from chainsim.data.words import MONTHS, PARTS, folded, words
 from chainsim.errors import InputError
 from chainsim.spec import shown
 
@@ -39,12 +39,19 @@ def parse_dates(column: Column, date_format: str | None) -> tuple[Stamps, str]:
         days, seconds = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
     codes, distinct = pd.factorize(np.array(days, dtype=object))
     labels = list(distinct)
+    if not date_format and words(column.name) & PARTS["week"]:
+        labels = [_as_week(label) for label in labels]
     whole, fitted = _readings(labels, date_format)
     if not whole:
         numbers = [label.isdigit() for label in labels]
         if date_format is None and len(labels) < 2 * sum(numbers) < 2 * len(labels):
             fitted = numbers.index(False)
         wrong = int(np.argmax(codes == fitted))
+        if re.fullmatch(r"[0-9]{4}-W(00|53)", labels[fitted]):
+            raise InputError(
+                f"line {column.line_of(wrong)}: {labels[fitted]} is no ISO week; give the date on "
+                "which each week starts, or number the weeks straight through"
+            )
         raise InputError(
             f"line {column.line_of(wrong)}: {column.name} is {shown(column.texts[wrong])}; give "
             "whole numbers or dates such as 2024-01-31 in every row, all written alike and with "
@@ -62,6 +69,12 @@ def parse_dates(column: Column, date_format: str | None) -> tuple[Stamps, str]:
     if "%y" in form and dates.max() - dates.min() > np.timedelta64(61 * 365, "D"):
         raise InputError(f"the years in {column.name} leave the century in doubt; give four digits")
     return dates[codes] + np.array(seconds, "m8[s]"), remark
+
+
+def _as_week(label: str) -> str:
+    """In a column of weeks, 2024-05 is not May."""
+    label = re.sub(r"^([0-9]{4})[-/._ ]([0-9]{1,2})$", r"\1-W\2", label)
+    return re.sub(r"^([0-9]{1,2})[-/._ ]([0-9]{4})$", r"\2-W\1", label)
 
 
 def _readings(labels: list[str], date_format: str | None) -> tuple[dict[str, Stamps], int]:
@@ -124,7 +137,9 @@ def _plain(label: str) -> str:
     """Numbers and English abbreviations with a space between, and a quarter as its first month."""
     if len(label) > 100:
         return ""
-    text = re.sub(rf"^{WEEKDAY}\b|(?<=[0-9])(st|nd|rd|th)\b|\bde\b", "", folded(label))
+    text = re.sub(
+        rf"^{WEEKDAY}\b|^{WEEK_OF}|{UNTIL}$|(?<=[0-9])(st|nd|rd|th)\b|\bde\b", "", folded(label)
+    )
     text = re.sub(r"(?<![0-9])([1-4])q(?=.?[0-9]{2})", r"q\1 ", text)
     text = re.sub(r"q([1-4])(?![0-9])", lambda q: f" {ABBREVIATIONS[int(q[1]) * 3 - 3]} ", text)
     text = re.sub(r"(?<=[0-9]{4})[- ]?m(?=[0-9])|[年月日]", " ", text)

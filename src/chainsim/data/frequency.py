@@ -30,7 +30,9 @@ def place(entries: Entries, options: ReadOptions) -> Placed:
     stamps, wanted = periods.stamps, options.frequency
     positions, own = lay_out(stamps)
     if own.unit == "number":
-        _refuse_restarts(entries)
+        if stamps[0] == 1 and stamps[-1] in (12, 52, 53):
+            mend = "give each its year, in a column named year or as in 2024-W01"
+            _refuse_restarts(entries, stamps, stamps[-1], mend)
         if wanted and periods.counted not in (None, wanted):
             raise InputError(
                 f'{spelled("frequency")} is "{wanted}", but numbered {periods.counted}s cannot be '
@@ -39,6 +41,8 @@ def place(entries: Entries, options: ReadOptions) -> Placed:
         counted = wanted or (periods.counted if own.step == 1 else None)
         remark = f"each taken as one {wanted}" if wanted else ""
         return Placed(stamps, positions, replace(own, counted=counted), remark)
+    if own.frequency == "month" and periods.from_parts:
+        _refuse_restarts(entries, positions, 12, "give calendar years in place of fiscal ones")
     if entries.transactions and not _is_coarse(stamps, own):
         positions, own = by_open_days(stamps) if wanted != "hour" else (positions, own)
         wanted = wanted or "day"
@@ -61,23 +65,15 @@ def place(entries: Entries, options: ReadOptions) -> Placed:
     return _with_ends(placed, placed.positions[ends], is_partial, options.partial)
 
 
-def _refuse_restarts(entries: Entries) -> None:
-    """Weeks 51, 52, 1, 2 are of two years, and sorting them would put the later one first."""
-    periods = entries.periods
-    if periods.stamps[0] != 1 or periods.stamps[-1] not in (12, 52, 53):
-        return
+def _refuse_restarts(entries: Entries, numbers: Indices, cycle: int, mend: str) -> None:
+    """Rows that run 11, 12, 1, 2 under one year, or none, are of two: sorting would swap them."""
     order = np.argsort(entries.items.codes, kind="stable")
-    numbers, same_item = (
-        periods.stamps[periods.codes[order]],
-        np.diff(entries.items.codes[order]) == 0,
-    )
-    steps = np.diff(numbers) * same_item
-    restarts = steps == 1 - periods.stamps[-1]
-    if restarts.any() and (steps > 0).sum() > 0.9 * ((steps != 0) & ~restarts).sum():
-        raise InputError(
-            f"line {entries.lines[order[restarts.argmax() + 1]]}: the periods start again at 1; "
-            "give each its year, in a column named year or as in 2024-W01"
-        )
+    steps = np.diff(numbers.astype(np.int32)[entries.periods.codes[order]])
+    steps[np.diff(entries.items.codes[order]) != 0] = 0
+    restarts = steps == 1 - cycle
+    if restarts.any() and (steps == 1).sum() > 0.8 * ((steps != 0) & ~restarts).sum():
+        line = entries.lines[order[restarts.argmax() + 1]]
+        raise InputError(f"line {line}: the periods start again, in the same year or none; {mend}")
 
 
 def _is_coarse(stamps: Stamps, own: Calendar) -> bool:

@@ -1,7 +1,7 @@
 """Which row of a file is the header, and whether the rows under it line up with it."""
 
-from collections import Counter
 from dataclasses import replace
+from statistics import multimode
 
 import numpy as np
 import pyarrow as pa
@@ -73,13 +73,13 @@ def _filled(grid: Grid) -> tuple[Codes, int]:
     filled = np.count_nonzero(grid.codes[:SEARCHED], axis=1)
     several = filled[filled > 1]
     counted = several if len(several) >= min(3, len(filled) / 2) else filled
-    return filled, int(Counter(counted.tolist()).most_common(1)[0][0])
+    return filled, max(multimode(counted.tolist()))
 
 
 def demand_header(grid: Grid) -> int:
     """Of the fuller rows above the data, the one that is most like a header."""
     filled, usual = _filled(grid)
-    kinds = grid.kinds[grid.codes[: SEARCHED + 1]]
+    kinds = grid.kinds[grid.codes[: SEARCHED + 2]]
     valued = np.isin(kinds, VALUES).sum(axis=1) > 0
     indexed = (grid.codes[:SEARCHED, 0] == 0) & (usual == 2) & (grid.widths[:SEARCHED] > 1)
     rows = np.flatnonzero((2 * filled > usual) | (filled > 2) | indexed).tolist()
@@ -87,7 +87,9 @@ def demand_header(grid: Grid) -> int:
     for row in rows:
         if (found := headings(grid, row)) and row + 1 < len(grid):
             below = kinds[row + 1, list(found.labels)]
-            is_first = found.kind != "numbers" or row == rows[0]
+            is_first = found.kind != "numbers" or filled[row] > filled[:row].max(initial=0) + 1
+            if not valued[row + 1] and row + 2 < len(grid) and len(below) > 2:
+                below = kinds[row + 2, list(found.labels)]  # Past a row of units.
             if is_first and (below <= Kind.NUMBER).all():
                 return int(row)
         roles = 0 if Kind.DATE in kinds[row] else _roles(grid.row(row), bool(valued[row]))
@@ -95,7 +97,8 @@ def demand_header(grid: Grid) -> int:
             return int(row)
         blanks_above = grid.lines[row] - row if not valued[row] else 0
         merits[row] = (filled[row] >= usual - 1, roles, not valued[row], filled[row], blanks_above)
-        if valued[row] and row > 1 and (kinds[row - 2 : row] == kinds[row]).all():
+        in_run = row > 1 and valued[row - 2 : row + 1].all() and row - 2 in merits
+        if in_run and (usual > 5 or (kinds[row - 2 : row] == kinds[row]).all()):
             break
     named = [row for row in merits if merits[row][1] or merits[row][2]]
     return int(max(named, key=lambda row: merits[row]) if named else rows[0])

@@ -17,9 +17,10 @@ YEAR = re.compile(r"(19|20)[0-9]{2}")
 
 
 class Headings(NamedTuple):
-    """The label of each column that is a period. `kind` is "dates", "parts" or "numbers".
+    """The label of each column that is a period.
 
-    Parts are months or quarters that lack their year.
+    `kind` is "dates", "numbers", "parts" for months or quarters that lack their year, or
+    "two rows" where the year stands above them.
     """
 
     labels: dict[int, str]
@@ -41,7 +42,7 @@ def headings(grid: Grid, row: int) -> Headings | None:
     if len(labels) < 3:
         return None
     if row and (dates := _under_years(labels, grid.row(row - 1), bool(parts))):
-        return Headings(dates, "dates")
+        return Headings(dates, "two rows")
     if parts:
         return Headings(parts, "parts")
     numbers = [int(re.findall("[0-9]+", label)[0]) for label in labels.values()]

@@ -62,6 +62,8 @@ def rank(table: Grid, column: int) -> int | None:
     if simplified(name) in PRODUCT or own in ({"code"}, {"codigo"}):
         return 1
     is_plain = own <= PRODUCT | GROUP | CODE and not any(map(str.isdigit, name))
+    if own & {"id", "code", "cod", "key"} and not own & PRODUCT and not is_document(name):
+        return 3
     if not own or own & (MEASURE | DEMAND) or (kind != Kind.TEXT and not is_plain):
         return None
     if own & GROUP:
@@ -85,20 +87,27 @@ def is_counter(table: Grid, column: int) -> bool:
     return len(texts) > 2 and texts == [str(start + at) for at in range(len(texts))]
 
 
-def guess_items(table: Grid, spare: list[int], periods: Codes, *, split: bool) -> list[int]:
+def guess_items(
+    table: Grid, spare: list[int], periods: Codes, *, split: bool, wide: bool = False
+) -> list[int]:
     """Those with usual names, then a product's, and if `split`, those that tell rows apart."""
     ranks = {at: own for at in spare if (own := rank(table, at)) is not None}
     chosen = [at for at in ranks if ranks[at] == 0]
-    is_long = bool(periods.any())
-    for at in [at for at in chosen if is_long and simplified(table.header[at]) == "id"]:
+    for at in [at for at in chosen if not wide and simplified(table.header[at]) == "id"]:
         if is_counter(table, at) or (len(ranks) > 1 and not repeats(table, [at], periods * 0)):
             chosen.remove(at)
             spare = [other for other in spare if other != at]
+    named = [at for at in chosen if simplified(table.header[at]) != "id"]
+    if wide and named and not repeats(table, named, periods):
+        chosen = named
     products = sorted((at for at in ranks if ranks[at] in (1, 2)), key=lambda at: ranks[at])
-    products = [at for at in products if not is_long or np.ptp(table.codes[:, at])]
+    products = [at for at in products if wide or np.ptp(table.codes[:, at])]
     lacks_product = not any(words(table.header[at]) & PRODUCT for at in chosen)
-    if products and lacks_product and (not chosen or repeats(table, chosen, periods)):
-        chosen.append(products[0])
+    if products and lacks_product:
+        # Beside a single series, a description is more likely a note on the period.
+        is_note = words(table.header[products[0]]) <= DESCRIPTION and not wide
+        if not (is_note or chosen) or repeats(table, chosen, periods):
+            chosen.append(products[0])
     if split:
         texts = [at for at in spare if at in ranks or table.column_kinds[at] == Kind.TEXT]
         chosen += splitting(table, chosen, [at for at in texts if at not in chosen], periods)
@@ -113,8 +122,9 @@ def splitting(table: Grid, chosen: list[int], others: list[int], periods: Codes)
     left, span = before, int(periods.max()) + 1
     for at in others[:30]:
         codes = _codes(table, [*chosen, *added, at])
-        is_dense = len(table) >= LEAST_DENSITY * span * (int(codes.max()) + 1)
-        if (is_dense or rank(table, at) == 3) and (now := _repeats(codes, periods)) < left:
+        periods_each = len(table) / (int(codes.max()) + 1)
+        least = min(span, 3) if rank(table, at) == 3 else max(min(span, 3), LEAST_DENSITY * span)
+        if periods_each >= least and (now := _repeats(codes, periods)) < left:
             added.append(at)
             left = now
         if not left:
@@ -122,8 +132,7 @@ def splitting(table: Grid, chosen: list[int], others: list[int], periods: Codes)
     for at in added[-2::-1]:
         if repeats(table, [*chosen, *(other for other in added if other != at)], periods) == left:
             added.remove(at)
-    items = int(_codes(table, [*chosen, *added]).max()) + 1
-    return added if 20 * left < before and len(table) >= min(span, 3) * items else []
+    return added if 20 * left < before else []
 
 
 def repeats(table: Grid, columns: list[int], periods: Codes) -> int:
@@ -132,7 +141,13 @@ def repeats(table: Grid, columns: list[int], periods: Codes) -> int:
 
 
 def _repeats(items: Codes, periods: Codes) -> int:
-    keys = np.sort(items.astype(np.int64) * (int(periods.max()) + 1) + periods)
+    span = int(periods.max()) + 1
+    keys = items.astype(np.int64) * span + periods
+    if (size := (int(items.max()) + 1) * span) <= 8 * len(keys):
+        seen = np.zeros(size, bool)
+        seen[keys] = True
+        return len(keys) - int(seen.sum())
+    keys.sort()
     return int((keys[1:] == keys[:-1]).sum())
 
 

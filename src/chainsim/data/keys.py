@@ -47,6 +47,11 @@ KEYS = {
     "repeats": Key(
         "What several rows for one item and period give", '"sum", "count" or "refuse"', "HOW"
     ),
+    "returns": Key(
+        "What becomes of lines that a column marks as returned or cancelled",
+        '"subtract", "drop" or "keep"',
+        "HOW",
+    ),
     "totals": Key("What becomes of items that are named like totals", '"keep" or "drop"', "HOW"),
     "layout": Key(
         "How the table is arranged, where the file leaves doubt",

@@ -4,15 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from chainsim.arrays import Array
 from chainsim.data.columns import guess_period, named, not_clear, or_rows
 from chainsim.data.entries import Entries
 from chainsim.data.grid import Grid, Kind
 from chainsim.data.header import check_widths, refuse_values_as_header
+from chainsim.data.item_columns import read_item_columns
 from chainsim.data.items import (
-    Items,
     guess_items,
     is_counter,
     is_document,
@@ -27,6 +26,7 @@ from chainsim.data.outline import Outline
 from chainsim.data.periods import Periods
 from chainsim.data.quantities import choose_quantities, guess_quantity, may_be_demand
 from chainsim.data.rows import periods_of_rows, shows_transactions
+from chainsim.data.sales import check_addable, with_returns
 from chainsim.data.totals import without_total_rows
 from chainsim.errors import InputError
 
@@ -54,6 +54,7 @@ def read_period_rows(outline: Outline, options: ReadOptions, extra: Sequence[str
     if not period and options.period is None and len(spare) + len(quantity or ()) > 1:
         raise not_clear(table, "period", spare, or_rows())
     periods = periods_of_rows(table, period, item or [], options)
+    extras = _further(table, further, options)
     sales = shows_transactions(table, spare, periods) or options.repeats == "count"
     if options.repeats == "count":
         options.refuse("the rows are to be counted", "quantity")
@@ -61,36 +62,56 @@ def read_period_rows(outline: Outline, options: ReadOptions, extra: Sequence[str
         is_plain = item is None and not sales and not repeats(table, [], periods.codes)
         quantity, is_wide = choose_quantities(table, spare, numeric, options, is_plain, sales)
         if is_wide:
-            entries = _item_columns(table, quantity, item or [], periods, further, options)
+            entries = read_item_columns(table, quantity, item or [], periods, extras, options)
             unused = [table.name(at) for at in sorted(set(spare) - set(quantity))]
             return replace(entries, spare=unused, remarks=[*entries.remarks, remark])
     elif options.layout == "item_columns":
         options.refuse("each item has its own column", "quantity")
     spare = [at for at in spare if at not in (quantity or ())]
-    if item is None:
-        item = _items(table, spare, periods, sales)
-    if item and not period:
+    entries = _one_column(table, spare, item, periods, quantity or [], sales, options)
+    if len(entries.items.ids.columns) and not period:
         raise InputError("there is no period column; add one, with a date or a number in each row")
+    return replace(entries, extra=extras, remarks=[remark, *entries.remarks])
+
+
+def _one_column(
+    table: Grid,
+    spare: list[int],
+    item: list[int] | None,
+    periods: Periods,
+    quantity: list[int],
+    sales: bool,
+    options: ReadOptions,
+) -> Entries:
+    """With no column of quantities, each row is one unit."""
+    y, remarks = np.ones(len(table)), []
+    if quantity:
+        numbers = parse_numbers(table, quantity, options.decimal)
+        y, remarks = numbers.values.ravel(), [numbers.remark]
+    known = guess_items(table, spare, periods.codes, split=False) if item is None else item
+    marking: list[int] = []
+    if sales or options.returns or repeats(table, known, periods.codes):
+        others = [at for at in spare if at not in known]
+        y, marking, remark = with_returns(table, others, y, options.returns)
+        remarks.append(remark)
+    if not marking:
+        options.refuse("no column marks lines as returned or cancelled", "returns")
+    spare = [at for at in spare if at not in marking]
+    item = _items(table, spare, periods, sales) if item is None else item
     spare = [at for at in spare if at not in item]
-    y, how = (
-        parse_numbers(table, quantity, options.decimal) if quantity else (np.ones(len(table)), "")
-    )
-    is_repeated = not sales and repeats(table, item, periods.codes)
-    apart = splitting(table, item, spare, periods.codes) if is_repeated else []
-    return Entries(
-        items_in(table, item),
-        periods,
-        y.ravel(),
-        table.lines,
-        table.name(quantity[0]) if quantity else "rows counted",
-        [table.name(at) for at in spare],
-        [remark, how],
-        _further(table, further, options),
-        [table.name(at) for at in sorted([*item, *apart])] if apart else [],
-        sales,
-        repeats(table, [*item, *(quantity or ()), *spare[:30]], periods.codes)
-        if is_repeated
-        else 0,
+    name = table.name(quantity[0]) if quantity else "rows counted"
+    unused = [table.name(at) for at in spare]
+    entries = Entries(items_in(table, item), periods, y, table.lines, name, unused, remarks)
+    if not sales and not repeats(table, item, periods.codes):
+        return entries
+    check_addable(table, item, spare)
+    if sales:
+        return replace(entries, transactions=True)
+    apart = splitting(table, item, spare, periods.codes)
+    return replace(
+        entries,
+        splitting=[table.name(at) for at in sorted([*item, *apart])] if apart else [],
+        copies=repeats(table, [*item, *quantity, *marking, *spare[:30]], periods.codes),
     )
 
 
@@ -118,33 +139,3 @@ def _items(table: Grid, spare: list[int], periods: Periods, sales: bool) -> list
     if not item and texts and (sales or repeats(table, [], periods.codes) > len(table) / 10):
         raise not_clear(table, "item", texts, f", or {single}")
     return item
-
-
-def _item_columns(
-    table: Grid,
-    columns: list[int],
-    item: list[int],
-    periods: Periods,
-    further: dict[str, int],
-    options: ReadOptions,
-) -> Entries:
-    """The items of each row, such as a store's, with each column as one more id."""
-    names = [table.name(at) for at in columns]
-    if (twice := pd.Index(names).duplicated()).any():
-        raise InputError(f'2 columns are called "{names[twice.argmax()]}"; rename one')
-    rows, count = items_in(table, item), len(columns)
-    ids = rows.ids.loc[rows.ids.index.repeat(count)].reset_index(drop=True)
-    ids["column" if "item" in ids else "item"] = pd.Series(names * len(rows.ids), dtype=object)
-    codes = np.add.outer(rows.codes * count, np.arange(count, dtype=np.int32)).ravel()
-    numbers = parse_numbers(table, columns, options.decimal)
-    extra = _further(table, further, options)
-    return Entries(
-        Items(codes, ids, np.repeat(rows.lines, count)),
-        periods._replace(codes=np.repeat(periods.codes, count)),
-        numbers.values.ravel(),
-        np.repeat(table.lines, count),
-        "demand",
-        [],
-        ["one column for each item", numbers.remark],
-        {name: np.repeat(values, count) for name, values in extra.items()},
-    )

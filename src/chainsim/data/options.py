@@ -26,6 +26,7 @@ class ReadOptions(Spec):
     partial: Literal["keep", "drop"] | None = _option("partial")
     gaps: Gaps | None = _option("gaps")
     repeats: Literal["sum", "count", "refuse"] | None = _option("repeats")
+    returns: Literal["subtract", "drop", "keep"] | None = _option("returns")
     totals: Literal["keep", "drop"] | None = _option("totals")
     layout: Literal["long", "item_columns", "period_columns"] | None = _option("layout")
     sheet: str | None = _option("sheet")

@@ -1,6 +1,7 @@
 """Where the table lies among a file's titles, notes and other tables."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,8 @@ def find_table(grid: Grid, header_line: int | None) -> Outline:
     table = with_rows(table.rows(~again), line)
     if _gives_units(table):
         remarks.append(f"line {table.lines[0]} is read as part of the header")
-        table = table.rows(slice(1, None))
+        names = [own or below for own, below in zip(table.header, table.row(0), strict=False)]
+        table = replace(table.rows(slice(1, None)), header=names)
     if (end := _end(table)) < len(table):
         remarks.append(f"notes from line {table.lines[end]} on are not read")
     return Outline(table.rows(slice(end)), line, periods, remarks)

@@ -54,7 +54,7 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
             f"({records.calendar.text(period)}); fill it in, or "
             + set_to("gaps", "recent_median", "carry_forward", "zero")
         )
-    if gaps is None and records.transactions:
+    if gaps in (None, "zero") and records.transactions:
         gaps, recorded = "zero", recorded | missing
     if gaps is None:
         _refuse_if_gaps_may_be_zeros(recorded, missing, records.understood)
@@ -68,6 +68,10 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
         how = f"the median of the item's last {RECENT} values"
     understood = records.understood
     understood += f" {count:,} missing value(s) filled with {how}." if count else " No gaps."
+    if count and gaps is None and np.abs(values[recorded]).min() == 1:
+        understood += (
+            f" The file has ones but no zeros: {set_to('gaps', 'zero')} if gaps are zeros."
+        )
     if late := int((starts > 0).sum()):
         understood += f" {late:,} item(s) start late, and train on fewer periods."
     facts = understood, records.sha256, records.calendar, records.ids, _extra(records)

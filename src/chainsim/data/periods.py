@@ -21,6 +21,7 @@ Labels = Mapping[Any, int]
 """The period of each number or date in a file."""
 WHOLE = re.compile(r"(-?[0-9]{1,9})(\.0+)?")
 NUMBERED = re.compile(r"([^\W\d_]+)[-_. ]{0,3}([0-9]{1,6})")
+OF_YEAR = re.compile(r"(?:FY ?)?[0-9]{2,4}[-_/ ]?P0?[1-9][0-9]?")
 FOOTNOTE = re.compile(r"(?<!\s)(\s+[a-z]|\s*\(\w\)|\s*[*†]+)$")
 ORDERS = (["year", "quarter"], ["year", "month"], ["year", "week"], ["year", "month", "day"])
 
@@ -28,7 +29,8 @@ ORDERS = (["year", "quarter"], ["year", "month"], ["year", "week"], ["year", "mo
 class Periods(NamedTuple):
     """Entry i is of `stamps[codes[i]]`, and the stamps are distinct and ascending.
 
-    `counted` is the frequency that numbered periods are named after.
+    `counted` is the frequency that numbered periods are named after. `from_parts` says that
+    the years were given apart from the rest.
     """
 
     name: str
@@ -36,6 +38,7 @@ class Periods(NamedTuple):
     stamps: Stamps
     counted: str | None = None
     remark: str = ""
+    from_parts: bool = False
 
 
 def parse_periods(column: Column, date_format: str | None) -> Periods:
@@ -51,6 +54,12 @@ def parse_periods(column: Column, date_format: str | None) -> Periods:
             remark = "dates read as a spreadsheet's day numbers"
     elif date_format is None and (found := numbered(column.texts)):
         stamps, counted = np.array(found[1]), part_named(found[0]) or counted
+    elif date_format is None and all(map(OF_YEAR.fullmatch, column.texts)):
+        # A company's own periods have no dates, so they are numbered straight through.
+        years, numbers = np.array([re.findall("[0-9]+", text) for text in column.texts], int).T
+        stamps = (years - years.min()) * numbers.max() + numbers
+        remark = f"periods numbered on from those of {years.min()}, {numbers.max()} to a year"
+        counted = {4: "quarter", 12: "month", 52: "week", 53: "week"}.get(numbers.max())
     elif date_format is None and (first := _first_of_one_year(column.texts)):
         stamps, counted = first + np.arange(len(column.texts)), "month"
     if stamps is None:
@@ -121,12 +130,19 @@ def joined(columns: Sequence[Column], date_format: str | None) -> Column:
         texts = [" ".join(cells) for cells in zip(*parts, strict=True)]
     elif any(sorted(order) == sorted(map(str, roles)) for order in ORDERS):
         texts = [_label(dict(zip(roles, cells, strict=True))) for cells in zip(*parts, strict=True)]
+    elif len(roles) == 2 and set(roles) == {"year", None} and all(map(_are_whole, parts)):
+        years, numbers = parts if roles[0] else parts[::-1]
+        texts = [f"{year} P{number}" for year, number in zip(years, numbers, strict=True)]
     else:
         raise InputError(
             f"it is not clear how {listed(names)} make a date; set {spelled('date_format')} to "
             'their order with spaces between, such as "%Y %m", or "%G %V" for weeks'
         )
     return Column(" and ".join(names), codes, texts, columns[0].lines)
+
+
+def _are_whole(texts: list[str]) -> bool:
+    return all(text.isdigit() for text in texts)
 
 
 def part_of(column: Column) -> str | None:

@@ -46,8 +46,8 @@ def read_demand(
         quantity: The column of demand. All three are found by name and content if left out.
         decimal: "." or ",", for a file in which 1,234 could mean either.
         date_format: A `strptime` format, for a file in which 01/02/2024 could mean either.
-        options: `frequency`, `partial`, `gaps`, `repeats`, `totals`, `layout`, `sheet`,
-            `header_line`, `separator` and `encoding`, as for a scenario's demand file.
+        options: `frequency`, `partial`, `gaps`, `repeats`, `returns`, `totals`, `layout`,
+            `sheet`, `header_line`, `separator` and `encoding`, as for a scenario's demand file.
 
     Returns:
         Columns `unique_id`, `ds` and `y`, with items in the file's order and periods ascending.

@@ -25,7 +25,7 @@ def periods_of_rows(
             is_one_series = len(label.texts) == len(table) and "written alike" in str(error)
             raise InputError(f"{error}{or_rows() if is_one_series else ''}") from None
         _check_years(table, periods, [*period, *item])
-        return periods
+        return periods._replace(from_parts=len(period) > 1)
     options.refuse("there is no period column", "date_format")
     rows = np.arange(len(table), dtype=np.int32)
     if options.period is not None:

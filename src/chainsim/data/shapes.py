@@ -3,7 +3,7 @@
 from chainsim.data.words import MONTHS
 
 DASH = "[-–—]"
-MISSING = rf"|na|n/a|#n/a|#nv|n\.a\.|nan|null|none|<na>|\\n|\.\.+|{DASH}"
+MISSING = rf"|na|n/a|#n/a|#nv|n\.a\.|nan|null|none|<na>|\\n|\.+|{DASH}"
 UNIT = r"[$€£¥₹]|r\$|usd|eur|gbp|pcs?|ea|units?|stk?|kg"
 NUMBER = (
     rf"[-+−(]?(?:{UNIT})? ?[-(]?(?:[0-9][0-9.,'’ ]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?[-)]? ?(?:{UNIT})?"
@@ -12,6 +12,8 @@ TIME = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? ?(?:[ap]m)?"
 ZONE = r" ?(?:z|utc|gmt|[-+][0-9]{2}(?::?[0-9]{2})?)"
 WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
 WEEK = "(?:w|wk|week|kw|cw)"
+WEEK_OF = r"(?:w/?[ce]\.?|(?:wk|week) (?:of|end(?:ing)?|start(?:ing)?|beginning|commencing)):? ?"
+UNTIL = r"(?:/| - | to )[0-9]{4}-[0-9]{2}-[0-9]{2}"
 MONTH = f"(?:{'|'.join(MONTHS)})"
 
 _GAP, _YEAR, _DAY = "[-/.,_' ]*", "(?:1[89]|2[01])[0-9]{2}", "(?:[0-2]?[0-9]|3[01])"
@@ -25,4 +27,6 @@ _DATES = [
     rf"{_ANY_YEAR}{_GAP}q[1-4]|(?:q[1-4]|[1-4]q){_GAP}{_ANY_YEAR}",
     rf"{_YEAR}年[0-9]{{1,2}}月(?:{_DAY}日)?",
 ]
-DATE = rf"(?:{WEEKDAY}[, ]+)?(?:{'|'.join(_DATES)})\.?(?:[ t,]+{TIME}(?:{ZONE})?)?"
+DATE = (
+    rf"(?:{WEEKDAY}[, ]+|{WEEK_OF})?(?:{'|'.join(_DATES)})\.?(?:[ t,]+{TIME}(?:{ZONE})?|{UNTIL})?"
+)

@@ -46,7 +46,8 @@ def settle_repeats(entries: Entries, names: list[str], options: ReadOptions) -> 
 
 def _look_like_sales(entries: Entries, keys: Indices, count: int) -> bool:
     """Many repeats, which are neither copies nor series that are stacked without their names."""
-    if entries.splitting or count < max(5, len(keys) / 10):
+    is_sparse = 2 * len(keys) < len(entries.items.ids) * len(entries.periods.stamps)
+    if entries.splitting or count < max(5, 0 if is_sparse else len(keys) / 10):
         return False
     sizes = np.bincount(np.unique(keys, return_counts=True)[1])
     return bool(2 * entries.copies < count and sizes[2:].max() < 0.8 * sizes.sum())

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from chainsim.arrays import Array, Mask
+from chainsim.arrays import Array
 from chainsim.data.entries import Entries
 from chainsim.data.grid import Grid, Kind, matches
 from chainsim.data.keys import set_to
@@ -45,22 +48,25 @@ def without_total_items(entries: Entries, totals: str | None) -> Entries:
     # A second sum, weighted by period, tells a total from an item that sold as much by chance.
     weights = (y, y * (1 + np.sin(np.arange(len(entries.periods.stamps)))[entries.periods.codes]))
     sums = np.array([np.bincount(entries.items.codes, w, len(ids)) for w in weights], float).T
-    places, whole = np.flatnonzero(suspects), sums[~suspects].sum(axis=0)
+    places, others = np.flatnonzero(suspects), sums[~suspects, 0]
+    groups = cache(lambda by: _groups(texts[~suspects][:, list(by)], sums[~suspects]))
     dropped, kept = np.zeros(len(ids), bool), []
-    for number, at in enumerate(places):
-        name = "/".join(texts[at])
-        before = places[number - 1] + 1 if number else 0
-        after = places[number + 1] if number + 1 < len(places) else len(ids)
-        parts = [sums[before:at], sums[at + 1 : after]]
-        if marked[at].all() or len(places) < 2000:
-            alike = (texts[:, ~marked[at]] == texts[at, ~marked[at]]).all(axis=1)
-            parts += [sums[alike & ~suspects], sums[~suspects]]
+    for before, at, after in zip([-1, *places], places, [*places[1:], len(ids)], strict=False):
+        name, by = "/".join(texts[at]), tuple(np.flatnonzero(~marked[at]))
+        parts = [
+            (run.sum(axis=0), len(run)) for run in (sums[before + 1 : at], sums[at + 1 : after])
+        ]
+        parts += [groups(by).get(tuple(texts[at, list(by)]), (sums[at], 0)), groups(())[()]]
         says_so = any(text and named[text] for text in texts[at])
-        if not says_so and texts[at].any():
-            parts = [part for part in parts if len(part) > 1]  # An id that is only left empty.
-        dropped[at] = _adds_up(sums[at], parts, name) or (totals == "drop" and says_so)
+        least = 1 if says_so or not by else 2  # An id may only have been left empty.
+        found = [total for total, count in parts if count >= least]
+        if words(name) & (SUMMARY - {"all"}):
+            found += [total / count for total, count in parts if count]
+        adds_up = any(np.allclose(sums[at], total, rtol=ROUNDING) for total in found)
+        if says_so and not adds_up:
+            _refuse_if_large(name, sums[at, 0], others, totals)
+        dropped[at] = adds_up or (totals == "drop" and says_so)
         if says_so and not dropped[at]:
-            _refuse_if_large(name, sums[at, 0], whole[0], suspects)
             kept.append(name)
     names = ("/".join(filter(None, row)) or "one with no name" for row in texts[dropped])
     remarks = [
@@ -71,18 +77,27 @@ def without_total_items(entries: Entries, totals: str | None) -> Entries:
     return replace(entries, remarks=[*entries.remarks, *remarks])
 
 
-def _adds_up(own: Array, parts: list[Array], name: str) -> bool:
-    is_mean = bool(words(name) & (SUMMARY - {"all"}))
-    found = [part.sum(axis=0) for part in parts if len(part)]
-    found += [part.mean(axis=0) for part in parts if len(part) and is_mean]
-    return any(np.allclose(own, each, rtol=ROUNDING) for each in found)
+def _groups(ids: NDArray[Any], sums: Array) -> dict[tuple[str, ...], tuple[Array, int]]:
+    """The sums of the items that share these ids, and how many they are."""
+    groups: dict[tuple[str, ...], tuple[Array, int]] = {}
+    for key, own in zip(map(tuple, ids), sums, strict=True):
+        total, count = groups.get(key, (np.zeros_like(own), 0))
+        groups[key] = total + own, count + 1
+    return groups
 
 
-def _refuse_if_large(name: str, own: float, others: float, suspects: Mask) -> None:
-    only_says_so = words(name) <= TOTAL | {"grand"}
-    if own >= 0.9 * others and (only_says_so or (~suspects).sum() > 2):
+def _refuse_if_large(name: str, own: float, others: Array, totals: str | None) -> None:
+    """`others` are the sums of the items that are not named like totals."""
+    only_says_so, whole = words(name) <= TOTAL | {"grand"}, others.sum()
+    if only_says_so and own and np.isclose(whole, np.array([2, 3]) * own, rtol=1e-6).any():
+        raise InputError(
+            f'the other items add up to {whole / own:.0f} times "{name}", so some are subtotals; '
+            f"remove those, or {set_to('totals', 'keep')} if all are items"
+        )
+    is_large = own > others.max() if only_says_so else own >= 0.9 * whole and len(others) > 2
+    if is_large and totals is None:
         raise InputError(
             f'"{name}" is named like a total, but has {own:,.10g} where the other items add up to '
-            f"{others:,.10g}; {set_to('totals', 'drop')} if it is one, or "
+            f"{whole:,.10g}; {set_to('totals', 'drop')} if it is one, or "
             f"{set_to('totals', 'keep')} if it is an item"
         )

@@ -36,6 +36,8 @@ def has_period_columns(outline: Outline, options: ReadOptions) -> bool:
         if (is_usual("period", table.header[at]) or part_named(table.header[at]))
         and kinds[at] in (Kind.NUMBER, Kind.DATE)
     ]
+    if periods and any(is_usual("quantity", table.header[at]) for at in others):
+        return False
     if kind != "numbers":
         return not any(kinds[at] == Kind.DATE for at in periods) or len(labels) > 3
     if periods or not others or kinds[0] == Kind.DATE or options.quantity is not None:
@@ -51,7 +53,7 @@ def has_period_columns(outline: Outline, options: ReadOptions) -> bool:
 
 
 def read_period_columns(outline: Outline, options: ReadOptions, extra: Sequence[str]) -> Entries:
-    options.refuse("each period has its own column", "period", "quantity")
+    options.refuse("each period has its own column", "period", "quantity", "returns")
     if extra or options.repeats == "count":
         wanted = f'"{extra[0]}"' if extra else "a count of rows"
         raise InputError(f"{wanted} needs a table with one row for each item and period")
@@ -72,6 +74,7 @@ def read_period_columns(outline: Outline, options: ReadOptions, extra: Sequence[
     table, further = without_total_rows(table, chosen, periods=False)
     numbers = parse_numbers(table, list(labels), options.decimal)
     periods = _periods(table, labels, years, outline.header_line, options.date_format)
+    periods = periods._replace(from_parts=bool(years) or kind == "two rows")
     items = items_in(table, chosen)
     return Entries(
         items._replace(codes=np.repeat(items.codes, len(labels))),
@@ -111,7 +114,7 @@ def _holds_years(table: Grid, column: int) -> bool:
 
 def _item_columns(table: Grid, spare: list[int], years: Codes, first: int) -> list[int]:
     """Where names say nothing, the leading columns, as many as it takes to tell the rows apart."""
-    chosen = guess_items(table, spare, years, split=True)
+    chosen = guess_items(table, spare, years, split=True, wide=True)
     leading = [at for at in spare if at < first and at not in chosen]
     leading = [at for at in leading if table.header[at] or not is_counter(table, at)] or leading
     texts = [at for at in leading if table.column_kinds[at] == Kind.TEXT]

@@ -42,7 +42,7 @@ MEASURE = _set(
     "index stock inventory hand forecast budget plan target promo promotion holiday flag weekday "
     "weekend temperature temp cumulative accumulated ytd lag returned returns capacity weight per "
     "lost refunded cancelled canceled remaining purchased available pack min max reorder safety "
-    "rep person open close high low preis umsatz bestand precio preco prix prezzo temperatura"
+    "hour rep person open close high low preis umsatz bestand precio preco prix prezzo temperatura"
 )
 DOCUMENT = _set("invoice transaction receipt ticket rechnung beleg factura facture invoiceno")
 PARTS = {
@@ -54,10 +54,16 @@ PARTS = {
 }
 DATE = _set("date ds datum data fecha datetime timestamp")
 PERIOD = DATE | _set("period periode periodo t time") | frozenset().union(*PARTS.values())
+FILLERS = _set("iso cal calendar of the")
 TOTAL = _set(
     "total totals subtotal sum totaal totale totales totaux gesamt gesamtergebnis ergebnis summe "
     "insgesamt zwischensumme soma suma razem итого всего 合计 总计 合計"
 )
+RETURN = _set(
+    "return returns returned refund refunded creditnote creditmemo cancelled canceled void voided "
+    "retour retoure storno gutschrift devolucion devolucao"
+)
+UNIT_NAMES = _set("unit uom unitofmeasure salesunit einheit me unidad unidade unite")
 SUMMARY = _set("all overall average avg mean")
 
 _MONTHS = """
@@ -114,7 +120,7 @@ def is_total(text: str) -> bool:
 
 def part_named(name: str) -> str | None:
     """The part of a date that a column such as `Year` or `week_no` holds."""
-    own = words(name) - CODE - {"iso", "calendar", "fiscal", "of", "the"}
+    own = words(name) - CODE - FILLERS
     own = own - {"year"} if "of" in words(name) and len(own) > 1 else own
     lettered = not re.search("[0-9]", name)
     return next((part for part, known in PARTS.items() if lettered and own and own <= known), None)
