@@ -17,3 +17,11 @@ def test_bulk_streams_give_the_numbers_of_numpys_seed_sequence(seed):
     uniforms = streams.uniforms("y", "x")
     for period in (0, 2, 2, 599):
         np.testing.assert_array_equal(uniforms(period)[1], np.tile(expected[:, period], 2))
+
+
+def test_bulk_normals_are_numpys_to_rounding_even_in_the_tails():
+    streams = Streams(3, "shop", range(4))
+    expected = np.array([each.standard_normal(100_000) for each in streams.generators("x")])
+    normals = streams.normals("x", correlation=0)
+    assert (np.abs(expected) > 3.7).sum() > 50
+    np.testing.assert_allclose(np.hstack([normals(7), normals(99_993)]), expected, rtol=1e-11)

@@ -1,7 +1,10 @@
-"""NumPy's `SeedSequence` and `PCG64`, for many streams at once and with the very same numbers.
+"""NumPy's `SeedSequence`, `PCG64` and normal values, for many streams at once.
 
-NumPy takes about 20 µs to seed one generator, and a large network has hundreds of thousands.
+NumPy takes about 20 µs to seed one generator, and a large network has hundreds of thousands. These
+kernels give the same numbers, so a stream can also be had as a NumPy generator.
 """
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +14,7 @@ from chainsim.compiled import kernel
 
 Words = NDArray[np.uint64]
 HALF, LOW = np.uint64(32), np.uint64(0xFFFFFFFF)
+TAIL = 3.654152885361009
 ONE, POOL = np.uint64(1), 4
 MULTIPLIER_HIGH, MULTIPLIER_LOW = np.uint64(0x2360ED051FC65DA4), np.uint64(0x4385DF649FCCF645)
 
@@ -76,13 +80,71 @@ def started(words: Words) -> Words:
 
 
 @kernel
+def _next_bits(state: Words, row: int) -> np.uint64:
+    _step(state, row)
+    bits, turn = state[row, 0] ^ state[row, 1], state[row, 0] >> np.uint64(58)
+    return np.uint64((bits >> turn) | (bits << ((np.uint64(64) - turn) & np.uint64(63))))
+
+
+@kernel
+def _next_uniform(state: Words, row: int) -> float:
+    return float(np.int64(_next_bits(state, row) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
 def next_uniforms(state: Words, steps: int) -> Array:
     """What `Generator.random` gives at its `steps`-th call from now, for each row."""
     values = np.empty(len(state))
     for row in range(len(state)):
         for _ in range(steps):
-            _step(state, row)
-        bits, turn = state[row, 0] ^ state[row, 1], state[row, 0] >> np.uint64(58)
-        bits = (bits >> turn) | (bits << ((np.uint64(64) - turn) & np.uint64(63)))
-        values[row] = (bits >> np.uint64(11)) * 2.0**-53
+            values[row] = _next_uniform(state, row)
+    return values
+
+
+def _ziggurat() -> Array:
+    """The right edges of the 256 layers of equal area that cover half a normal density.
+
+    Layer 0 is the base with the tail, and layer 1 the top (Marsaglia and Tsang, 2000).
+    """
+    density = math.exp(-TAIL * TAIL / 2)
+    area = TAIL * density + math.sqrt(math.pi / 2) * math.erfc(TAIL / math.sqrt(2))
+    edges = [TAIL]
+    while len(edges) < 255:
+        edges.append(math.sqrt(-2 * math.log(area / edges[-1] + math.exp(-(edges[-1] ** 2) / 2))))
+    return np.array([area / density, *reversed(edges)])
+
+
+EDGES = _ziggurat()
+INNER = np.array([TAIL, 0.0, *EDGES[1:-1]])
+"""Up to here, a layer lies wholly under the density."""
+
+
+@kernel
+def _beyond_inner(state: Words, row: int, layer: int, size: float) -> float:
+    """The size of a value that fell on the ragged end of its layer, or −1 if it is refused."""
+    if layer == 0:
+        while True:
+            excess = -math.log1p(-_next_uniform(state, row)) / TAIL
+            if -2 * math.log1p(-_next_uniform(state, row)) > excess * excess:
+                return TAIL + excess
+    top, bottom = math.exp(-(INNER[layer] ** 2) / 2), math.exp(-(EDGES[layer] ** 2) / 2)
+    is_under = (top - bottom) * _next_uniform(state, row) + bottom < math.exp(-size * size / 2)
+    return size if is_under else -1.0
+
+
+@kernel
+def next_normals(state: Words, count: int) -> Array:
+    """What `Generator.standard_normal` gives, to rounding, as `(count, rows)`."""
+    values = np.empty((count, len(state)))
+    for at in range(count):
+        for row in range(len(state)):
+            size, bits = -1.0, np.int64(0)
+            while size < 0:
+                bits = np.int64(_next_bits(state, row))
+                layer = int(bits & 255)
+                size = ((bits >> 9) & (2**52 - 1)) * 2.0**-52 * EDGES[layer]
+                if size >= INNER[layer]:
+                    size = _beyond_inner(state, row, layer, size)
+                    bits = bits if layer else bits >> 9  # The tail's sign is another bit.
+            values[at, row] = size * (1 - ((bits >> 7) & 2))
     return values

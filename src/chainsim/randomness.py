@@ -66,17 +66,17 @@ class Streams:
         A share `correlation` of their variance is common to all nodes. The first `unseen` values
         are a warm-up, which has its own common part so that the later ones line up.
         """
-        own, left = self.generators(purpose), unseen
+        own, left = pcg.started(self._words([purpose])), unseen
         if not correlation:
-            return lambda count: standard_normals(own, count)
-        everywhere = replace(self, node="")
-        warm_up, common = (everywhere.generators(f"{purpose} {n}") for n in ("unseen", "seen"))
+            return lambda count: pcg.next_normals(own, count).T
+        words = replace(self, node="")._words([f"{purpose} unseen", f"{purpose} seen"])
+        warm_up, common = np.split(pcg.started(words), 2)
 
         def following(count: int) -> Array:
             nonlocal left
-            shared, left = standard_normals(warm_up if left > 0 else common, count), left - count
-            alone = standard_normals(own, count)
-            return math.sqrt(correlation) * shared + math.sqrt(1 - correlation) * alone
+            shared, left = pcg.next_normals(warm_up if left > 0 else common, count), left - count
+            alone = pcg.next_normals(own, count)
+            return (math.sqrt(correlation) * shared + math.sqrt(1 - correlation) * alone).T
 
         return following
 
@@ -128,13 +128,5 @@ class _Seed(ISpawnableSeedSequence):
         return self._sequence.spawn(n_children)
 
 
-def block_lengths(periods: int) -> list[int]:
-    return [min(BLOCK, periods - start) for start in range(0, periods, BLOCK)]
-
-
-def standard_normals(generators: Sequence[np.random.Generator], count: int) -> Array:
-    """The next `count` values of each generator, as `(generators, count)`."""
-    values = np.empty((len(generators), count))
-    for generator, row in zip(generators, values, strict=True):
-        generator.standard_normal(out=row)
-    return values
+def block_lengths(periods: int, most: int = BLOCK) -> list[int]:
+    return [min(most, periods - start) for start in range(0, periods, most)]

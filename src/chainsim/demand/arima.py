@@ -12,7 +12,7 @@ from chainsim.arrays import Array, sum_last_axis
 from chainsim.compiled import kernel
 from chainsim.demand.base import Correlated, Realisation
 from chainsim.errors import InputError, SettingError
-from chainsim.randomness import Streams, block_lengths, standard_normals
+from chainsim.randomness import Streams, block_lengths
 from chainsim.spec import REQUIRED, Number, Spec, Whole, setting
 from chainsim.theory.arima import ArimaParameters, Differencing, padded
 from chainsim.theory.polynomials import roots_outside
@@ -141,8 +141,8 @@ class ArimaDemand(Correlated):
         settling = {model: _settling_time(model) - warm_up for model in set(models)}
         for row, (model, replication) in enumerate(zip(models, streams.replications, strict=True)):
             if settling[model] > 0:
-                earlier = [streams.generator("settling", replication)]
-                arma.run(standard_normals(earlier, settling[model]), slice(row, row + 1))
+                earlier = streams.generator("settling", replication)
+                arma.run(earlier.standard_normal((1, settling[model])), slice(row, row + 1))
         normals = streams.normals("demand", self.correlation, unseen=warm_up)
         unseen = sums.run(arma.run(normals(warm_up)))
         last_season = sum_last_axis(unseen[:, -self.season_length :]) / self.season_length
@@ -181,6 +181,7 @@ class _Filter:
         self._state = np.zeros((len(ar), self.size + 1))
 
     def run(self, values: Array, rows: slice = slice(None)) -> Array:
+        values = np.asfortranarray(values)
         if self.size:
             _filter_in_place(self._ar[rows], self._ma[rows], self._state[rows], values)
         return values
@@ -188,8 +189,8 @@ class _Filter:
 
 @kernel
 def _filter_in_place(ar: Array, ma: Array, state: Array, values: Array) -> None:
-    for row in range(len(values)):
-        for t in range(values.shape[1]):
+    for t in range(values.shape[1]):
+        for row in range(len(values)):
             given = values[row, t]
             values[row, t] = result = given + state[row, 0]
             for i in range(ar.shape[1]):

@@ -10,6 +10,9 @@ from chainsim.demand.base import Correlated, Realisation, constant_mean
 from chainsim.randomness import Streams, block_lengths
 from chainsim.spec import REQUIRED, Number, setting
 
+SHORT_BLOCK = 16
+"""Periods that fit in the processor's cache, for thousands of replications."""
+
 
 class AroundMean(Correlated):
     """The mean plus shocks. A negative value becomes zero, and the replication is noted."""
@@ -23,11 +26,13 @@ class AroundMean(Correlated):
         notes = [""] * len(streams.replications)
 
         def blocks() -> Iterator[Array]:
-            for shocks in self.shocks(streams, periods):
-                values = self.mean + shocks
-                for row in np.flatnonzero(values.min(axis=1) < 0):
-                    notes[row] = "negative draws of demand were set to zero"
-                yield np.maximum(values, 0.0)
+            for values in self.shocks(streams, periods):
+                values += self.mean
+                if values.min() < 0:
+                    for row in np.flatnonzero(values.min(axis=1) < 0):
+                        notes[row] = "negative draws of demand were set to zero"
+                    values = np.maximum(values, 0.0)
+                yield values
 
         return Realisation(blocks(), constant_mean(self.mean, streams), notes)
 
@@ -42,5 +47,5 @@ class Normal(AroundMean):
 
     def shocks(self, streams: Streams, periods: int) -> Iterator[Array]:
         normals = streams.normals("demand", self.correlation)
-        for length in block_lengths(periods):
+        for length in block_lengths(periods, SHORT_BLOCK):
             yield self.sigma * normals(length)

@@ -6,7 +6,8 @@ import json
 import platform
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from importlib.metadata import PackageNotFoundError, version
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,7 @@ from chainsim.spec import is_built_in
 FORMAT_VERSION = 1
 LIBRARIES = ("chainsim", "numba", "numpy", "pandas", "pmdarima", "pyarrow", "scipy", "simpy")
 Manifest = dict[str, Any]
+version = cache(metadata.version)
 
 
 def describe_study(
@@ -78,7 +80,9 @@ def _versions(forecasters: Sequence[object]) -> dict[str, str]:
     for library in sorted(
         {each.given()["kind"] for each in forecasters if isinstance(each, Adapter)}
     ):
-        with suppress(PackageNotFoundError):  # A user's model may only imitate the library's.
+        with suppress(
+            metadata.PackageNotFoundError
+        ):  # A user's model may only imitate the library's.
             versions[library] = version(library)
     return versions
 

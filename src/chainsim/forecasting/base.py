@@ -5,6 +5,8 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
+import numpy as np
+
 from chainsim.arrays import Array
 from chainsim.data.periods import Labels
 from chainsim.errors import InputError
@@ -102,6 +104,12 @@ def fitted(forecaster: Forecaster, history: Array, task: ForecastTask) -> Model:
         name = type(forecaster).__name__
         raise InputError(f"{name}.fit returned {model!r}; return an object with update(demand)")
     return model
+
+
+def flat(level: Array, steps: int) -> Array:
+    """The same forecast for every step, as a view. `np.broadcast_to` takes five times as long."""
+    level = np.ascontiguousarray(level)
+    return np.ndarray((len(level), steps), float, level, strides=(level.itemsize, 0))
 
 
 def warm_up(forecaster: Forecaster, periods: int, season_length: int) -> int:

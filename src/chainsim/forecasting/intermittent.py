@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from chainsim.arrays import Array, sum_last_axis
-from chainsim.forecasting.base import ForecastTask, Model
+from chainsim.forecasting.base import ForecastTask, Model, flat
 from chainsim.spec import Number, Spec, setting
 
 NO_DEMAND = "there was no demand in training, so zero is forecast until the first"
@@ -72,7 +72,7 @@ class _Sizes:
         self._size += np.where(self._unseen, 1.0, self._alpha) * occurs * (demand - self._size)
         rate = self._size * self._frequency(occurs.astype(float))
         self._unseen &= ~occurs
-        return np.broadcast_to(rate[:, None], (len(rate), self._steps))
+        return flat(rate, self._steps)
 
     def _frequency(self, occurs: Array) -> Array:
         raise NotImplementedError

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from chainsim.arrays import Array, sum_last_axis
-from chainsim.forecasting.base import ForecastTask, Model
+from chainsim.forecasting.base import ForecastTask, Model, flat
 from chainsim.spec import REQUIRED, Spec, Whole, setting
 
 
@@ -33,7 +33,7 @@ class _Window:
         self._recent[:, self._seen % self._window] = demand
         self._seen += 1
         mean = sum_last_axis(self._recent) / min(self._seen, self._window)
-        return np.broadcast_to(mean[:, None], (len(mean), self._steps))
+        return flat(mean, self._steps)
 
     def level_variance(self) -> Array:
         return np.full(len(self._recent), 1 / min(self._seen, self._window))

@@ -6,7 +6,7 @@ import numpy as np
 
 from chainsim.arrays import Array
 from chainsim.compiled import kernel
-from chainsim.forecasting.base import ForecastTask, Model
+from chainsim.forecasting.base import ForecastTask, Model, flat
 from chainsim.spec import Number, Spec, setting
 from chainsim.theory.stationary import smoothing_variance
 
@@ -45,8 +45,8 @@ class _Level:
 
     def update(self, demand: Array) -> Array:
         self._seen += 1
-        self._level = self._level + self._alphas * (demand - self._level)
-        return self._level[:, None].repeat(self._steps, axis=1)
+        self._level = _smoothed(self._level, self._alphas, demand)
+        return flat(self._level, self._steps)
 
     def psi_weights(self, count: int) -> Array:
         return np.where(np.arange(count) > 0, self._alphas[:, None], 1.0)
@@ -60,6 +60,14 @@ class _Level:
 
     def describe(self, lane: int) -> str:
         return f"exponential smoothing, alpha={self._alphas[lane]:.3f}"
+
+
+@kernel
+def _smoothed(levels: Array, alphas: Array, values: Array) -> Array:
+    moved = np.empty(len(levels))
+    for lane in range(len(levels)):
+        moved[lane] = levels[lane] + alphas[lane] * (values[lane] - levels[lane])
+    return moved
 
 
 @kernel

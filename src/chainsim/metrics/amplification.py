@@ -3,46 +3,61 @@
 import numpy as np
 
 from chainsim.arrays import ROUNDING, Array
+from chainsim.compiled import kernel
 from chainsim.metrics.base import Closing, Terms
-from chainsim.metrics.running import Moments, RootMeanSquare, denoised, ratio
+from chainsim.metrics.running import (
+    MOMENTS,
+    SQUARES,
+    add_moments,
+    add_squares,
+    denoised,
+    mean_and_variance,
+    ratio,
+    root_mean_square,
+)
+
+ORDERS, SALES, ERRORS, CUSTOMER_ERRORS = 0, MOMENTS, 2 * MOMENTS, 2 * MOMENTS + SQUARES
+NET_STOCK, DEMAND = 0, MOMENTS
 
 
 class Ratios:
     """Orders beside customer demand, and forecast errors beside those made at the customer."""
 
     def __init__(self, noise: Array) -> None:
-        self._noise = noise
-        self._orders, self._sales = map(Moments, [len(noise)] * 2)
-        self._errors, self._customer_errors = map(RootMeanSquare, [len(noise)] * 2)
+        self._noise, self.count = noise, 0
+        self._totals = np.zeros((2 * MOMENTS + 2 * SQUARES, len(noise)))
 
     def add(self, order: Array, sales: Array, error: Array, customer_error: Array) -> None:
-        self._orders.add(order)
-        self._sales.add(sales)
-        self._errors.add(error)
-        self._customer_errors.add(customer_error)
+        _add_flows(order, sales, error, customer_error, self._totals, self.count == 0)
+        self.count += 1
 
     def beside_sales(self, variance: Array) -> Array:
         noise = self._rounding**2
-        return ratio(denoised(variance, noise), self._sales.variance, noise)
+        return ratio(denoised(variance, noise), self._sales[1], noise)
 
     @property
     def bullwhip(self) -> Array:
-        return self.beside_sales(self._orders.variance)
+        return self.beside_sales(mean_and_variance(self._totals, ORDERS, self.count)[1])
 
     @property
     def root_mean_square(self) -> Array:
-        return denoised(self._errors.value, self._rounding)
+        return denoised(root_mean_square(self._totals, ERRORS), self._rounding)
 
     @property
     def uncertainty(self) -> Array:
         # Without sales, the retailer's errors are only a forecast that is decaying to zero.
-        nothing_sold = (self._sales.mean == 0) & ~(self._sales.variance > 0)
-        values = ratio(self.root_mean_square, self._customer_errors.value, self._rounding)
-        return np.where(nothing_sold, np.nan, values)
+        mean, variance = self._sales
+        at_customer = root_mean_square(self._totals, CUSTOMER_ERRORS)
+        values = ratio(self.root_mean_square, at_customer, self._rounding)
+        return np.where((mean == 0) & ~(variance > 0), np.nan, values)
+
+    @property
+    def _sales(self) -> tuple[Array, Array]:
+        return mean_and_variance(self._totals, SALES, self.count)
 
     @property
     def _rounding(self) -> Array:
-        return np.maximum(self._noise, ROUNDING * np.abs(self._sales.mean))
+        return np.maximum(self._noise, ROUNDING * np.abs(self._sales[0]))
 
 
 class Amplification:
@@ -50,21 +65,45 @@ class Amplification:
 
     def __init__(self, terms: Terms) -> None:
         self._ratios = Ratios(terms.noise)
-        self._net_stock, self._demand = map(Moments, [len(terms.noise)] * 2)
+        self._totals = np.zeros((2 * MOMENTS, len(terms.noise)))
 
     def observe(self, closing: Closing) -> None:
-        self._ratios.add(
-            closing.order, closing.customer_demand, closing.error, closing.customer_error
+        ratios = self._ratios
+        _add_stock(
+            closing.on_hand, closing.backlog, closing.demand, self._totals, ratios.count == 0
         )
-        self._net_stock.add(closing.on_hand - closing.backlog)
-        self._demand.add(closing.demand)
+        ratios.add(closing.order, closing.customer_demand, closing.error, closing.customer_error)
 
     def metrics(self) -> dict[str, Array]:
+        ratios = self._ratios
+        mean, variance = mean_and_variance(self._totals, DEMAND, ratios.count)
+        net_stock = mean_and_variance(self._totals, NET_STOCK, ratios.count)[1]
         return {
-            "bwr": self._ratios.bullwhip,
-            "cum_rmse": self._ratios.root_mean_square,
-            "rfu": self._ratios.uncertainty,
-            "nsamp": self._ratios.beside_sales(self._net_stock.variance),
-            "mean_demand": self._demand.mean,
-            "demand_variance": self._demand.variance,
+            "bwr": ratios.bullwhip,
+            "cum_rmse": ratios.root_mean_square,
+            "rfu": ratios.uncertainty,
+            "nsamp": ratios.beside_sales(net_stock),
+            "mean_demand": mean,
+            "demand_variance": variance,
         }
+
+
+@kernel
+def _add_flows(
+    order: Array, sales: Array, error: Array, customer_error: Array, totals: Array, is_first: bool
+) -> None:
+    add_moments(order, totals, ORDERS, is_first)
+    add_moments(sales, totals, SALES, is_first)
+    add_squares(error, totals, ERRORS)
+    add_squares(customer_error, totals, CUSTOMER_ERRORS)
+
+
+@kernel
+def _add_stock(
+    on_hand: Array, backlog: Array, demand: Array, totals: Array, is_first: bool
+) -> None:
+    net_stock = np.empty(len(on_hand))
+    for lane in range(len(on_hand)):
+        net_stock[lane] = on_hand[lane] - backlog[lane]
+    add_moments(net_stock, totals, NET_STOCK, is_first)
+    add_moments(demand, totals, DEMAND, is_first)

@@ -25,7 +25,7 @@ class Terms:
     horizon: Indices
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Closing:
     """A node at the end of a test period. Every array is `(lanes,)`, and must not be changed.
 

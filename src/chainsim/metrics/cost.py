@@ -3,6 +3,7 @@
 import numpy as np
 
 from chainsim.arrays import Array
+from chainsim.compiled import kernel
 from chainsim.metrics.base import Closing, Terms
 from chainsim.metrics.running import denoised
 
@@ -19,8 +20,7 @@ class Cost:
         self._periods = 0
 
     def observe(self, closing: Closing) -> None:
-        self._on_hand += closing.on_hand
-        self._short += closing.backlog + closing.lost
+        _add(closing.on_hand, closing.backlog, closing.lost, self._on_hand, self._short)
         for name, cost in closing.link_costs.items():
             self._links[name] += cost
         self._periods += 1
@@ -39,3 +39,10 @@ class Cost:
             "transit_cost": transit,
             "order_cost": orders,
         }
+
+
+@kernel
+def _add(on_hand: Array, backlog: Array, lost: Array, held: Array, short: Array) -> None:
+    for lane in range(len(on_hand)):
+        held[lane] += on_hand[lane]
+        short[lane] += backlog[lane] + lost[lane]

@@ -5,49 +5,16 @@ import numpy as np
 from chainsim.arrays import Array
 from chainsim.compiled import kernel
 
-
-class Moments:
-    """Mean and variance. Totals are taken about the first value, which keeps their digits."""
-
-    def __init__(self, lanes: int) -> None:
-        self._first, self._sum, self._squares = np.zeros((3, lanes))
-        self._count = 0
-
-    def add(self, values: Array) -> None:
-        if not self._count:
-            self._first[:] = values
-        _add_deviations(values, self._first, self._sum, self._squares)
-        self._count += 1
-
-    @property
-    def mean(self) -> Array:
-        return np.asarray(self._first + self._sum / self._count)
-
-    @property
-    def variance(self) -> Array:
-        """With n − 1 in the denominator; NaN after a single period."""
-        if self._count < 2:
-            return np.full(len(self._sum), np.nan)
-        spread = self._squares - self._sum * self._sum / self._count
-        return np.asarray(np.maximum(spread, 0.0) / (self._count - 1))
-
-
-class RootMeanSquare:
-    """Of the values that are not NaN."""
-
-    def __init__(self, lanes: int) -> None:
-        self._squares, self._count = np.zeros((2, lanes))
-
-    def add(self, values: Array) -> None:
-        _add_squares(values, self._squares, self._count)
-
-    @property
-    def value(self) -> Array:
-        return np.sqrt(ratio(self._squares, self._count))
+MOMENTS, SQUARES = 3, 2
+"""The rows of totals that `add_moments` and `add_squares` need."""
 
 
 @kernel
-def _add_deviations(values: Array, first: Array, sums: Array, squares: Array) -> None:
+def add_moments(values: Array, totals: Array, row: int, is_first: bool) -> None:
+    """Sums are taken about the first value, which keeps their digits."""
+    for lane in range(len(values) if is_first else 0):
+        totals[row, lane] = values[lane]
+    first, sums, squares = totals[row], totals[row + 1], totals[row + 2]
     for lane in range(len(values)):
         deviation = values[lane] - first[lane]
         sums[lane] += deviation
@@ -55,12 +22,25 @@ def _add_deviations(values: Array, first: Array, sums: Array, squares: Array) ->
 
 
 @kernel
-def _add_squares(values: Array, squares: Array, counts: Array) -> None:
+def add_squares(values: Array, totals: Array, row: int) -> None:
+    """Of the values that are not NaN."""
+    squares, counts = totals[row], totals[row + 1]
     for lane in range(len(values)):
-        known = values[lane] == values[lane]
-        value = values[lane] if known else 0.0
-        squares[lane] += value * value
-        counts[lane] += 1.0 if known else 0.0
+        value = values[lane]
+        is_known = value == value
+        squares[lane] += value * value if is_known else 0.0
+        counts[lane] += 1.0 if is_known else 0.0
+
+
+def mean_and_variance(totals: Array, row: int, count: int) -> tuple[Array, Array]:
+    """With n − 1 in the denominator; NaN after a single period."""
+    first, sums, squares = totals[row : row + MOMENTS]
+    spread = np.maximum(squares - sums * sums / count, 0.0)
+    return first + sums / count, spread / (count - 1 if count > 1 else np.nan)
+
+
+def root_mean_square(totals: Array, row: int) -> Array:
+    return np.sqrt(ratio(totals[row], totals[row + 1]))
 
 
 def denoised(values: Array, noise: Array) -> Array:

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from chainsim.arrays import ROUNDING, Array, Mask, read_only
+from chainsim.arrays import ROUNDING, Array, Mask
 from chainsim.compiled import kernel
 from chainsim.metrics.base import Closing, Terms
 from chainsim.metrics.running import ratio
+
+ASKED, LATE, SIZE, LOST_IN_CYCLE, CYCLES, FAILED = range(6)
 
 
 class Service:
@@ -16,49 +18,49 @@ class Service:
     """
 
     def __init__(self, terms: Terms) -> None:
-        lanes = len(terms.lead_time)
-        self._cycles, self._failed, self._lost = np.zeros((3, lanes))
-        self._size = terms.noise / ROUNDING
-        self._demand, self._late = np.zeros((2, lanes))
-        self._no = read_only(np.zeros(lanes))
+        self._totals = np.zeros((6, len(terms.lead_time)))
+        self._totals[SIZE] = terms.noise / ROUNDING
 
     def observe(self, closing: Closing) -> None:
-        late = (closing.backlog, closing.lost) if closing.late is None else (closing.late, self._no)
-        _count_late(closing.demand, *late, self._demand, self._late)
-        _count_cycles(
-            closing.ends_cycle,
-            (closing.demand, closing.on_hand, closing.backlog, closing.lost),
-            (self._size, self._lost, self._cycles, self._failed),
-        )
+        flows = closing.demand, closing.on_hand, closing.backlog, closing.lost
+        _count(closing.ends_cycle, *flows, closing.late, self._totals)
 
     def metrics(self) -> dict[str, Array]:
+        totals = self._totals
         return {
-            "cycle_service_level": ratio(self._cycles - self._failed, self._cycles),
-            "fill_rate": ratio(self._demand - self._late, self._demand),
+            "cycle_service_level": ratio(totals[CYCLES] - totals[FAILED], totals[CYCLES]),
+            "fill_rate": ratio(totals[ASKED] - totals[LATE], totals[ASKED]),
         }
 
 
 @kernel
-def _count_late(demand: Array, backlog: Array, lost: Array, asked: Array, late: Array) -> None:
-    for lane in range(len(demand)):
-        units = max(demand[lane], 0.0)
+def _count(
+    ends: Mask,
+    demand: Array,
+    on_hand: Array,
+    backlog: Array,
+    lost: Array,
+    late: Array | None,
+    totals: Array,
+) -> None:
+    """`size` is the largest quantity so far, beside which a shortage may be only rounding."""
+    asked, unmet, size = totals[ASKED], totals[LATE], totals[SIZE]
+    for lane in range(len(ends)):
+        units = _larger(demand[lane], 0.0)
+        short = backlog[lane] + lost[lane] if late is None else late[lane]
         asked[lane] += units
-        late[lane] += min(backlog[lane] + lost[lane], units)
+        unmet[lane] -= _larger(-short, -units)
+    for lane in range(len(ends)):
+        size[lane] = _larger(size[lane], _larger(demand[lane], on_hand[lane]))
+    lost_in_cycle, cycles, failed = totals[LOST_IN_CYCLE], totals[CYCLES], totals[FAILED]
+    for lane in range(len(ends)):
+        ended, so_far = 1.0 * ends[lane], lost_in_cycle[lane] + lost[lane]
+        cycles[lane] += ended
+        failed[lane] += ended * (backlog[lane] + so_far > ROUNDING * size[lane])
+        lost_in_cycle[lane] = so_far * (1.0 - ended)
 
 
 @kernel
-def _count_cycles(
-    ends: Mask,
-    closing: tuple[Array, Array, Array, Array],
-    totals: tuple[Array, Array, Array, Array],
-) -> None:
-    """`size` is the largest quantity so far, beside which a shortage may be only rounding."""
-    demand, on_hand, backlog, lost = closing
-    size, lost_in_cycle, cycles, failed = totals
-    for lane in range(len(ends)):
-        size[lane] = max(size[lane], demand[lane], on_hand[lane])
-        lost_in_cycle[lane] += lost[lane]
-        if ends[lane]:
-            cycles[lane] += 1
-            failed[lane] += backlog[lane] + lost_in_cycle[lane] > ROUNDING * size[lane]
-            lost_in_cycle[lane] = 0.0
+def _larger(one: float, other: float) -> float:
+    """Unlike `max`, it lets a loop use vector instructions."""
+    return one if one > other else other

@@ -9,7 +9,7 @@ from chainsim.randomness import Streams
 from chainsim.theory.interval import Interval
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Outlook:
     """What a node knows at a review. Every array is `(lanes,)`, and must not be changed.
 
@@ -35,7 +35,7 @@ class Outlook:
     echelon_position: Array | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Order:
     """A decision: the `quantity`, the level aimed at, and any named steps for a trace to show."""
 

@@ -37,12 +37,15 @@ class UpToLevel(Spec):
     def start(self, task: OrderingTask) -> Rule:
         aim = self.aim(task)
         addition = self.over_ordering.start(task) if self.over_ordering else None
+        nothing, is_plain = np.zeros(()), addition is None and self.batch_size is None
 
         def order(outlook: Outlook) -> Order:
             aimed = aim(outlook)
-            quantity, workings = aimed.quantity, dict(aimed.workings)
             if not self.returns:
-                quantity = np.maximum(quantity, 0.0)
+                np.maximum(aimed.quantity, nothing, out=aimed.quantity)
+            if is_plain:
+                return aimed
+            quantity, workings = aimed.quantity, dict(aimed.workings)
             if addition is not None:
                 workings["over_order"] = addition(outlook.period)
                 quantity = quantity + workings["over_order"]

@@ -10,7 +10,7 @@ from chainsim.safety_stock.targets import Target
 from chainsim.theory.interval import Interval
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Errors:
     """Forecast errors, as demand less forecast.
 
@@ -76,7 +76,8 @@ class SafetyStock(Protocol):
 
     It may set `learns = False` if it needs no errors, and so no training data of its own; and
     `pools = True` if a replication's safety stock depends on the others. `needs` names the
-    arguments of `estimate_safety_stock`, besides errors, that it cannot do without.
+    arguments of `estimate_safety_stock`, besides errors, that it cannot do without. With
+    `uses_steps = False`, the errors of the run may have no columns in `by_step`, which is quicker.
     """
 
     def start(self, in_sample: Errors, task: SafetyStockTask) -> Estimate:
@@ -86,6 +87,10 @@ class SafetyStock(Protocol):
 
 def learns(estimator: SafetyStock) -> bool:
     return bool(getattr(estimator, "learns", True))
+
+
+def uses_steps(estimator: SafetyStock) -> bool:
+    return bool(getattr(estimator, "uses_steps", True))
 
 
 def pools(estimator: SafetyStock) -> bool:

@@ -18,6 +18,7 @@ class Fixed(Spec):
         REQUIRED, "The safety stock", give="a number, such as 25", ge=-1e100, le=1e100
     )
     learns: ClassVar[bool] = False
+    uses_steps: ClassVar[bool] = False
 
     def start(self, in_sample: Errors, task: SafetyStockTask) -> Estimate:
         return _Constant(np.full(len(in_sample.by_step), self.units))

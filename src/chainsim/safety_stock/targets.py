@@ -36,6 +36,12 @@ class Target:
             return np.asarray(self._z * sigma)
         return self._for_fill_rate(np.empty((len(sigma), 0)), sigma, forecast)
 
+    def of_variance(self, variance: Array, forecast: Array) -> Array:
+        """The same, from σ²."""
+        if self.is_fill_rate:
+            return self.of_normal(np.sqrt(variance), forecast)
+        return _times_root(self._z, variance)
+
     def of_student(self, sigma: Array, degrees_of_freedom: int, forecast: Array) -> Array:
         """For errors that are `sigma` times Student's t."""
         from scipy.special import stdtrit
@@ -78,6 +84,14 @@ def order_statistic(ordered: Array, position: Array) -> Array:
     rows, below = np.arange(len(ordered)), position.astype(np.int64)
     low, high = ordered[rows, below], ordered[rows, np.minimum(below + 1, ordered.shape[1] - 1)]
     return np.asarray(low + (position - below) * (high - low))
+
+
+@kernel
+def _times_root(factors: Array, squares: Array) -> Array:
+    products = np.empty(len(squares))
+    for lane in range(len(squares)):
+        products[lane] = factors[lane] * math.sqrt(squares[lane])
+    return products
 
 
 @kernel

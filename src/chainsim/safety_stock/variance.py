@@ -62,7 +62,7 @@ class _NormalEstimate:
             variance = variance + self._spread * forecast * forecast
         if degrees_of_freedom := getattr(self._variance, "degrees_of_freedom", None):
             return self._target.of_student(np.sqrt(variance), degrees_of_freedom, forecast)
-        return self._target.of_normal(np.sqrt(variance), forecast)
+        return self._target.of_variance(variance, forecast)
 
 
 class Regular(NormalErrors):
@@ -94,6 +94,7 @@ class CumulativeErrors(NormalErrors):
     """
 
     kind: Literal["cumulative"] = "cumulative"
+    uses_steps: ClassVar[bool] = False
 
     def variance(self, in_sample: Errors, task: SafetyStockTask) -> Variance:
         return cumulative_mean_squares(in_sample, task.interval)

@@ -30,6 +30,7 @@ class Windowed(Spec):
         le=10**8,
     )
     fewest_errors: ClassVar[int] = 10
+    uses_steps: ClassVar[bool] = False
 
 
 class Learning:

@@ -1,7 +1,7 @@
 """What a sharing strategy must do, and what it may see."""
 
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 from chainsim.arrays import Array
 from chainsim.forecasting.base import Forecaster, ForecastTask
@@ -16,7 +16,7 @@ ACCOUNTINGS: dict[str, str] = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Signals:
     """What a node can see of the chain below it.
 
@@ -38,9 +38,9 @@ class Signals:
     unplanned: Array | None = None
 
     def in_period(self, column: int) -> "Signals":
-        projected = None if self.projected is None else self.projected[:, column]
-        unplanned = None if self.unplanned is None else self.unplanned[:, column]
-        return Signals(self.orders[:, column], self.point_of_sale[:, column], projected, unplanned)
+        parts = self.orders, self.point_of_sale, self.projected, self.unplanned
+        now: list[Any] = [each if each is None else each[:, column].copy() for each in parts]
+        return Signals(*now)
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,15 @@ from itertools import count
 import numpy as np
 from simpy.events import ProcessGenerator
 
-from chainsim.arrays import ROUNDING, Array, Indices, read_only
+from chainsim.arrays import ROUNDING, Array, Indices
+from chainsim.metrics import COLLECTORS
 from chainsim.metrics.base import Closing, CollectorFactory, Terms
 from chainsim.sharing.base import accounting
 from chainsim.simulation.below import Below, only_scored
 from chainsim.simulation.calibration import Calibrated
 from chainsim.simulation.charges import Charges
 from chainsim.simulation.clock import Clock, Delayed, Phase, Tag
+from chainsim.simulation.guard import snapshot
 from chainsim.simulation.lanes import Lanes
 from chainsim.simulation.outlets import Outlets
 from chainsim.simulation.transport import Inlet, Outlet
@@ -36,7 +38,8 @@ class Agent:
         self.name, self._clock, self._below, self._troubles = name, clock, below, troubles
         self.planner, self.buyer, self.stock, supply, largest_sale = calibrated
         self.terms = _terms(name, lanes, ROUNDING * largest_sale)
-        self.collectors = [make(self.terms) for make in collectors]
+        self.collectors = [make(self.terms) for make in COLLECTORS]
+        self.own_collectors = [make(self.terms) for make in collectors]
         on_sales = lanes.spread(name, lambda node: accounting(node.sharing) == "demand")
         in_full = on_sales | lanes.spread(name, lambda node: node.shortage == "expedite")
         self._stock_on_sales = on_sales if on_sales.any() else None
@@ -102,22 +105,24 @@ class Agent:
         if period < self._test_start:
             return
         closing = Closing(
-            period=period,
-            ends_cycle=self.inlet.supply.transit.ends_cycle(period),
-            demand=read_only(stock.demand),
-            order=read_only(self.order),
-            on_hand=read_only(stock.on_hand),
-            backlog=read_only(stock.backlog),
-            lost=read_only(stock.lost),
-            error=read_only(self.error),
-            customer_demand=read_only(self.point_of_sale),
-            customer_error=read_only(self.customer_error),
-            opening_safety_stock=read_only(opening_safety_stock),
-            late=None if self.outlets.late is None else read_only(self.outlets.late),
-            link_costs=costs,
+            period,
+            self.inlet.supply.transit.ends_cycle(period),
+            stock.demand,
+            self.order,
+            stock.on_hand,
+            stock.backlog,
+            stock.lost,
+            self.error,
+            self.point_of_sale,
+            self.customer_error,
+            opening_safety_stock,
+            self.outlets.late,
+            costs,
         )
         for collector in self.collectors:
             collector.observe(closing)
+        for collector in self.own_collectors:
+            collector.observe(snapshot(closing))
 
 
 def _terms(name: str, lanes: Lanes, noise: Array) -> Terms:

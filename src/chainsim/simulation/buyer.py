@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chainsim.arrays import Array
+from chainsim.arrays import Array, is_finite
 from chainsim.errors import InputError
 from chainsim.forecasting.arima.differencing import choose_differencing
 from chainsim.forecasting.base import FitCache
 from chainsim.policies.adjustments import within_limits
 from chainsim.policies.base import Order, OrderingTask, Outlook, Rule, looks_ahead, uses_echelon
-from chainsim.simulation.desk import checked
+from chainsim.simulation.guard import checked, is_trusted, require_finite, snapshot
 from chainsim.simulation.lanes import (
     Lanes,
     Selection,
@@ -19,7 +19,6 @@ from chainsim.simulation.lanes import (
     distinct,
     grouped,
     identity,
-    take,
 )
 from chainsim.simulation.planner import Planner
 from chainsim.simulation.stock import Stock
@@ -37,10 +36,13 @@ class _Group:
     limits: tuple[float, float] | None
     steps: int
     uses_echelon: bool
+    is_trusted: bool
 
 
 class Buyer:
     """`decisions` holds what each group of lanes that reviewed in this period decided.
+
+    A decision's outlook shows the live stock, unless `keeps_outlooks` is set.
 
     `below` is the echelon stock of the nodes below, in batches that track it.
     """
@@ -53,8 +55,8 @@ class Buyer:
             timing = node.review_period if looks_ahead(node.policy) is None else node.interval_key
             return identity(node.policy), node.order_limits, timing, lanes.windows[at][name]
 
-        self._place, self._count = f"nodes.{name}.policy", lanes.count
-        self._groups = []
+        self._node, self._count = f"nodes.{name}", lanes.count
+        self._groups, self.keeps_outlooks = [], False
         self.decisions: list[tuple[Outlook, Order]] = []
         horizon = lanes.spread(name, lambda node: node.interval.mean)
         for members in grouped(lanes.positions, alike):
@@ -70,7 +72,9 @@ class Buyer:
             timing = node.review_period, lanes.windows[members[0]][name].ready
             needs = 0 if ahead is None else node.horizon + ahead, uses_echelon(node.policy)
             rule = fresh(node.policy).start(task)
-            self._groups.append(_Group(selection, rule, *timing, node.order_limits, *needs))
+            self._groups.append(
+                _Group(selection, rule, *timing, node.order_limits, *needs, is_trusted(node.policy))
+            )
 
     def open(self, period: int, planner: Planner, stock: Stock, below: Array | None) -> None:
         """Give opening stock to the lanes that place their first order after this period."""
@@ -91,34 +95,47 @@ class Buyer:
         below: Array | None,
         opening: bool,
     ) -> Array:
-        self.decisions, quantities = [], []
-        known = planner.forecast, planner.safety_stock, stock.position, stock.on_order
+        self.decisions = []
         for group in groups:
-            forecast, safety_stock, position, on_order = [take(v, group.lanes) for v in known]
-            paths = planner.paths(group.lanes, group.steps) if group.steps else None
-            echelon = None
-            if group.uses_echelon and below is not None:
-                echelon = position + below[group.lanes]
-            outlook = Outlook(
-                period, forecast, safety_stock, position, on_order, opening, paths, echelon
-            )
-            decision = group.rule(outlook)
-            if not isinstance(decision, Order):
-                mend = "return chainsim.Order(quantity)"
-                raise InputError(f"{self._place} returned a {type(decision).__name__}; {mend}")
-            quantity = checked(self._place, decision.quantity, position.shape)
+            outlook = _outlook(group, period, planner, stock, below, opening)
+            decision = group.rule(outlook) if group.is_trusted else self._guarded(group, outlook)
+            if not is_finite(decision.quantity):
+                self._name_the_fault(outlook, decision)
             if group.limits is not None and not opening:
-                decision = replace(decision, quantity=quantity)
-                decision = within_limits(decision, position, *group.limits)
-                quantity = decision.quantity
-            self.decisions.append((outlook, decision))
-            quantities.append(quantity)
+                decision = within_limits(decision, outlook.position, *group.limits)
+            self.decisions.append((snapshot(outlook) if self.keeps_outlooks else outlook, decision))
         if len(groups) == len(self._groups) == 1:
-            return quantities[0]
+            return decision.quantity
         units = np.zeros(self._count)
-        for group, quantity in zip(groups, quantities, strict=True):
-            units[group.lanes] = quantity
+        for group, (_, decision) in zip(groups, self.decisions, strict=True):
+            units[group.lanes] = decision.quantity
         return units
+
+    def _guarded(self, group: _Group, outlook: Outlook) -> Order:
+        place, decision = f"{self._node}.policy", group.rule(snapshot(outlook))
+        if not isinstance(decision, Order):
+            mend = "return chainsim.Order(quantity)"
+            raise InputError(f"{place} returned a {type(decision).__name__}; {mend}")
+        return replace(decision, quantity=checked(place, decision.quantity, outlook.position.shape))
+
+    def _name_the_fault(self, outlook: Outlook, decision: Order) -> None:
+        require_finite(f"{self._node}.forecaster", outlook.forecast)
+        require_finite(f"{self._node}.safety_stock", outlook.safety_stock)
+        require_finite(f"{self._node}.policy", decision.quantity)
+
+
+def _outlook(
+    group: _Group, period: int, planner: Planner, stock: Stock, below: Array | None, opening: bool
+) -> Outlook:
+    lanes = group.lanes
+    forecast, safety_stock = planner.forecast[lanes], planner.safety_stock[lanes]
+    position = stock.position[lanes]
+    outlook = Outlook(period, forecast, safety_stock, position, stock.on_order[lanes], opening)
+    if group.steps:
+        outlook.forecasts = planner.paths(lanes, group.steps)
+    if group.uses_echelon and below is not None:
+        outlook.echelon_position = position + below[lanes]
+    return outlook
 
 
 def _demand_spread(

@@ -9,8 +9,6 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 import simpy
-from simpy.core import SimTime
-from simpy.events import NORMAL, EventPriority
 
 
 class Phase(IntEnum):
@@ -31,20 +29,24 @@ class Tag(NamedTuple):
     sender: str = ""
 
 
-class Delayed(simpy.Timeout):
-    """An event in a given phase of this period or a later one."""
+class Delayed(simpy.Event):
+    """An event in a given phase of this period or a later one: a `Timeout` with a priority."""
 
     def __init__(self, clock: "Clock", tag: Tag, delay: int = 0, value: Any = None) -> None:
-        self.tag = tag
-        super().__init__(clock, delay, value)
+        self.env, self.callbacks, self._ok, self._value = clock, [], True, value
+        clock.schedule_as(tag, self, delay)
 
 
 class Awaited(simpy.Event):
     """An event that happens in its phase once another process calls `succeed`."""
 
     def __init__(self, clock: "Clock", tag: Tag) -> None:
-        self.tag = tag
-        super().__init__(clock)
+        self.env, self.callbacks, self._clock, self._tag = clock, [], clock, tag
+
+    def succeed(self, value: Any = None) -> simpy.Event:
+        self._ok, self._value = True, value
+        self._clock.schedule_as(self._tag, self)
+        return self
 
 
 class Clock(simpy.Environment):
@@ -58,12 +60,7 @@ class Clock(simpy.Environment):
     def period(self) -> int:
         return int(self.now)
 
-    def schedule(
-        self, event: simpy.Event, priority: EventPriority = NORMAL, delay: SimTime = 0
-    ) -> None:
-        if isinstance(event, Delayed | Awaited):
-            priority = EventPriority(int(event.tag.phase))
-            if (log := self.log) is not None and event.tag.event:
-                tag = event.tag
-                event.callbacks.insert(0, lambda _: log.append((self.period, tag, event.value)))
-        super().schedule(event, priority, delay)
+    def schedule_as(self, tag: Tag, event: simpy.Event, delay: int = 0) -> None:
+        if (log := self.log) is not None and tag.event:
+            event.callbacks.insert(0, lambda _: log.append((self.period, tag, event.value)))
+        self.schedule(event, tag.phase, delay)  # type: ignore[arg-type]

@@ -2,21 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from chainsim.arrays import Array, is_finite
-from chainsim.errors import InputError
+from chainsim.arrays import Array
 from chainsim.forecasting.base import FitCache, ForecastTask
 from chainsim.policies.base import uses_safety_stock
-from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask
+from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask, uses_steps
 from chainsim.safety_stock.targets import Target
-from chainsim.safety_stock.tracking import ErrorTracker
+from chainsim.safety_stock.tracking import error_tracker
 from chainsim.scenario.node import Node
 from chainsim.sharing.base import SharingTask, Signals, accounting
-from chainsim.simulation.lanes import Lanes, Seat, Selection, as_selection, distinct, take
+from chainsim.simulation.guard import checked, is_trusted, shown, snapshot
+from chainsim.simulation.lanes import Lanes, Seat, as_selection, distinct, take
 from chainsim.simulation.view import Downstream, View
 from chainsim.spec import fresh
 from chainsim.theory.arima import ArimaParameters
@@ -42,6 +41,8 @@ class Desk:
         self._name, site, node = seat.name, seat.sites[members[0]], nodes[members[0]]
         self._follows_forecast = node.interval.is_random or node.service_measure == "fill_rate"
         self._scored_on_orders = accounting(node.sharing) == "orders"
+        self._trusts_forecaster = is_trusted(node.sharing) and is_trusted(node.forecaster)
+        self._trusts_estimator = self._trusts_forecaster and is_trusted(node.safety_stock)
         self.steps = max(seat.sites[member].steps for member in members)
         self.window = seat.windows[members[0]]
 
@@ -70,13 +71,16 @@ class Desk:
 
         self.estimate: Estimate | None = None
         self._levels = len(levels.firsts) * len(lanes.replications)
-        self.tracker = ErrorTracker(node.interval, lanes.streams(seat.name, len(demands.firsts)))
+        self.safety_stock = np.full(self._levels, np.nan)
+        by_step = uses_safety_stock(node.policy) and uses_steps(node.safety_stock)
+        streams = lanes.streams(seat.name, len(demands.firsts))
+        self.tracker = error_tracker(node.interval, streams, by_step)
         if uses_safety_stock(node.policy):
             asked = on_orders if self._scored_on_orders else on_sales
             wanted = self._stock_task([nodes[first] for first in levels.firsts], asked)
             self.estimate = fresh(node.safety_stock).start(self._in_sample(signals), wanted)
         self.error = np.full(len(self._lanes), np.nan)
-        self._publish(self.in_training[-1].copy())
+        self._publish(self.in_training[-1].copy(order="K"))
 
     def update(self, period: int, downstream: Downstream) -> None:
         """Score the open forecasts, revise the safety stock, and forecast again."""
@@ -85,7 +89,7 @@ class Desk:
         if errors.cumulative is not None:
             self.error = errors.cumulative
         if self.estimate is not None:
-            self.estimate.update(_rows(errors, self._row_of_level))
+            self.estimate.update(self._by_level(errors))
         self._publish(self._forecast(signals))
 
     def revisit(self, period: int) -> None:
@@ -102,28 +106,43 @@ class Desk:
 
     def _set_safety_stock(self) -> None:
         if self.estimate is None:
-            self.safety_stock = np.full(self._levels, np.nan)
+            return
+        forecast = take(self.total, self._row_of_level)
+        if self._trusts_estimator:
+            self.safety_stock = self.estimate.safety_stock(forecast)
         else:
             place = f"nodes.{self._name}.safety_stock"
-            units = self.estimate.safety_stock(take(self.total, self._row_of_level))
+            units = self.estimate.safety_stock(shown(forecast))
             self.safety_stock = checked(place, units, (self._levels,))
 
     def _forecast(self, signals: Signals) -> Array:
+        if self._trusts_forecaster:
+            return self.model.update(signals)
         place, shape = f"nodes.{self._name}.forecaster", (len(self._lanes), self.steps)
-        return checked(place, self.model.update(signals), shape)
+        return checked(place, self.model.update(snapshot(signals)), shape)
+
+    def _by_level(self, errors: Errors) -> Errors:
+        if self._levels > len(self._lanes):
+            parts = errors.by_step, errors.cumulative, errors.by_length, errors.demand
+            rows: list[Any] = [p if p is None else take(p, self._row_of_level) for p in parts]
+            errors = Errors(*rows)
+        return errors if self._trusts_estimator else snapshot(errors)
 
     def _scored_against(self, signals: Signals) -> Array:
         return signals.orders if self._scored_on_orders else signals.point_of_sale
 
     def _replay(self, history: Signals) -> Array:
-        periods = range(history.orders.shape[1])
-        return np.array([self._forecast(history.in_period(period)) for period in periods])
+        rows, periods = history.orders.shape
+        forecasts = np.empty((periods, self.steps, rows)).swapaxes(1, 2)
+        for period in range(periods):
+            forecasts[period] = self._forecast(history.in_period(period))
+        return forecasts
 
     def _in_sample(self, history: Signals) -> Errors:
         origin = self.window.ready - 1
         forecasts = self.in_training[origin - self.window.first :].swapaxes(0, 1)
         errors = self.tracker.in_sample(self._scored_against(history), forecasts, origin)
-        return _rows(errors, self._row_of_level)
+        return self._by_level(errors)
 
     def _stock_task(self, nodes: list[Node], asked: ForecastTask) -> SafetyStockTask:
         """For one node of each demand and service level."""
@@ -154,22 +173,3 @@ def _forecast_task(
         items=items and [items[each] for each in replications],
         calendar=site.calendar,
     )
-
-
-def _rows(errors: Errors, rows: Selection) -> Errors:
-    cumulative, by_length = (
-        None if each is None else take(each, rows) for each in (errors.cumulative, errors.by_length)
-    )
-    return Errors(take(errors.by_step, rows), cumulative, by_length, take(errors.demand, rows))
-
-
-def checked(place: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
-    """A copy of what a component returned, so that it is free to reuse its own array."""
-    array = np.array(values, dtype=float, order="C")
-    if array.shape != shape:
-        raise InputError(
-            f"{place} returned shape {array.shape}; return {shape}, a row for each lane"
-        )
-    if not is_finite(array.ravel()):
-        raise InputError(f"{place} returned a missing or infinite value; return finite numbers")
-    return array

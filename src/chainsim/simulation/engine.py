@@ -7,7 +7,6 @@ import numpy as np
 from chainsim.arrays import Array
 from chainsim.errors import InputError
 from chainsim.forecasting.base import FitCache
-from chainsim.metrics import COLLECTORS
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.sweep import ROW_COLUMNS
 from chainsim.simulation.clock import Clock
@@ -33,11 +32,10 @@ class Engine:
         self.clock = Clock(lanes.periods.train, log)
         disruptions = lanes.cases[0].disruptions.items()
         self.spells = {name: Spells(name, disruption, lanes) for name, disruption in disruptions}
-        wiring = Wiring(
-            lanes, self.clock, self.spells, [*COLLECTORS, *collectors], fits or FitCache()
-        )
+        wiring = Wiring(lanes, self.clock, self.spells, collectors, fits or FitCache())
         self.agents, self._markets = wiring.agents, wiring.markets
         for agent in self.agents.values():
+            agent.buyer.keeps_outlooks = log
             self.clock.process(agent.run())
 
     def run(self, until: int | None = None) -> None:
@@ -48,7 +46,7 @@ class Engine:
         """Those of a node's collectors, and then those that were `surveyed`."""
         metrics: dict[str, Array] = {}
         further = {metric: values for each in surveyed for metric, values in each.items()}
-        for collector in self.agents[name].collectors:
+        for collector in (*self.agents[name].collectors, *self.agents[name].own_collectors):
             for metric, values in collector.metrics().items():
                 place = f'the metric "{metric}" of {type(collector).__name__}'
                 if metric in {*metrics, *further, *self.lanes.cases[0].labels, *ROW_COLUMNS}:

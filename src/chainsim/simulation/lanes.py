@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chainsim.arrays import Array, Indices, read_only
+from chainsim.arrays import Array, Indices
 from chainsim.policies.base import uses_echelon, uses_position_only
 from chainsim.randomness import Streams
 from chainsim.scenario.case import Case
@@ -56,8 +56,8 @@ def as_selection(indices: Indices) -> Selection:
 
 
 def take(values: Array, rows: Selection) -> Array:
-    """`values[rows]`, read-only, by the quicker `take` where rows are listed."""
-    return read_only(values[rows] if isinstance(rows, slice) else values.take(rows, axis=0))
+    """`values[rows]`, by the quicker `take` where rows are listed."""
+    return values[rows] if isinstance(rows, slice) else values.take(rows, axis=0)
 
 
 class Seat(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 from chainsim.arrays import Array
 from chainsim.demand.base import Realisation
 from chainsim.errors import InputError
+from chainsim.simulation.guard import is_trusted
 from chainsim.simulation.lanes import Lanes, as_selection
 from chainsim.spec import fresh
 from chainsim.theory.aggregation import model_of_sum
@@ -27,7 +28,10 @@ class Market:
         ]
         self._size = len(lanes.replications)
         self._rows = as_selection(lanes.of(self._numbers))
-        self._periods = [_by_period(name, each, lanes) for each in self._realisations]
+        self._periods = [
+            _by_period(name, each, lanes, is_trusted(nodes[first].demand))
+            for first, each in zip(firsts, self._realisations, strict=True)
+        ]
 
     def next_demand(self) -> Array:
         drawn = [next(periods) for periods in self._periods]
@@ -66,7 +70,9 @@ def process_of_sum(
     return summed if len(summed) == len(lanes) else None
 
 
-def _by_period(name: str, realisation: Realisation, lanes: Lanes) -> Iterator[Array]:
+def _by_period(
+    name: str, realisation: Realisation, lanes: Lanes, is_built_in: bool
+) -> Iterator[Array]:
     period = 0
     for block in realisation.blocks:
         block = np.asarray(block, dtype=float)
@@ -77,6 +83,6 @@ def _by_period(name: str, realisation: Realisation, lanes: Lanes) -> Iterator[Ar
             )
         if not np.isfinite(block[:, max(0, lanes.start - period) :]).all():
             raise InputError(f"nodes.{name}.demand has a missing or infinite value; fill it in")
-        yield from block.T.copy()
+        yield from block.T if is_built_in and block.T.flags.c_contiguous else block.T.copy()
         period += block.shape[1]
     raise InputError(f"nodes.{name}.demand ends after {period} periods; make {lanes.periods.end}")

@@ -6,9 +6,9 @@ import numpy as np
 import simpy
 
 from chainsim.allocation.base import AllocationTask, Claims
-from chainsim.arrays import ROUNDING, Array, Mask, read_only, sum_first_axis
+from chainsim.arrays import ROUNDING, Array, Mask, sum_first_axis
 from chainsim.errors import InputError
-from chainsim.simulation.desk import checked
+from chainsim.simulation.guard import checked, snapshot
 from chainsim.simulation.lanes import Lanes, as_selection, grouped, identity
 from chainsim.simulation.stock import Stock
 from chainsim.simulation.transport import Outlet
@@ -81,9 +81,9 @@ class Outlets:
         recalled, short = np.maximum(short - whole, 0.0), np.minimum(short, whole)
         for lanes, ration, is_trusted in self._rules:
             parts = (np.ascontiguousarray(each[..., lanes]) for each in (owed, asked, short))
-            claims = Claims(period, *map(read_only, parts))
+            claims = Claims(period, *parts)
             unfilled[:, lanes] = (
-                ration(claims) if is_trusted else self._checked(ration(claims), claims)
+                ration(claims) if is_trusted else self._checked(ration(snapshot(claims)), claims)
             )
         return np.asarray(
             unfilled + np.where(recalled > ROUNDING * whole, recalled, 0.0) / len(owed)

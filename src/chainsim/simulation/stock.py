@@ -3,10 +3,11 @@
 import numpy as np
 
 from chainsim.arrays import Array, Mask
+from chainsim.compiled import kernel
 
 
 class Stock:
-    """On hand, backlog and on order, with this period's flows, all `(lanes,)`.
+    """On hand, backlog and on order, with this period's flows, all `(lanes,)` and changed in place.
 
     The inventory position is its own running sum. Deriving it from the others would let the
     rounding of a supplier's partial shipments into the node's orders.
@@ -17,25 +18,22 @@ class Stock:
 
     def __init__(self, loses_sales: Mask) -> None:
         self.loses_sales = loses_sales if loses_sales.any() else None
-        self._nothing = np.zeros(len(loses_sales))
-        self.on_hand, self.backlog, self.on_order, self.position = (self._nothing,) * 4
-        self.demand = self.lost = self._nothing
+        books = np.zeros((6, len(loses_sales)))
+        self.on_hand, self.backlog, self.on_order, self.position, self.demand, self.lost = books
 
     def open_with(self, on_hand: Array, on_order: Array, position: Array) -> None:
-        self.on_hand, self.on_order, self.position = on_hand, on_order, position
-        self.backlog = self._nothing
+        self.on_hand[:], self.on_order[:], self.position[:] = on_hand, on_order, position
+        self.backlog[:] = 0.0
 
     def add_opening_stock(self, units: Array) -> None:
-        self.on_hand = self.on_hand + units
-        self.position = self.position + units
+        _add_to_both(units, self.on_hand, 1.0, self.position)
 
     def receive(self, units: Array) -> None:
-        self.on_hand = self.on_hand + units
-        self.on_order = self.on_order - units
+        _add_to_both(units, self.on_hand, -1.0, self.on_order)
 
-    def destroy(self, share: Array | float) -> Array:
+    def destroy(self, share: Array) -> Array:
         units = share * np.maximum(self.on_hand, 0.0)
-        self.on_hand, self.position = self.on_hand - units, self.position - units
+        self.add_opening_stock(-units)
         return units
 
     def face(self, demand: Array, most: Array | None = None) -> None:
@@ -49,19 +47,29 @@ class Stock:
             short = np.maximum(demand - np.maximum(at_hand - self.backlog, 0.0), 0.0)
             self.lost = short * self.loses_sales
             demand = demand - self.lost
-        self.backlog = self.backlog + demand
-        self.position = self.position - demand
+        _add_to_both(demand, self.backlog, -1.0, self.position)
 
     def order(self, units: Array) -> None:
         """Add to what is on order; or take away, when the supplier loses the sale."""
-        self.on_order = self.on_order + units
-        self.position = self.position + units
+        _add_to_both(units, self.on_order, 1.0, self.position)
 
     def issue(self, most: Array | None = None) -> Array:
         """Take out all that is owed and on hand, up to `most`."""
-        units = np.minimum(self.on_hand, self.backlog)
-        if most is not None:
-            units = np.minimum(units, most)
-        self.on_hand = self.on_hand - units
-        self.backlog = self.backlog - units
+        at_hand = self.on_hand if most is None else np.minimum(self.on_hand, most)
+        units: Array = np.minimum(at_hand, self.backlog)
+        _take_from_both(units, self.on_hand, self.backlog)
         return units
+
+
+@kernel
+def _add_to_both(units: Array, first: Array, sign: float, second: Array) -> None:
+    for lane in range(len(units)):
+        first[lane] += units[lane]
+        second[lane] += sign * units[lane]
+
+
+@kernel
+def _take_from_both(units: Array, first: Array, second: Array) -> None:
+    for lane in range(len(units)):
+        first[lane] -= units[lane]
+        second[lane] -= units[lane]

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from chainsim.arrays import Array, read_only, weighted_sum
+from chainsim.arrays import Array, weighted_sum
 from chainsim.forecasting.base import FitCache
 from chainsim.metrics.amplification import Ratios
 from chainsim.metrics.recovery import Recovery
@@ -36,7 +36,7 @@ class TierSurvey:
     def observe(self, period: int) -> None:
         for tier, agents in self._tiers.items() if period >= self._test_start else ():
             flows = ((a.order, a.point_of_sale, a.error, a.customer_error) for a in agents)
-            sums = (read_only(weighted_sum(each)) for each in zip(*flows, strict=True))
+            sums = map(weighted_sum, zip(*flows, strict=True))
             self._ratios[tier].add(*sums)
 
     def metrics(self, name: str) -> dict[str, Array]:

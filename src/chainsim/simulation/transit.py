@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainsim.arrays import Array, Indices, Mask, read_only
+from chainsim.arrays import Array, Indices, Mask
 from chainsim.scenario.lead_time import RandomLeadTime
 from chainsim.scenario.links import Link
 from chainsim.scenario.node import Node
@@ -35,7 +35,7 @@ class Transit:
         ]
         self.is_fixed = not self._routes
         self.review_period = lanes.spread(name, lambda node: node.review_period)
-        self._always: Mask = read_only(self.review_period == 1)
+        self._always: Mask = self.review_period == 1
         self._has_cycles = not self._always.all()
         self._main = lanes.spread(name, _main_link), np.arange(lanes.count)
         self._cycle_ends = np.full((self.longest.max() * self._has_cycles, lanes.count), -1)
