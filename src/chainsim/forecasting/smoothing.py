@@ -32,10 +32,14 @@ class ExponentialSmoothing(Spec):
     fit_seconds: ClassVar[float] = 3e-5
 
     def fit(self, history: Array, task: ForecastTask) -> Model:
-        history = np.ascontiguousarray(history)
-        given = self.alpha
-        alphas = _best_alphas(history) if given is None else np.full(len(history), given)
-        return _Level(alphas, _best_starts(history, alphas), task.steps, history.shape[1])
+        return _Level(*fit_levels(history, self.alpha), task.steps, history.shape[1])
+
+
+def fit_levels(history: Array, alpha: float | None = None) -> tuple[Array, Array]:
+    """Each lane's alpha and starting level."""
+    history = np.ascontiguousarray(history)
+    alphas = _best_alphas(history) if alpha is None else np.full(len(history), alpha)
+    return alphas, _best_starts(history, alphas)
 
 
 class _Level:

@@ -1,0 +1,1 @@
+"""Backtests and recommendations on a user's own data."""

@@ -1,0 +1,158 @@
+"""The item table: lead times, targets, costs and stock that differ between items."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from chainsim.arrays import Array
+from chainsim.data.tables import Source, numbers_in, read_table
+from chainsim.errors import InputError
+from chainsim.planning.arguments import RULES, argument
+from chainsim.spec import listed
+
+HEADINGS = {
+    "lead_time": "leadtime lt",
+    "review_period": "reviewperiod",
+    "service_level": "servicelevel service target targetservicelevel",
+    "unit_cost": "unitcost cost costprice",
+    "holding_cost": "holdingcost",
+    "shortage_cost": "shortagecost",
+    "pack_size": "packsize pack casesize casepack",
+    "on_hand": "onhand stock currentstock stockonhand inventory",
+    "on_order": "onorder stockonorder intransit",
+    "backlog": "backlog backorders",
+}
+ITEM_HEADINGS = ("item", "uniqueid", "sku", "id", "itemid", "product")
+
+
+def item_terms(
+    ids: pd.DataFrame, source: Source | None, defaults: dict[str, float]
+) -> tuple[pd.DataFrame, list[str], list[str]]:
+    """A row for each of `ids`, with NaN for what nobody gave; then remarks, and cautions."""
+    terms = pd.DataFrame(np.nan, ids.index, list(HEADINGS))
+    remarks, cautions = ([], []) if source is None else _read(read_table(source), ids, terms)
+    holding = terms["holding_cost"].fillna(1.0)
+    critical = terms["shortage_cost"] / (terms["shortage_cost"] + holding)
+    terms["service_level"] = terms["service_level"].fillna(critical.clip(1e-6, 1 - 1e-6))
+    terms = terms.fillna(defaults)
+    implied = terms["service_level"] / (1 - terms["service_level"])
+    terms["shortage_ratio"] = (terms["shortage_cost"] / holding).fillna(implied)
+    if (lacking := terms["lead_time"].isna()).any():
+        which = "" if lacking.all() else f" for {listed(terms.index[lacking], most=5)}"
+        raise InputError(
+            f"there is no lead time{which}; give {argument('lead_time')} in periods, or a "
+            "lead_time column in the item table"
+        )
+    return terms.astype({"lead_time": int, "review_period": int}), remarks, cautions
+
+
+def _read(
+    table: pd.DataFrame, ids: pd.DataFrame, terms: pd.DataFrame
+) -> tuple[list[str], list[str]]:
+    """Fill in `terms`."""
+    name = table.attrs["name"]
+    keys = _key_columns(table, ids)
+    columns = _term_columns(table, keys)
+    items = pd.Index(["/".join(row) for row in table[keys].to_numpy()])
+    alike = {_plain(item): item for item in ids.index}
+    items = pd.Index([n if n in ids.index else alike.get(_plain(n), n) for n in items])
+    values = pd.DataFrame({key: _numbers(table, key, at) for key, at in columns.items()}, items)
+    if (again := items.duplicated() & (items != "")).any():
+        item = items[again][0]
+        lines = listed(table.index[items == item], most=5)
+        more = f" ({n - 1:,} more item(s) too)" if (n := items[again].nunique()) > 1 else ""
+        raise InputError(f'{name}: item "{item}" is on lines {lines}{more}; keep one row for each')
+    if not (known := items.isin(ids.index)).any():
+        raise InputError(
+            f"{name}: none of its items ({listed(items, most=3)}) is in the demand "
+            f"({listed(ids.index, most=3)}); write them alike, with any leading zeros"
+        )
+    terms[list(columns)] = values[known].reindex(ids.index)
+    if (terms["shortage_cost"].isna() < terms["holding_cost"].isna()).any():
+        raise InputError(f"{name}: a shortage_cost needs a holding_cost beside it; add one")
+    used = listed(key if key == column else f"{column} as {key}" for key, column in columns.items())
+    spare = [column for column in table.columns if column not in {*keys, *columns.values(), ""}]
+    unused = f"; not used: {listed(spare, most=8)}" if spare else ""
+    cautions = []
+    if len(unknown := items[~known]):
+        names = listed((f'"{item}"' for item in unknown), most=8)
+        cautions.append(f"{len(unknown):,} item(s) of {name} have no demand and no plan: {names}.")
+    if len(absent := ids.index.difference(items, sort=False)):
+        names = listed(absent, most=8)
+        cautions.append(f"{len(absent):,} item(s) are not in {name} and get the defaults: {names}.")
+    if "on_hand" not in columns and (idle := columns.keys() & {"pack_size", "on_order", "backlog"}):
+        cautions.append(
+            f"{name} has {listed(sorted(idle))} but no on_hand, so there are no orders."
+        )
+    return [f"{name}: {known.sum():,} item(s) by {' and '.join(keys)}; {used}{unused}."], cautions
+
+
+def _plain(item: str) -> str:
+    """Accents can be encoded in two ways, and `plan.csv` puts an apostrophe before a formula."""
+    return unicodedata.normalize("NFC", item).removeprefix("'")
+
+
+def _simplified(heading: str) -> str:
+    return re.sub(r"[\s_%-]", "", heading).casefold()
+
+
+def _key_columns(table: pd.DataFrame, ids: pd.DataFrame) -> list[str]:
+    """The demand's own id columns, or one column of whole names."""
+    if (twice := table.columns[table.columns.duplicated() & (table.columns != "")]).size:
+        raise InputError(f'{table.attrs["name"]}: two columns are called "{twice[0]}"; rename one')
+    headings = {_simplified(column): column for column in table.columns}
+    own = [_simplified(column) for column in ids.columns]
+    for wanted in (own, *([usual] for usual in ITEM_HEADINGS)):
+        if wanted and set(wanted) <= headings.keys():
+            return [headings[each] for each in wanted]
+    same = f", or {' and '.join(ids.columns)} as in the demand" if own not in ([], ["item"]) else ""
+    raise InputError(f"{table.attrs['name']}: no column names the items; call it item{same}")
+
+
+def _term_columns(table: pd.DataFrame, keys: list[str]) -> dict[str, str]:
+    name, found = table.attrs["name"], {}
+    for key, usual in HEADINGS.items():
+        columns = [c for c in table.columns if c not in keys and _simplified(c) in usual.split()]
+        if len(columns) > 1:
+            raise InputError(f"{name}: {listed(columns)} could each be {key}; keep one of them")
+        if columns:
+            found[key] = columns[0]
+    for column in set(table.columns) - {*keys, *found.values()}:
+        if "lead_time" not in found and _simplified(column).startswith("leadtime"):
+            raise InputError(
+                f'{name}: "{column}" may be in other units; give it in the demand\'s periods, and '
+                "call it lead_time"
+            )
+    if not found:
+        raise InputError(f"{name}: no column is one of {listed(HEADINGS)}; rename them")
+    return found
+
+
+def _numbers(table: pd.DataFrame, key: str, column: str) -> Array:
+    cells = table[column]
+    if key == "service_level":
+        bare = table.assign(**{column: cells.str.removesuffix("%").str.strip()})
+        values = numbers_in(bare, column)
+        percent = cells.str.endswith("%").to_numpy(bool) | ("%" in column) & (values > 1)
+        values = np.where(percent, values / 100, values)
+    else:
+        values = numbers_in(table, column)
+    if (wrong := ~np.isnan(values) & ~RULES[key].allows(values)).any():
+        at = wrong.argmax()
+        raise InputError(
+            f"{table.attrs['name']}: line {table.index[at]}: {column} is {cells.iloc[at]}; "
+            f"give {RULES[key].give}"
+        )
+    return values
+
+
+def orders(terms: pd.DataFrame, levels: Array) -> dict[str, Array]:
+    """What brings each position up to its level, in whole packs."""
+    if terms["on_hand"].isna().all():
+        return {}
+    position = terms["on_hand"] + terms["on_order"].fillna(0) - terms["backlog"].fillna(0)
+    needed, pack = np.maximum(levels - position.to_numpy(), 0), terms["pack_size"].to_numpy()
+    order = np.where(np.isnan(pack), needed, np.abs(np.ceil(needed / pack - 1e-9)) * pack)
+    return {"position": position.to_numpy(), "order": order}
