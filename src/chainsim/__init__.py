@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from chainsim.measurer import measure
     from chainsim.measuring.measurement import Measurement
     from chainsim.metrics.newsvendor import Newsvendor
+    from chainsim.planner import Plan, plan
     from chainsim.policies.base import Order
     from chainsim.runner import run
     from chainsim.safety_stock.diagnostics import error_diagnostics
@@ -31,6 +32,7 @@ __all__ = [
     "Newsvendor",
     "Node",
     "Order",
+    "Plan",
     "Realisation",
     "Results",
     "RunError",
@@ -43,6 +45,7 @@ __all__ = [
     "load",
     "load_results",
     "measure",
+    "plan",
     "read_demand",
     "run",
     "trace",
@@ -57,6 +60,7 @@ _MODULES = {
     "measurer": ["measure"],
     "measuring.measurement": ["Measurement"],
     "metrics.newsvendor": ["Newsvendor"],
+    "planner": ["Plan", "plan"],
     "policies.base": ["Order"],
     "runner": ["run"],
     "safety_stock.diagnostics": ["error_diagnostics"],

@@ -10,6 +10,7 @@ import typer
 from chainsim.cli.check import check
 from chainsim.cli.demo import demo
 from chainsim.cli.measure import measure
+from chainsim.cli.plan import plan
 from chainsim.cli.run import run
 from chainsim.cli.trace import trace
 from chainsim.errors import InputError, RunError
@@ -21,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, check, run, trace, measure):
+for command in (demo, check, run, trace, plan, measure):
     app.command()(command)
 
 

@@ -1,0 +1,65 @@
+"""`chainsim plan`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from chainsim.cli.reading import reads_demand
+
+
+@reads_demand
+def plan(
+    sales: Annotated[Path, typer.Argument(help="Your sales: CSV, TSV, xlsx or Parquet.")],
+    reading: dict[str, Any],
+    lead_time: Annotated[
+        int | None,
+        typer.Option(metavar="L", help="In the file's periods; needed unless in the item table."),
+    ] = None,
+    service_level: Annotated[
+        float, typer.Option(metavar="P", help="The share of cycles that end without a shortage.")
+    ] = 0.95,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="For plan.csv, plan.xlsx, backtest.csv and report.html."),
+    ] = None,
+    review_period: Annotated[int, typer.Option(metavar="R", help="Periods between orders.")] = 1,
+    item_table: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Lead time, target, cost, pack size and stock by item."),
+    ] = None,
+    promotion: Annotated[
+        list[str] | None,
+        typer.Option(metavar="C", help="A column known in advance; repeat it for several."),
+    ] = None,
+    forecast: Annotated[
+        str | None, typer.Option(metavar="C", help="The column of your own forecasts.")
+    ] = None,
+    season_length: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Periods in a season, or 1; found if left out."),
+    ] = None,
+) -> None:
+    """Recommend safety stocks from your own sales, and test them on the last quarter."""
+    from chainsim import planner
+    from chainsim.cli.progress import compile_notice
+    from chainsim.report.plan_text import print_plan
+
+    with compile_notice():
+        planned = planner.plan(
+            sales,
+            lead_time,
+            service_level,
+            review_period=review_period,
+            item_table=item_table,
+            promotion=promotion,
+            forecast=forecast,
+            season_length=season_length,
+            out=out,
+            **reading,
+        )
+    print_plan(planned._recommendation)
+    if out is None:
+        print("Add --out DIR to keep the plan of every item, and the report.")
+    else:
+        print(f"plan.csv, plan.xlsx, backtest.csv and report.html are in {out}.")

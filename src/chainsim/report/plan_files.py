@@ -1,0 +1,81 @@
+"""The four files that a plan leaves."""
+
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from chainsim.errors import InputError
+from chainsim.experiments.store import write_atomically
+from chainsim.planning.recommendation import Recommendation
+from chainsim.report.files import check_file, check_page, make_folder, write_page, write_text
+from chainsim.report.plan_page import plan_page
+from chainsim.report.plan_text import finding
+from chainsim.report.spreadsheet import FORMULA_STARTS, to_csv
+from chainsim.report.workbook import is_untouched, write_workbook
+
+PLAN, WORKBOOK, BACKTEST, PAGE = "plan.csv", "plan.xlsx", "backtest.csv", "report.html"
+HEADERS = {
+    PLAN: (b"item,forecast,safety_stock,order_up_to,", b",textbook_stock,textbook_cost"),
+    BACKTEST: (b"item,period,order_up_to,lead_time_demand,", b",mean_demand,shortage_ratio"),
+}
+"""How the first line starts and ends. A column added at either end makes a file the user's."""
+
+
+def check_folder(folder: Path) -> None:
+    if not folder.is_dir():
+        if folder.exists():
+            raise InputError(f"{folder} is a file; name a folder for the plan")
+        return
+    for name, (start, end) in HEADERS.items():
+
+        def is_ours(text: bytes, start: bytes = start, end: bytes = end) -> bool:
+            return text.startswith(start) and text.partition(b"\n")[0].endswith(end)
+
+        check_file(folder / name, "as `chainsim plan` wrote it", is_ours)
+    workbook = folder / WORKBOOK
+    check_file(workbook, "as `chainsim plan` wrote it", lambda _: is_untouched(workbook))
+    check_page(folder / PAGE, "plan")
+
+
+def write_plan(plan: Recommendation, folder: Path) -> None:
+    page, items = plan_page(plan), _tidy(plan.items)
+    sheets = {
+        "Plan": items,
+        "Hold-out": plan.comparison,
+        "Methods": plan.candidates,
+        "Notes": pd.DataFrame({"notes": [finding(plan), *page.cautions, *page.notes]}),
+    }
+    make_folder(folder)
+    check_folder(folder)
+    write_text(folder / PLAN, to_csv(items))
+    write_atomically(folder / BACKTEST, lambda file: _write_backtest(file, plan.backtest))
+    write_atomically(folder / WORKBOOK, lambda file: write_workbook(file, sheets))
+    write_page(folder / PAGE, page)
+
+
+def _tidy(items: pd.DataFrame) -> pd.DataFrame:
+    """Six decimals, or more for items that sell fractions of a unit."""
+    means = items["mean_demand"]
+    smallest = means[means > 0].to_numpy().min(initial=1.0)
+    tidy = items.round(6 - int(np.log10(smallest)))
+    floats = tidy.select_dtypes(float).columns
+    tidy[floats] += 0.0  # No negative zeros.
+    return tidy
+
+
+def _write_backtest(file: BinaryIO, backtest: pd.DataFrame) -> None:
+    """With every digit, so that service comes out the same. Arrow is many times faster at it."""
+    import pyarrow
+    from pyarrow import csv
+
+    columns = {name: column.to_numpy() for name, column in backtest.iloc[:, 2:].items()}
+    codes, names = pd.factorize(backtest["item"])
+    safe = [f"'{name}" if name.startswith(FORMULA_STARTS) else name for name in names]
+    at, periods = pd.factorize(backtest["period"])
+    labels = periods.to_numpy() if periods.dtype.kind == "i" else periods.astype(str).tolist()
+    first = {"item": pyarrow.array(safe).take(codes), "period": pyarrow.array(labels).take(at)}
+    file.write(",".join(backtest.columns).encode() + b"\n")
+    if len(backtest):
+        csv.write_csv(pyarrow.table(first | columns), file, csv.WriteOptions(include_header=False))

@@ -1,0 +1,74 @@
+import numpy as np
+import pandas as pd
+import pytest
+from planning_support import sales
+
+import chainsim
+
+STEADY = sales(np.full((4, 24), 10.0), ["007", "NA", "=1+1", "7"])
+
+
+def planned(tmp_path, text, lead_time=2):
+    (tmp_path / "items.csv").write_text(text)
+    return chainsim.plan(STEADY, lead_time, item_table=tmp_path / "items.csv", season_length=1)
+
+
+def test_orders_fill_each_position_to_its_level_in_whole_packs(tmp_path):
+    plan = planned(
+        tmp_path,
+        "SKU;Lead time;Service level;Cost;Pack size;Stock;On order;Backlog;Colour\n"
+        "007;4;99%;2,5;12;11;10;;red\nNA;;;1;;8;;3;\n'=1+1;0;0,9;1;6;50;;;\ngone;1;;;;;;;\n",
+    )
+    items = plan.items
+    assert items["order_up_to"].tolist() == [50, 30, 10, 30]
+    assert items["service_level"].tolist() == [0.99, 0.95, 0.9, 0.95]
+    assert items["order"].tolist() == pytest.approx([36, 25, 0, np.nan], nan_ok=True)
+    assert items["order_value"][0] == 90
+    assert "not used: Colour" in plan.remarks[1]
+    assert 'have no demand and no plan: "gone".' in plan.cautions[0]
+    assert plan.cautions[1].endswith("get the defaults: 7.")
+
+
+def test_costs_set_the_target_by_the_critical_ratio_and_levels_rise_with_it():
+    demand = np.tile(np.random.default_rng(0).normal(100, 20, 80), (9, 1))
+    shortage = np.geomspace(2, 200, 9)
+    table = pd.DataFrame({"item": [f"sku00{n}" for n in range(9)], "shortage_cost": shortage})
+    items = chainsim.plan(sales(demand), 1, item_table=table.assign(holding_cost=2)).items
+    assert items["service_level"].to_numpy() == pytest.approx(shortage / (shortage + 2))
+    assert (np.diff(items["order_up_to"]) > 0).all()
+
+
+def test_an_accent_matches_however_it_is_encoded():
+    table = pd.DataFrame({"item": ["Cafe\u0301"], "lead_time": [3]})
+    demand = sales(np.full(8, 10.0), ["Caf\u00e9"])
+    assert chainsim.plan(demand, item_table=table).items["order_up_to"][0] == 40
+
+
+def test_items_can_be_named_by_the_demands_own_columns():
+    demand = STEADY.assign(store="north").rename(columns={"item": "product"})
+    table = pd.DataFrame({"product": ["NA"], "store": ["north"], "lead_time": [5]})
+    items = chainsim.plan(demand, 0, item_table=table, item=["store", "product"]).items
+    assert items.set_index("item")["order_up_to"]["north/NA"] == 60
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("item,lead_time\nNA,1\n7,1\nNA,2\n", 'item "NA" is on lines 2, 4'),
+        ("item,lead_time\n07,1\n", "none of its items (07) is in the demand"),
+        ("item,lead_time\n7,1.5\n", "line 2: lead_time is 1.5; give a whole number"),
+        ("item,lead_time\n7,1\n", "there is no lead time for 007, NA, =1+1"),
+        ("item,lead_time_days,stock\n7,14,1\n", '"lead_time_days" may be in other units'),
+        ("item,service_level\n7,95\n", "line 2: service_level is 95; give a fraction"),
+        ("item,pack_size\n7,0\n", "give a number above 0"),
+        ("item,stock\nNA,1\n7,lots\n", "line 3"),
+        ("item,stock,on_hand\n7,1,1\n", "stock, on_hand could each be on_hand"),
+        ("item,shortage_cost\n7,1\n", "needs a holding_cost"),
+        ("name,stock\n7,1\n", "no column names the items"),
+        ("item,weight\n7,1\n", "no column is one of lead_time"),
+    ],
+)
+def test_a_wrong_table_is_refused_with_the_place_and_the_mend(tmp_path, text, message):
+    with pytest.raises(chainsim.InputError) as error:
+        planned(tmp_path, text, lead_time=None)
+    assert message in str(error.value)
