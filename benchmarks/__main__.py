@@ -4,7 +4,7 @@ import os
 import sys
 from importlib import import_module
 
-BENCHMARKS = ["accuracy", "agreement", "networks", "arima", "ets", "engine", "chapter4"]
+BENCHMARKS = ["accuracy", "agreement", "networks", "arima", "ets", "engine", "chapter4", "plan"]
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     sys.exit(f"There is no benchmark {min(unknown)}; choose from {', '.join(BENCHMARKS)}.")

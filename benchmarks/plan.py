@@ -1,0 +1,73 @@
+"""Time and memory of `chainsim plan`, from file to outputs, beside statsforecast's AutoARIMA."""
+
+import os
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+import pyarrow
+from pyarrow import csv
+
+from benchmarks.ets import seconds_per_fit
+from chainsim.arrays import Array
+
+WEEKS, SIZES, SAMPLE = 156, (10_000, 100_000), 40
+
+
+def weekly_sales(items: int) -> Array:
+    """From intermittent to smooth, with a drifting level, a shared season and promotions."""
+    random, shape = np.random.default_rng(0), (items, WEEKS)
+    season = random.uniform(0, 0.5, (items, 1)) * np.sin(2 * np.pi * np.arange(WEEKS) / 52)
+    logs = random.normal(2, 1.5, (items, 1)) + random.normal(0, 0.03, shape).cumsum(axis=1)
+    logs += season + 0.7 * (random.random(shape) < 0.05)
+    return random.poisson(np.exp(logs) * random.gamma(20, 1 / 20, shape)).astype(float)
+
+
+def write_sales(path: Path, items: int) -> None:
+    item, week = np.indices((items, WEEKS), np.int32).reshape(2, -1)
+    names = pyarrow.array([f"SKU{n:06}" for n in range(items)])
+    dates = pyarrow.array(pd.date_range("2022-01-03", periods=WEEKS, freq="7D").date)
+    sold = weekly_sales(items).ravel()
+    columns = {"item": names.take(item), "date": dates.take(week), "sales": sold}
+    csv.write_csv(pyarrow.table(columns), path, csv.WriteOptions(quoting_style="none"))
+
+
+def seconds_and_gigabytes(items: int) -> tuple[float, float]:
+    """Of the whole command. Another process makes the file, so that its memory is not counted."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "sales.csv"
+        subprocess.run([sys.executable, "-m", "benchmarks.plan", path, str(items)], check=True)
+        words = ["-m", "chainsim", "plan", path, "--lead-time", "2", "--out", Path(folder) / "out"]
+        with subprocess.Popen([sys.executable, *words], stdout=subprocess.DEVNULL) as command:
+            _, status, used = os.wait4(command.pid, 0)
+    if status:
+        raise SystemExit("chainsim plan failed")
+    return used.ru_utime + used.ru_stime, used.ru_maxrss * 1024 / 1e9
+
+
+def auto_arima(series: Array, season_length: int) -> object:
+    from statsforecast.models import AutoARIMA
+
+    with warnings.catch_warnings(action="ignore"):
+        return AutoARIMA(season_length=season_length).fit(series)
+
+
+def main() -> None:
+    seconds_and_gigabytes(10)  # Compiles the kernels.
+    measured = {items: seconds_and_gigabytes(items) for items in SIZES}
+    per_fit = seconds_per_fit(auto_arima, list(weekly_sales(SAMPLE)), 1)
+    print(f"AutoARIMA, with no season, on {SAMPLE} items: {1e3 * per_fit:.0f} ms a fit")
+    for items, (seconds, gigabytes) in measured.items():
+        share = seconds / (items * per_fit)
+        print(
+            f"{items:,} items × {WEEKS} weeks: {seconds:.1f} s and {gigabytes:.2f} GB, "
+            f"{share:.3f} of AutoARIMA's {items * per_fit:,.0f} s"
+        )
+
+
+if __name__ == "__main__":
+    write_sales(Path(sys.argv[1]), int(sys.argv[2]))
