@@ -77,6 +77,20 @@ def test_a_sweep_amends_what_a_node_inherits():
     assert [(node.policy.level, node.lead_time) for node in nodes.values()] == [(10, 4), (20, 4)]
 
 
+def test_a_node_table_sets_any_key_by_its_path_or_as_an_object():
+    table = pd.DataFrame(
+        {
+            "Node": ["shop", "WH"],
+            "demand": [NORMAL, None],
+            "policy": ["r_q", None],
+            "policy.quantity": [60, None],
+            "suppliers.WH.Lead time": [3, None],
+        }
+    )
+    node = chainsim.Scenario(node_table=table).cases[0].nodes["shop"]
+    assert (node.demand.mean, node.policy.quantity, node.horizon) == (50, 60, 4)
+
+
 def test_one_file_feeds_many_stores_with_its_products_as_lanes(tmp_path):
     sales = {("1", "tea"): 3, ("1", "jam"): 5, ("02", "jam"): 40}
     rows = [(s, p, week, units) for (s, p), units in sales.items() for week in range(6)]
@@ -91,6 +105,8 @@ def test_one_file_feeds_many_stores_with_its_products_as_lanes(tmp_path):
         ("tea", "shop_1"): 3, ("tea", "shop_02"): 0, ("tea", "depot"): 3,
         ("jam", "shop_1"): 5, ("jam", "shop_02"): 40, ("jam", "depot"): 45,
     }  # fmt: skip
+    keys["nodes"]["shop_02"] = {"demand": {"gaps": "zero"}}
+    assert chainsim.Scenario(groups={"shop": stores}, **keys).cases[0].starts == {0: [0, 1]}
     with pytest.raises(chainsim.InputError, match=r'where\.shop is "2", which no row has'):
         chainsim.Scenario(nodes={"a": {"demand": demand | {"where": {"shop": 2}}}})
 
@@ -117,6 +133,9 @@ OUTAGE = {"kind": "outage", "node": "depot", "start": 450}
         ({"nodes.depot.min_order": 9, "nodes.depot.max_order": 5}, "nodes.depot.max_order is 5, below the smallest order"),
         ({"defaults.lead_time": -1}, "defaults.lead_time is -1"),
         ({"defaults.service_measure": "fill_rate", "defaults.policy": base_stock(9)}, "defaults.service_measure has no effect"),
+        ({"defaults.demand": AR1, "nodes.dpot.lead_time": 5}, 'nodes.dpot has no link to the rest of the network; give it a supplier or a whole demand of its own. If the name is a slip, did you mean "depot"?'),
+        ({"defaults.demand": AR1, "nodes.North.supplier": "depot"}, 'nodes.North is nearly "north"'),
+        ({"nodes.north.lead_time": 1, "nodes.south.lead_time": 1, "nodes.depot.lead_time": 1, "sweep": {"defaults.lead_time": [1, 2]}}, "defaults.lead_time has no effect, because every node that it reaches has its own"),
         ({"groups.store.lead_time": 1}, "groups.store has no nodes"),
         ({"groups.shop": {"members": 0}}, "groups.shop.members is 0; give a count"),
         ({"groups.shop": {"members": 2, "suplier": "depot"}}, 'groups.shop.suplier is not a known key; did you mean "supplier"?'),
@@ -140,6 +159,11 @@ def test_a_wrong_network_gets_a_message_that_names_the_nodes(changes, message):
         ({"links": LINKS + "depot,store_1,2\n"}, "links.csv, line 4: depot supplies store_1 again"),
         ({"links": LINKS.replace("depot,store_2", "depo,store_2")}, 'did you mean "depot"?'),
         ({"links": LINKS.replace("Supplier", "From")}, 'has no column "supplier"'),
+        (
+            {"links": LINKS.replace("store_2", "store_3")},
+            'line 3: customer is "store_3", which the node table lacks',
+        ),
+        ({"nodes": NODES + "Total;store;57,5\n"}, "nodes.Total has no link"),
         ({"nodes": NODES.replace("7,5", "-1")}, "nodes.csv, line 3: demand.mean is -1"),
     ],
 )

@@ -200,6 +200,40 @@ def test_a_node_that_is_still_short_at_the_end_has_not_recovered():
     assert np.isnan(metrics["time_to_recover"]["shop"])
 
 
+@pytest.mark.parametrize(("length", "recovered"), [(24, 0), (30, 0), (60, 1)])
+def test_a_node_has_not_recovered_while_the_damage_is_still_on_its_way(length, recovered):
+    depot = {"policy": base_stock(10), "shipping_capacity": 12}
+    nodes = {"shop": store([10] * length, 50, supplier="depot", lead_time=4), "depot": depot}
+    outage = {"kind": "outage", "node": "depot", "start": 20, "periods": 2}
+    assert played(nodes, length, disruptions={"it": outage})[2]["recovered"]["shop"] == recovered
+
+
+def test_a_shift_in_the_order_cycle_is_not_a_slow_recovery():
+    """The lost stock is reordered within a cycle of three periods, and takes three to arrive."""
+    policy = {"kind": "r_q", "reorder_level": 20, "quantity": 30}
+    node = {"demand": {"kind": "poisson", "mean": 10}, "lead_time": 2, "policy": policy}
+    loss = {"kind": "loss", "node": "shop", "start": 20, "share": 0.5}
+    study = chainsim.Scenario(
+        nodes={"shop": node}, periods=periods(0, 0, 150), disruptions={"it": loss}
+    )
+    assert chainsim.run(study).metrics["time_to_recover"].mean() < 3 + 3
+
+
+def test_a_cycle_fails_if_stock_runs_out_before_either_share_arrives():
+    links = {"a": {"share": 0.55, "lead_time": 3}, "b": {"share": 0.45, "lead_time": 2}}
+    node = store([100] * 60, 580, suppliers=links, review_period=4)
+    study = chainsim.Scenario(
+        nodes={"shop": node, "a": AMPLE, "b": AMPLE}, periods=periods(0, 20, 40)
+    )
+    assert of(chainsim.run(study).metrics, "shop")["cycle_service_level"].item() == 0
+
+
+def test_an_echelon_opens_with_what_the_stock_below_it_leaves():
+    depot = {"policy": {"kind": "echelon_base_stock", "level": 120}}
+    nodes = {"shop": store([0], 20, supplier="depot", opening_stock=100), "depot": depot}
+    assert played(nodes, 1)[0]["on_hand"].tolist() == [100, 20]
+
+
 def test_a_delayed_link_is_overtaken_by_later_shipments():
     trace, _, metrics = steady({"kind": "delay", "node": "shop", "by": 4, "start": 2, "periods": 2})
     assert of(trace, "shop")["received"][2:9].tolist() == [10, 0, 0, 10, 10, 20, 20]

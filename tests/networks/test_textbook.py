@@ -160,6 +160,42 @@ def test_split_orders_with_random_lead_times_meet_their_target():
     assert (stock.mean(), metrics["cum_rmse"].mean()) == pytest.approx((spread, spread), rel=0.03)
 
 
+ANY = {"kind": "uniform", "low": 0, "high": 6}
+PARTS = {
+    "four random": {name: {"units": 1, "lead_time": ANY} for name in "abcd"},
+    "random and fixed": {"a": {"units": 1, "lead_time": ANY}, "b": {"units": 2, "lead_time": 4}},
+    "random and split": {
+        "a": {"units": 1, "lead_time": ANY},
+        "b": {"share": 0.5, "lead_time": 3},
+        "c": {"share": 0.5, "lead_time": 4},
+    },
+}
+
+
+@pytest.mark.parametrize("links", PARTS.values(), ids=PARTS)
+def test_an_assembler_plans_for_the_part_with_the_most_outstanding(links):
+    """Its net stock then averages its safety stock, which is one standard deviation."""
+    node = {"demand": NORMAL, "forecaster": "true_model", "service_level": 0.8413447}
+    nodes = {name: {"policy": base_stock(1e4)} for name in links}
+    nodes["shop"] = node | {"suppliers": links}
+    study = chainsim.Scenario(nodes=nodes, replications=100, periods=periods(100, 50, 500))
+    metrics = of(chainsim.run(study).metrics, "shop")
+    spread = np.sqrt((metrics["nsamp"] * metrics["demand_variance"]).mean())
+    stock = metrics["mean_on_hand"] - metrics["mean_shortage"]
+    assert (stock.mean(), metrics["cum_rmse"].mean()) == pytest.approx((spread, spread), rel=0.05)
+
+
+@pytest.mark.parametrize("review_period", [2, 4])
+def test_split_orders_with_a_review_period_are_protected_at_their_low_point(review_period):
+    ample = {"policy": base_stock(1e4)}
+    links = {"near": {"share": 0.6, "lead_time": 1}, "far": {"share": 0.4, "lead_time": 4}}
+    node = {"demand": NORMAL | {"sigma": 3}, "forecaster": "true_model", "suppliers": links}
+    nodes = {"shop": node | {"review_period": review_period}, "near": ample, "far": ample}
+    study = chainsim.Scenario(nodes=nodes, replications=100, periods=periods(200, 50, 400))
+    service = of(chainsim.run(study).metrics, "shop")["cycle_service_level"]
+    assert service.mean() == pytest.approx(0.95, abs=0.012)
+
+
 def test_projected_orders_of_many_stores_err_only_by_what_nobody_knows():
     """An AR(1) store's next order is off by its shock times 1 + ρ + ρ² (Lee, So and Tang)."""
     store = KNOWN | {"policy": LINEAR, "lead_time": 1}

@@ -14,7 +14,7 @@ class Terms:
     `lead_time` is the rounded mean of a random one. `noise` is the size of rounding errors,
     judged by customer demand in training. A quantity below it is reported as zero, so that it
     cannot dominate a ratio or a geometric mean. `horizon` is the protection interval, the longest
-    if it is random.
+    if it is random. In the `staggered` lanes, one review's order arrives in several periods.
     """
 
     lead_time: Indices
@@ -23,6 +23,7 @@ class Terms:
     shortage_cost: Array
     noise: Array
     horizon: Indices
+    staggered: Mask | None = None
 
 
 @dataclass(slots=True)

@@ -14,14 +14,18 @@ class Service:
     """The cycle service level and the fill rate.
 
     A review cycle runs from the arrival of one order to the period before the next is due. It
-    fails if it ends with a backlog, or if a sale was lost in it.
+    fails if it ends with a backlog, or if a sale was lost in it. Where an order arrives in
+    several shares, it fails if any of its periods ends with a backlog.
     """
 
     def __init__(self, terms: Terms) -> None:
         self._totals = np.zeros((6, len(terms.lead_time)))
+        self._staggered = terms.staggered
         self._totals[SIZE] = terms.noise / ROUNDING
 
     def observe(self, closing: Closing) -> None:
+        if self._staggered is not None:
+            self._totals[LOST_IN_CYCLE] += closing.backlog * self._staggered
         flows = closing.demand, closing.on_hand, closing.backlog, closing.lost
         _count(closing.ends_cycle, *flows, closing.late, self._totals)
 

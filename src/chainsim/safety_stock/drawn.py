@@ -1,5 +1,7 @@
 """The demand of a protection interval whose length is random."""
 
+from itertools import count
+
 import numpy as np
 
 from chainsim.arrays import Array, Indices
@@ -15,20 +17,23 @@ class DrawnIntervals:
     """
 
     def __init__(self, interval: Interval, streams: Streams) -> None:
-        self._portions = []
-        for number, (share, each) in enumerate(interval.portions or [(1.0, interval)]):
-            suffix = f" of portion {number}" if number else ""
-            purposes = [f"interval {n}{suffix}" for n in range(each.shipment_of_step[-1] + 1)]
-            self._portions.append((share, each, streams.uniforms(*purposes)))
+        self._parts, numbers = [], count()
+        for part in interval.parts or [interval]:
+            portions = []
+            for share, each in part.portions or [(1.0, part)]:
+                suffix = f" of link {number}" if (number := next(numbers)) else ""
+                purposes = [f"interval {n}{suffix}" for n in range(each.shipment_of_step[-1] + 1)]
+                portions.append((share, each, streams.uniforms(*purposes)))
+            self._parts.append(portions)
 
     def demand(self, origin: int, demands: Array, first: int) -> Array:
         """`demands` is a ring of `(steps, lanes)`, in which step 1 is row `first`."""
-        total = np.zeros(demands.shape[1])
-        for share, each, draw in self._portions:
-            total += share * _covered(
-                demands, first, draw(origin), each.shipment_of_step, each.cover
-            )
-        return total
+        totals = np.zeros((len(self._parts), demands.shape[1]))
+        for total, portions in zip(totals, self._parts, strict=True):
+            for share, each, draw in portions:
+                shipments = each.shipment_of_step
+                total += share * _covered(demands, first, draw(origin), shipments, each.cover)
+        return np.asarray(totals.max(axis=0) if len(totals) > 1 else totals[0])
 
 
 @kernel

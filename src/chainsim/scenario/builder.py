@@ -14,6 +14,7 @@ from chainsim.scenario.network import Network
 from chainsim.scenario.node import Node, as_node
 from chainsim.scenario.settings import Settings
 from chainsim.scenario.sites import resolve_sites
+from chainsim.scenario.strays import refuse_stray_nodes
 from chainsim.scenario.supplied import check_supplied
 from chainsim.scenario.sweep import Label
 from chainsim.scenario.tables import read_rows
@@ -54,6 +55,7 @@ class CaseBuilder:
             if (shape := Network.shape(nodes)) not in self._networks:
                 self._networks[shape] = Network(nodes)
             network = self._networks[shape]
+            refuse_stray_nodes(origins, network)
             sites = resolve_sites(nodes, network)
             check_components(sites, network)
             timeline = resolve_periods(settings)
@@ -96,7 +98,13 @@ class CaseBuilder:
     def _values_in(self, demand: Mapping[str, Any], column: str) -> list[str]:
         where = demand.get("where")
         others = dict(where) if isinstance(where, Mapping) else {}
-        return self._file(demand, [*others, column]).whole.values_in(column, others)
+        try:
+            return self._file(demand, [*others, column]).whole.values_in(column, others)
+        except SettingError as error:
+            hint = f' ("{column}", from members, is read as a part of item)'
+            raise SettingError(
+                error.place, error.problem + hint * (column in error.problem)
+            ) from None
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """The links by which a node is supplied."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import PlainValidator
@@ -14,6 +14,7 @@ from chainsim.scenario.lead_time import (
     protection_interval,
 )
 from chainsim.spec import Number, Spec, Whole, listed, setting, shown
+from chainsim.theory.assembly import slowest
 from chainsim.theory.interval import Interval
 
 A_COST = "a number, 0 or more"
@@ -155,7 +156,29 @@ def joint_interval(links: Sequence[Link], review_period: int) -> Interval:
             route = link.route if interval.is_random else "", interval
             portions = parts.setdefault(link.part, {})
             portions[route] = portions.get(route, 0.0) + link.share
-    unlike = dict.fromkeys(tuple(portions.items()) for portions in parts.values())
-    return Interval.slowest(
-        [Interval.split([(share, each) for (_, each), share in part]) for part in unlike]
-    )
+    unlike: dict[Hashable, Interval] = {}
+    for portions in parts.values():
+        (draw, first), *others = portions
+        part = Interval.split(
+            _at_low_point([(share, each) for (_, each), share in portions.items()])
+        )
+        # Parts that share a draw differ only in their order delay, so the longest stands for all.
+        key = tuple(portions.items()) if others or not first.is_random else draw
+        unlike[key] = max(unlike.get(key, part), part, key=lambda each: each.mean)
+    return slowest(list(unlike.values()))
+
+
+def _at_low_point(portions: list[tuple[float, Interval]]) -> list[tuple[float, Interval]]:
+    """With a review period, shares arrive in turn, and stock is lowest just before one of them."""
+    review = portions[0][1].review_period
+    if review == 1 or len(portions) == 1 or any(each.is_random for _, each in portions):
+        return portions
+
+    def just_before(end: int) -> list[tuple[float, Interval]]:
+        lengths = (
+            (share, each.longest - (each.longest - end) % review) for share, each in portions
+        )
+        return [(share, Interval.fixed(length, review)) for share, length in lengths]
+
+    phases = (just_before(each.longest) for _, each in portions)
+    return max(phases, key=lambda phase: sum(share * each.longest for share, each in phase))

@@ -192,6 +192,12 @@ class Node(Spec):
         return least, most
 
     @property
+    def has_staggered_arrivals(self) -> bool:
+        """Whether the shares of one review's order can arrive in different periods."""
+        parts = self.interval.parts or [self.interval]
+        return self.review_period > 1 and any(part.portions for part in parts)
+
+    @property
     def parts_can_wait(self) -> bool:
         return self.links[-1].part > 0 or self.production_capacity is not None
 

@@ -16,6 +16,7 @@ from chainsim.scenario.builder import CaseBuilder
 from chainsim.scenario.case import Case
 from chainsim.scenario.graphs import graph_of, keys_of_graph
 from chainsim.scenario.idle import refuse_idle_keys
+from chainsim.scenario.strays import refuse_overridden
 from chainsim.scenario.sweep import Label, changed, combinations, parse_sweep, with_changes
 from chainsim.spec import listed, plain, shown
 
@@ -60,6 +61,8 @@ class Scenario:
             for index, (labels, changes) in enumerate(combinations(axes))
         )
         refuse_idle_keys(self.cases)
+        levels = (level for axis in axes.values() for level in axis)
+        refuse_overridden(self.cases, sorted({path for level in levels for path in level.changes}))
 
     @classmethod
     def from_graph(cls, graph: "nx.DiGraph[Any]", /, **keys: Any) -> "Scenario":
@@ -89,6 +92,7 @@ class Scenario:
         linked sweep takes a list of its labels. None removes a key.
         """
         copy = _scenario_in(self._folder, with_changes(self._keys, changes))
+        refuse_overridden(copy.cases, changes)
         copy.name = self.name
         return copy
 
@@ -117,6 +121,7 @@ def load(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None)
         ) from None
     try:
         scenario = _scenario_in(path.absolute().parent, with_changes(keys, changes or {}))
+        refuse_overridden(scenario.cases, changes or {})
     except SettingError as error:
         raise InputError(f"{path}: {error}") from None
     scenario.name = path.name

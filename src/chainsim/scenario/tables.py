@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -12,10 +13,10 @@ from chainsim.data.tables import numbers_in, read_table
 from chainsim.data.text import as_path, beside_scenario
 from chainsim.errors import InputError, SettingError
 from chainsim.scenario.layers import Layer
-from chainsim.spec import listed
+from chainsim.spec import choose_from, listed
 
 TEXT_KEYS = {"node", "supplier", "customer", "group", "part"}
-TEXT_KEYS |= {"path", "item", "period", "quantity", "where"}
+FILE_KEYS = {"path", "sheet", "item", "period", "quantity", "where"}
 NUMBER = re.compile(r"[-+−]?[0-9.,' \xa0]*[0-9][.,]?([eE][-+]?[0-9]+)?")
 
 
@@ -26,13 +27,18 @@ def read_rows(node_table: Any, link_table: Any) -> dict[str, list[Layer]]:
         if (name := keys.pop("node")) in layers:
             raise SettingError(f"{place}node", f'is "{name}" again; keep one row for each node')
         layers[name] = [(place, keys)]
-    listed_nodes, links = set(layers), set()
+    listed_nodes, links = dict.fromkeys(layers), set()
     for place, keys in _rows("link_table", link_table, ["supplier", "customer"]):
         supplier, customer = link = keys.pop("supplier"), keys.pop("customer")
         if link in links:
             problem = f"{supplier} supplies {customer} again; keep one row for each link"
             raise SettingError(place.strip(), problem)
         links.add(link)
+        if listed_nodes and customer not in listed_nodes:
+            problem = f'is "{customer}", which the node table lacks; add it, or'
+            raise SettingError(
+                f"{place}customer", f"{problem} {choose_from(customer, listed_nodes)}"
+            )
         layers.setdefault(customer, []).append((place, {"suppliers": {supplier: keys}}))
         if not listed_nodes:
             layers.setdefault(supplier, [])
@@ -45,8 +51,12 @@ def _rows(key: str, source: Any, names: list[str]) -> Iterator[tuple[str, dict[s
         return
     try:
         is_frame = isinstance(source, pd.DataFrame)
-        table = read_table(source if is_frame else beside_scenario(as_path(key, source)))
-        table = table.rename(columns=str.lower).rename(columns=lambda name: name.replace(" ", "_"))
+        objects: dict[str, Any] = {}
+        if is_frame:
+            table = read_table(source.map(lambda cell: _set_aside(cell, objects)))
+        else:
+            table = read_table(beside_scenario(as_path(key, source)))
+        table = table.rename(columns=_as_key)
         file = key if is_frame else as_path(key, source).name
         if table.columns.has_duplicates:
             twice = table.columns[table.columns.duplicated()][0]
@@ -61,6 +71,7 @@ def _rows(key: str, source: Any, names: list[str]) -> Iterator[tuple[str, dict[s
         place, keys = f"{file}, line {line}: ", dict[str, Any]()
         for column in sorted(columns, key=lambda column: column.count(".")):
             if (value := columns[column][at]) is not None:
+                value = objects.get(value, value) if isinstance(value, str) else value
                 _set(keys, column.split("."), value, place)
         for name in names:
             if name not in keys:
@@ -68,10 +79,31 @@ def _rows(key: str, source: Any, names: list[str]) -> Iterator[tuple[str, dict[s
         yield place, keys
 
 
+def _as_key(heading: str) -> str:
+    """Keys are in lower case with underscores. A name inside a path stays as it is."""
+    words = heading.split(".")
+    is_name = [False, *(word.lower() in ("suppliers", "where") for word in words)]
+    keys = (
+        w if named else w.lower().replace(" ", "_")
+        for w, named in zip(words, is_name, strict=False)
+    )
+    return ".".join(keys)
+
+
+def _set_aside(cell: Any, objects: dict[str, Any]) -> Any:
+    """A DataFrame's cell may hold a dict, a list or a component, which text would not carry."""
+    if pd.api.types.is_scalar(cell):
+        return cell
+    objects[mark := f"(object {len(objects)})"] = cell
+    return mark
+
+
 def _values(table: pd.DataFrame, column: str) -> list[Any]:
     cells = table[column]
-    if TEXT_KEYS & set(column.split(".")):
-        return [cell or None for cell in cells]
+    first, *path = column.split(".")
+    is_of_file = first != "policy" and path and path[0] in FILE_KEYS
+    if (path or [first])[-1] in TEXT_KEYS or is_of_file:
+        return [unicodedata.normalize("NFC", cell) or None for cell in cells]
     is_number = cells.map(lambda cell: bool(NUMBER.fullmatch(cell)))
     numbers = numbers_in(table.assign(**{column: cells.where(is_number, "")}), column)
     return [

@@ -139,12 +139,15 @@ def resolve_replications(
     starts = np.max([demand.panel.starts[: len(items)] for demand in files.values()], axis=0)
     late = [s for s in set(starts) if _undertrained(sites, network, timeline.train, s)]
     too_late, too_sparse = np.isin(starts, late), np.zeros(len(items), dtype=bool)
-    for whole in {id(demand.whole): demand.whole for demand in files.values()}.values():
-        stores = [demand for demand in files.values() if demand.whole is whole]
+    by_file: dict[str, list[DemandFile]] = {}
+    for name, demand in files.items():
+        by_file.setdefault(str(demand.path) if demand.where else name, []).append(demand)
+    for stores in by_file.values():
         known = np.array([demand.panel.recorded[: len(items)] for demand in stores])
-        carried = known.any(axis=2).sum(axis=0)
-        in_test = known[..., timeline.test_start : timeline.end].mean(axis=2).sum(axis=0)
-        too_sparse |= ((in_test < 0.5 * carried) & (stores[0].gaps != "zero")) | (carried == 0)
+        carried, has_gaps = known.any(axis=2), np.array([[s.gaps != "zero"] for s in stores])
+        in_test = known[..., timeline.test_start : timeline.end].mean(axis=2)
+        in_test = np.where(has_gaps, in_test, carried).sum(axis=0)
+        too_sparse |= (in_test < 0.5 * carried.sum(axis=0)) | ~carried.any(axis=0)
     too_sparse &= ~too_late
     reasons = {
         "start too late to train on": too_late,

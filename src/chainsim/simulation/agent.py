@@ -126,6 +126,7 @@ class Agent:
 
 
 def _terms(name: str, lanes: Lanes, noise: Array) -> Terms:
+    staggered = lanes.spread(name, lambda node: node.has_staggered_arrivals)
     return Terms(
         lanes.spread(name, lambda node: round(node.interval.mean) - node.review_period),
         lanes.spread(name, lambda node: node.review_period),
@@ -133,4 +134,5 @@ def _terms(name: str, lanes: Lanes, noise: Array) -> Terms:
         lanes.spread(name, lambda node: node.cost_of_shortage),
         noise,
         lanes.spread(name, lambda node: node.horizon),
+        staggered if staggered.any() else None,
     )

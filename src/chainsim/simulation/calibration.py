@@ -32,7 +32,8 @@ class Calibrated(NamedTuple):
 class Replayed(NamedTuple):
     """What a node did in training, as `(periods, lanes)`, for its suppliers to learn from.
 
-    `echelon` is its echelon position after each order, and has a first row for period −1.
+    `echelon` is its echelon position after each order, and has a first row for period −1. Its
+    last is what the run opens with.
     """
 
     orders: Array
@@ -105,9 +106,8 @@ def calibrate(
 
     hand_over(name, lanes, stock, supply)
     largest_sale = np.abs(history.point_of_sale[lanes.start :]).max(axis=0, initial=0.0)
-    replayed = Replayed(
-        orders, history.point_of_sale, None if below is None else below + positions, plan
-    )
+    echelon = None if below is None else below + np.vstack([positions[:-1], stock.position])
+    replayed = Replayed(orders, history.point_of_sale, echelon, plan)
     return Calibrated(planner, buyer, stock, supply, largest_sale), replayed
 
 

@@ -70,7 +70,8 @@ class RecoverySurvey:
         for name, recovery in self._nodes.items():
             stock, usual = self._engine.agents[name].stock, self._twin.agents[name].stock
             further = stock.backlog + stock.lost - usual.backlog - usual.lost
-            recovery.observe(acting, usual.demand, further, scored)
+            less = usual.on_hand - usual.backlog - stock.on_hand + stock.backlog
+            recovery.observe(acting, usual.demand, further, less, scored)
 
     def metrics(self, name: str) -> dict[str, Array]:
         return self._nodes[name].metrics()

@@ -16,13 +16,16 @@ class Interval:
 
     With `crossing`, a later order may arrive before an earlier one. An order that is split between
     suppliers has `portions`, each a share with its own interval; `probabilities` is then the part
-    of an order that has each length.
+    of an order that has each length. Where any of several `parts` of an assembly can be the last,
+    it is the chance that so many periods' demand is outstanding.
     """
 
     probabilities: Array
     review_period: int = 1
     crossing: bool = True
     portions: tuple[tuple[float, "Interval"], ...] = ()
+    parts: tuple["Interval", ...] = ()
+    variance_of_parts: float = 0.0
 
     @classmethod
     def fixed(cls, length: int, review_period: int = 1) -> "Interval":
@@ -37,20 +40,6 @@ class Interval:
         table = padded([share * each.probabilities for share, each in portions])
         return cls(table.sum(axis=0), first.review_period, portions=tuple(portions))
 
-    @classmethod
-    def slowest(cls, intervals: Sequence["Interval"]) -> "Interval":
-        """Of a product that waits for the last of its parts, which arrive independently.
-
-        Where a part is split between suppliers, the part with the longest mean stands for all.
-        """
-        if any(each.portions for each in intervals) or not any(e.is_random for e in intervals):
-            return max(intervals, key=lambda each: each.mean)
-        if len(intervals) == 1:
-            return intervals[0]
-        within = np.cumsum(padded([each.probabilities for each in intervals]), axis=1).prod(axis=0)
-        crossing = all(each.crossing for each in intervals)
-        return cls(np.diff(within, prepend=0.0), intervals[0].review_period, crossing)
-
     @property
     def longest(self) -> int:
         return len(self.probabilities)
@@ -59,7 +48,7 @@ class Interval:
     def is_random(self) -> bool:
         if self.portions:
             return any(each.is_random for _, each in self.portions)
-        return bool(np.count_nonzero(self.probabilities) > 1)
+        return bool(self.parts or np.count_nonzero(self.probabilities) > 1)
 
     @cached_property
     def cover(self) -> Array:
@@ -97,6 +86,8 @@ class Interval:
         """
         if self.portions:
             return sum(share**2 * each.variance for share, each in self.portions)
+        if self.parts:
+            return self.variance_of_parts
         together = self.shipment_of_step[:, None] == self.shipment_of_step
         covariance = np.minimum.outer(self.cover, self.cover) - np.outer(self.cover, self.cover)
         return float(covariance[together].sum())
