@@ -178,6 +178,16 @@ def test_sheets_are_chosen_and_merged_names_stand_for_each_row(tmp_path):
         ("Yr,Period,y / 2024,1,7 / 2023,13,6 / 2023,12,5", {}, {"y": [5, 6, 7]}),
         ("Source,WDI / Name,2019,2020,2021,2022 / a,1,2,3,4", {}, {"a": [1, 2, 3, 4]}),
         ("t,y,description / 1,5, / 2,6,Easter", {}, {"y": [5, 6]}),
+        (
+            "sku,launched,year,week,y / a,2020-01-01,2024,2,6 / a,2020-01-01,2024,1,5",
+            {},
+            {"a": [5, 6]},
+        ),
+        (
+            "date,Cod fillet,Key lime pie / 2024-01-01,1,2",
+            {},
+            {"Cod fillet": [1], "Key lime pie": [2]},
+        ),
         # Totals.
         (
             "sku,1,2,3 / Fruit,3,3,3 / fig,1,1,1 / pear,2,2,2 / "
@@ -209,6 +219,11 @@ def test_a_table_gives_its_demand_or_a_question(tmp_path, text, options, expecte
     else:
         with pytest.raises(chainsim.InputError, match=expected):
             read(tmp_path, text, **options)
+
+
+def test_numbered_items_are_not_taken_for_row_numbers():
+    frame = pd.DataFrame({"id": [*range(1, 1201)] * 2, "week": [1] * 1200 + [2] * 1200, "y": 1})
+    assert chainsim.read_demand(frame)["unique_id"].nunique() == 1200
 
 
 @pytest.mark.parametrize(

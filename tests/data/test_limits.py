@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 import zipfile
+import zlib
 from pathlib import Path
 
 import pandas as pd
@@ -34,14 +35,14 @@ for path in sys.argv[1:]:
 """
 
 
-def workbook(changes):
+def workbook(changes, method=zipfile.ZIP_DEFLATED):
     """A small workbook, with a function applied to the bytes of some of its members."""
     original, changed = io.BytesIO(), io.BytesIO()
     with xlsxwriter.Workbook(original) as book:
         sheet = book.add_worksheet()
         for row, cells in enumerate([("week", "y"), (1, 5), (2, 6)]):
             sheet.write_row(row, 0, cells)
-    with zipfile.ZipFile(original) as old, zipfile.ZipFile(changed, "w", 8, compresslevel=1) as new:
+    with zipfile.ZipFile(original) as old, zipfile.ZipFile(changed, "w", method) as new:
         for name in old.namelist():
             new.writestr(name, changes.get(name, bytes)(old.read(name)))
     return changed.getvalue()
@@ -51,10 +52,17 @@ def with_rows(rows):
     return {SHEET: lambda xml: xml.replace(b"</sheetData>", rows + b"</sheetData>")}
 
 
-def with_stated_size(raw, size):
-    """Change what the archive's directory says the sheet unpacks to."""
+def bomb(megabytes, stated):
+    """A sheet of one megabyte of spaces many times over, and the size that the archive states."""
+    packer = zlib.compressobj(wbits=-15)
+    piece = packer.compress(b" " * 1_000_000) + packer.flush(zlib.Z_FULL_FLUSH)
+    raw = bytearray(
+        workbook({SHEET: lambda _: piece * megabytes + packer.flush()}, zipfile.ZIP_STORED)
+    )
     entry = raw.rindex(SHEET.encode()) - 46
-    return raw[: entry + 24] + size.to_bytes(4, "little") + raw[entry + 28 :]
+    raw[entry + 10] = zipfile.ZIP_DEFLATED
+    raw[entry + 24 : entry + 28] = stated.to_bytes(4, "little")
+    return raw
 
 
 def parquet(table, **keys):
@@ -66,11 +74,12 @@ def parquet(table, **keys):
 def test_files_beyond_the_limits_are_refused_within_2_gb_and_10_seconds(tmp_path):
     far = "cells in use or between"
     long_text = {STRINGS: lambda xml: xml.replace(b">y<", b">" + b"y" * 1_000_000 + b"<")}
-    padded = workbook(with_rows(b" " * 20_000_000))
     one_text = pa.DictionaryArray.from_arrays([0] * 10_000, ["x" * 1_000_000])
     files = [
-        (with_stated_size(padded, 4_000_000_000), "bytes when unpacked"),
-        (with_stated_size(padded, 2_000), "damaged workbook"),
+        (bomb(4000, 4_000_000_000), "bytes when unpacked"),
+        (bomb(900, 900_000_000), "bytes when unpacked"),
+        (bomb(4000, 2_000), "damaged workbook"),
+        (workbook(with_rows(b'<row><c s=">" r="XFD999999"><v>1</v></c></row>')), far),
         (workbook(with_rows(b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>')), far),
         (workbook(with_rows(b"<row><c s='0'\nr = 'xfd999999'><v>1</v></c></row>")), far),
         (workbook(with_rows(b'<row r="999999">' + b"<c/>" * 9999 + b"<c><v>1</v></c></row>")), far),
@@ -115,6 +124,11 @@ def test_too_many_cells_are_refused_with_the_limit(tmp_path, monkeypatch):
             chainsim.read_demand(source)
 
 
+def test_a_few_periods_far_apart_are_not_filled_in():
+    with pytest.raises(chainsim.InputError, match="span 400,000,000 steps"):
+        chainsim.read_demand(pd.DataFrame({"t": [1, 2, 400_000_000], "y": 5}), gaps="zero")
+
+
 class Touch:
     def __init__(self, path):
         self.path = path
@@ -123,6 +137,7 @@ class Touch:
         return Path.touch, (self.path,)
 
 
+@pytest.mark.filterwarnings("ignore:.*PyExtensionType")
 def test_parquet_never_unpickles(tmp_path):
     """Arrow's retired `py_extension_type` kept a pickle in a column's metadata."""
     stored = {

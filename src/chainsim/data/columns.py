@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from chainsim.data.grid import Grid, Kind
+from chainsim.data.items import distinct
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.periods import ORDERS, WHOLE, counts_periods, numbered, part_of
 from chainsim.data.words import (
@@ -62,17 +63,17 @@ def guess_period(table: Grid, spare: list[int]) -> list[int]:
     usual = [at for at in spare if is_usual("period", header[at])]
     dated = [at for at in spare if kinds[at] == Kind.DATE and not _names_items(header[at])]
     dated += [at for at in spare if kinds[at] == Kind.NUMBER and words(header[at]) & DATE]
-    if len(usual) == 1 and (
-        usual[0] in dated or (dated and _is_as_fine(table, usual[0], dated[0]))
-    ):
+    if len(usual) == 1 and (usual[0] in dated or _is_as_fine(table, usual, dated[:1])):
         return usual
     if len(exact := [at for at in spare if simplified(header[at]) in DATE]) == 1:
         return exact
+    # Dates that are coarser than a year's parts are of something else, such as a launch.
+    if (parts := _parts(table, spare)) and not (dated and _is_as_fine(table, dated, parts)):
+        return parts
     if len(dated) > 1 and len(own := [at for at in dated if words(header[at]) & WHEN]) == 1:
         return own
     worded = [at for at in spare if _is_about_time(header[at]) and len(header) > 1]
-    found = dated or _parts(table, spare) or usual or worded or _unnamed(table, spare)
-    if len(found) > 1 and (dated or found is usual or found is worded):
+    if len(found := dated or usual or worded or _unnamed(table, spare)) > 1:
         raise not_clear(table, "period", found)
     return found
 
@@ -85,9 +86,8 @@ def _names_items(name: str) -> bool:
     return is_usual("item", name)
 
 
-def _is_as_fine(table: Grid, numbers: int, dates: int) -> bool:
-    own, other = table.column(numbers).texts, table.column(dates).texts
-    return table.column_kinds[numbers] == Kind.NUMBER and len(own) >= len(other)
+def _is_as_fine(table: Grid, columns: list[int], others: list[int]) -> bool:
+    return bool(others) and distinct(table, columns) >= distinct(table, others)
 
 
 def _parts(table: Grid, spare: list[int]) -> list[int]:

@@ -45,7 +45,7 @@ def place(entries: Entries, options: ReadOptions) -> Placed:
         _refuse_restarts(entries, positions, 12, "give calendar years in place of fiscal ones")
     if entries.transactions and not _is_coarse(stamps, own):
         positions, own = by_open_days(stamps) if wanted != "hour" else (positions, own)
-        wanted = wanted or "day"
+        wanted = wanted or ("week" if _on_one_weekday(stamps) else "day")
     elif wanted in (None, own.frequency):
         return Placed(stamps, positions, own)
     elif len(stamps) > 3 and _days(own.unit, own.step) > _days(*STEPS[str(wanted)]):
@@ -78,10 +78,12 @@ def _refuse_restarts(entries: Entries, numbers: Indices, cycle: int, mend: str) 
 
 def _is_coarse(stamps: Stamps, own: Calendar) -> bool:
     """Whether single sales are dated only by their week or month."""
-    days = stamps.astype("M8[D]")
-    if own.frequency == "week":
-        return len(days) > 3 and not (np.diff(days).astype(np.int64) % 7).any()
-    return own.unit == "month"
+    return own.unit == "month" or (own.unit == "day" and _on_one_weekday(stamps))
+
+
+def _on_one_weekday(stamps: Stamps) -> bool:
+    days = np.unique(stamps.astype("M8[D]").astype(np.int64))
+    return len(days) > 3 and not (np.diff(days) % 7).any()
 
 
 def _days(unit: str, step: int) -> float:

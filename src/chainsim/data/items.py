@@ -1,4 +1,4 @@
-"""Which columns name an item, and whether the rows are single sales."""
+"""Which columns name an item."""
 
 from functools import reduce
 from typing import NamedTuple
@@ -59,10 +59,10 @@ def rank(table: Grid, column: int) -> int | None:
     own = words(name)
     if is_usual("item", name):
         return 0
-    if simplified(name) in PRODUCT or own in ({"code"}, {"codigo"}):
+    if simplified(name) in PRODUCT or own in ({"code"}, {"cod"}, {"codigo"}):
         return 1
     is_plain = own <= PRODUCT | GROUP | CODE and not any(map(str.isdigit, name))
-    if own & {"id", "code", "cod", "key"} and not own & PRODUCT and not is_document(name):
+    if own & {"id", "code"} and len(own) < 3 and not own & PRODUCT and not is_document(name):
         return 3
     if not own or own & (MEASURE | DEMAND) or (kind != Kind.TEXT and not is_plain):
         return None
@@ -84,7 +84,8 @@ def is_counter(table: Grid, column: int) -> bool:
     """Whether a column only numbers the rows."""
     texts = table.words(table.codes[:1000, column])
     start = 1 if texts[0] == "1" else 0
-    return len(texts) > 2 and texts == [str(start + at) for at in range(len(texts))]
+    counts = len(texts) > 2 and texts == [str(start + at) for at in range(len(texts))]
+    return counts and distinct(table, [column]) == len(table)
 
 
 def guess_items(
@@ -94,7 +95,7 @@ def guess_items(
     ranks = {at: own for at in spare if (own := rank(table, at)) is not None}
     chosen = [at for at in ranks if ranks[at] == 0]
     for at in [at for at in chosen if not wide and simplified(table.header[at]) == "id"]:
-        if is_counter(table, at) or (len(ranks) > 1 and not repeats(table, [at], periods * 0)):
+        if is_counter(table, at) or (len(ranks) > 1 and distinct(table, [at]) == len(table)):
             chosen.remove(at)
             spare = [other for other in spare if other != at]
     named = [at for at in chosen if simplified(table.header[at]) != "id"]
@@ -138,6 +139,10 @@ def splitting(table: Grid, chosen: list[int], others: list[int], periods: Codes)
 def repeats(table: Grid, columns: list[int], periods: Codes) -> int:
     """How many rows are not the first of their item and period."""
     return _repeats(_codes(table, columns), periods)
+
+
+def distinct(table: Grid, columns: list[int]) -> int:
+    return int(_codes(table, columns).max()) + 1
 
 
 def _repeats(items: Codes, periods: Codes) -> int:

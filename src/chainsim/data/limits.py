@@ -8,7 +8,8 @@ MOST_FILE_CELLS = 200_000_000
 MOST_COLUMNS = 1_000_000
 MOST_SHEET_CELLS = 20_000_000
 MOST_UNPACKED_BYTES = 1_000_000_000
-MOST_PERIODS = 20_000_000
+MOST_COMPRESSION = 200
+"""Of a workbook that unpacks to over 50 MB. Spreadsheets reach about 20."""
 MOST_CELLS = 500_000_000
 """Of the full table of items by periods."""
 

@@ -12,6 +12,7 @@ from chainsim.data.grid import Grid, Kind
 from chainsim.data.header import check_widths, refuse_values_as_header
 from chainsim.data.item_columns import read_item_columns
 from chainsim.data.items import (
+    distinct,
     guess_items,
     is_counter,
     is_document,
@@ -130,7 +131,7 @@ def _further(table: Grid, columns: dict[str, int], options: ReadOptions) -> dict
 def _items(table: Grid, spare: list[int], periods: Periods, sales: bool) -> list[int]:
     item = guess_items(table, spare, periods.codes, split=not sales)
     single = f"{set_to('item', 'none')} for a single series"
-    if item and len(table) > 1 and not repeats(table, item, periods.codes * 0):
+    if item and len(table) > 1 and distinct(table, item) == len(table):
         names = " and ".join(map(table.name, item))
         mend = f"set {spelled('item')} to the right column, or {single}"
         raise InputError(f"every row has another {names}; {mend}")

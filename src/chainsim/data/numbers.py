@@ -100,7 +100,7 @@ def _likely_mark(table: Grid, texts: Any, marked: Mask) -> str:
 
 
 def _other_units(texts: Any, odd: Mask) -> Mask:
-    found = (re.search(UNIT, text.lower()) for text in texts.filter(odd).to_pylist())
+    found = (re.search(UNIT, text.lower()) for text in texts.filter(pa.array(odd)).to_pylist())
     units = [unit[0].removesuffix("s") if unit else "" for unit in found]
     first = next(filter(None, units), "")
     other = np.zeros(len(odd), bool)

@@ -8,7 +8,7 @@ import pandas as pd
 from chainsim.arrays import Array, Indices, Mask
 from chainsim.data.calendar import Calendar
 from chainsim.data.keys import set_to
-from chainsim.data.limits import MOST_CELLS, MOST_PERIODS
+from chainsim.data.limits import MOST_CELLS
 from chainsim.data.options import Gaps
 from chainsim.data.records import Records
 from chainsim.errors import InputError
@@ -41,7 +41,7 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
     positions = records.rows["position"].to_numpy()
     # Sales of nothing leave no line, so a few items of such a file last as long as all of them.
     periods = max(records.periods * records.transactions, int(positions.max()) + 1)
-    values = _empty(len(items), periods)
+    values = _empty(records, periods)
     values[codes, positions] = records.rows["y"]
     recorded = ~np.isnan(values)
     starts = np.zeros(len(items), np.int64) if gaps == "zero" else recorded.argmax(axis=1)
@@ -78,8 +78,9 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
     return Panel(list(items), values, recorded, starts, *facts)
 
 
-def _empty(items: int, periods: int) -> Array:
-    if items * periods > MOST_CELLS or periods > MOST_PERIODS:
+def _empty(records: Records, periods: int) -> Array:
+    items, is_sparse = len(records.ids), periods > max(100_000, 1000 * len(records.calendar))
+    if items * periods > MOST_CELLS or is_sparse:
         raise InputError(f"its periods span {periods:,} steps; check the first and the last")
     return np.full((items, periods), np.nan)
 
@@ -89,7 +90,7 @@ def _extra(records: Records) -> dict[str, Array]:
     for name in records.rows.columns[4:]:
         parts = [records.rows, records.ahead[records.ahead["position"] >= 0]]
         periods = max(part["position"].to_numpy().max(initial=0) for part in parts) + 1
-        tables[name] = _empty(len(records.ids), int(periods))
+        tables[name] = _empty(records, int(periods))
         for part in parts:
             tables[name][part["unique_id"].cat.codes, part["position"]] = part[name]
     return tables

@@ -5,7 +5,7 @@ import pandas as pd
 
 from chainsim.data.calendar import lay_out
 from chainsim.data.columns import or_rows
-from chainsim.data.grid import Grid, Kind
+from chainsim.data.grid import Grid, Kind, combined
 from chainsim.data.items import is_document
 from chainsim.data.keys import set_to
 from chainsim.data.options import ReadOptions
@@ -52,12 +52,13 @@ def _check_years(table: Grid, periods: Periods, used: list[int]) -> None:
 
 
 def shows_transactions(table: Grid, spare: list[int], periods: Periods) -> bool:
-    """An invoice number shows it, as do times of day that lie on no regular grid."""
+    """An invoice number shows it, as do several times in a day that lie on no regular grid."""
     if any(is_document(table.header[at]) for at in spare):
         return True
     if periods.stamps.dtype.kind != "M":
         return False
-    if any(table.column_kinds[at] == Kind.TIME and np.ptp(table.codes[:, at]) for at in spare):
+    times = [table.codes[:, at] for at in spare if table.column_kinds[at] == Kind.TIME]
+    if times and combined(periods.codes, times[0]).max() >= len(periods.stamps):
         return True
     positions, calendar = lay_out(periods.stamps)
     return calendar.unit == "second" and calendar.step < 900 and 2 * len(positions) < positions[-1]

@@ -6,7 +6,7 @@ import numpy as np
 
 from chainsim.arrays import Array
 from chainsim.data.grid import Grid, Kind
-from chainsim.data.items import repeats
+from chainsim.data.items import distinct
 from chainsim.data.keys import set_to
 from chainsim.data.words import RETURN, UNIT_NAMES, folded, simplified
 from chainsim.errors import InputError
@@ -43,10 +43,9 @@ def _is_return(text: str) -> bool:
 
 def check_addable(table: Grid, item: list[int], spare: list[int]) -> None:
     """An item's lines must be in one unit, and really be of one item."""
-    once = np.zeros(len(table), np.int32)
     for at in [at for at in spare if simplified(folded(table.header[at])) in UNIT_NAMES]:
         is_text = table.column_kinds[at] == Kind.TEXT
-        if is_text and repeats(table, [*item, at], once) < repeats(table, item, once):
+        if is_text and distinct(table, [*item, at]) > distinct(table, item):
             raise InputError(
                 f"an item has lines with more than one {table.name(at)}; convert them to one, or "
                 + set_to("item", [table.name(column) for column in (*item, at)])

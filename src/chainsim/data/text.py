@@ -24,7 +24,7 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 BLOCK = 1 << 20
-SIGN_IN_WORD = re.compile(rb"[a-zA-Z][\xa3\xa5\xaf\xb1\xb3\xb9\xbe\xbf][a-z]")
+NOT_WESTERN = re.compile(rb"[a-zA-Z][\xa3\xa5\xaf\xb1\xb3\xb9\xbe\xbf][a-z]|[\x82-\x84]")
 CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1257), 932, 949, 950)), "gb18030"]
 
 SCENARIO_FOLDER: ContextVar[Path] = ContextVar("scenario_folder")
@@ -123,7 +123,7 @@ def _guess_encoding(raw: bytes) -> str | None:
     lines = (line[:1000] for line in io.BytesIO(raw) if not line.isascii())
     sample = b"".join(islice(lines, 2000))
     # Western text has accents here and there, where other scripts have whole words of them.
-    is_western = sum(map(len, runs)) < 2 * len(runs) and not SIGN_IN_WORD.search(sample)
+    is_western = sum(map(len, runs)) < 2 * len(runs) and not NOT_WESTERN.search(sample)
     if is_western and _line_of_stray_byte(sample, "cp1252") is None:
         return "cp1252"
     match = from_bytes(sample, cp_isolation=CODE_PAGES).best() or from_bytes(sample).best()

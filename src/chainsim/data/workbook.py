@@ -13,7 +13,12 @@ import numpy as np
 from chainsim.data.frames import as_text, encoded
 from chainsim.data.grid import Grid, Kind, grid_of
 from chainsim.data.keys import set_to, spelled
-from chainsim.data.limits import MOST_SHEET_CELLS, MOST_UNPACKED_BYTES, check_limit
+from chainsim.data.limits import (
+    MOST_COMPRESSION,
+    MOST_SHEET_CELLS,
+    MOST_UNPACKED_BYTES,
+    check_limit,
+)
 from chainsim.errors import InputError
 from chainsim.spec import choose_from
 
@@ -24,7 +29,7 @@ FILLED_CELL = re.compile(
     TAG + rb"""c(?=[\s>])(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]+)([0-9]+))?[^<>]*+(?<!/)>"""
 )
 ROW = re.compile(TAG + rb"""row(?=[\s>/])(?:[^<>]*?\sr\s*=\s*["']([0-9]+))?""")
-SHARED_CELL = re.compile(rb"""t\s*=\s*["']s["'][^<>]*>\s*<[^<>]*>\s*([0-9]{1,9})""")
+SHARED_CELL = re.compile(rb"""t\s*=\s*["']s["'][^<>]{0,200}>\s*<[^<>]*>\s*([0-9]{1,9})""")
 
 
 def read_workbook(raw: bytes, sheet: str | None, *, first: bool) -> tuple[Grid, str]:
@@ -33,7 +38,7 @@ def read_workbook(raw: bytes, sheet: str | None, *, first: bool) -> tuple[Grid, 
 
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            _check_size(archive)
+            _check_size(archive, len(raw))
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, OSError, ValueError, RuntimeError, EOFError):
@@ -80,14 +85,15 @@ def _grid(sheet: Any) -> Grid:
     return grid
 
 
-def _check_size(archive: zipfile.ZipFile) -> None:
+def _check_size(archive: zipfile.ZipFile, packed: int) -> None:
     """The library holds a sheet as one rectangle, with its own copy of each cell's text."""
     names = [name.lower() for name in archive.namelist()]
     if "xl/workbook.xml" not in names or {"xl/workbook.bin", "content.xml"} & set(names):
         raise InputError("it is an archive, but no xlsx workbook; unpack it, or save it as xlsx")
     members = archive.infolist()
     unpacked = sum(member.file_size for member in members)
-    check_limit(unpacked, MOST_UNPACKED_BYTES, "bytes when unpacked", AS_CSV)
+    most = min(MOST_UNPACKED_BYTES, max(50_000_000, MOST_COMPRESSION * packed))
+    check_limit(unpacked, most, "bytes when unpacked", AS_CSV)
     lengths = [0]
     for member, name in zip(members, names, strict=True):
         if name.endswith("sharedstrings.xml"):
@@ -126,6 +132,8 @@ def _blocks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes
 def _extent(block: bytes, height: int, width: int) -> tuple[int, int]:
     """The last row and column with a value, given those of the blocks before."""
     places = FILLED_CELL.findall(block)
+    if (b"", b"") in places:  # An address may also follow a ">" in another attribute.
+        places += re.findall(rb"""\sr\s*=\s*["']([A-Za-z]+)([0-9]+)""", block)
     columns, rows = {place[0] for place in places}, {place[1] for place in places}
     height = max([height, *(int(row[:12]) for row in rows if row)])
     for letters in columns:
