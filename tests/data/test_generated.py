@@ -90,6 +90,9 @@ def test_a_generated_file_reads_back_after_the_options_it_asks_for(path, case):
             asked = [key for key in answers if f"set {key} to" in str(error) and key not in options]
             assert asked, error
             options[asked[0]] = answers[asked[0]]
+    if "decimal mark (if not, set decimal to" in table.attrs["understood"]:
+        # Nothing tells 8.679 with thousands points from three decimals, so that is only remarked.
+        table = chainsim.read_demand(path, **options, decimal=answers["decimal"])
     assert table.set_index(["unique_id", "ds"])["y"].to_dict() == pytest.approx(expected)
 
 

@@ -67,7 +67,9 @@ def parse_numbers(
             doubt = "which could have a decimal mark or a thousands mark"
             refuse(marked, f", {doubt}; {set_to('decimal', '.', ',')}")
         example = texts[int(marked.argmax())].as_py()
-        remarks.append(f"{example} read as {_digits(pa.array([example]), mark)[0].as_py()}")
+        taken = "decimal" if mark in example else "thousands"
+        otherwise = set_to("decimal", _other(mark))
+        remarks.append(f"{example} taken to have a {taken} mark (if not, {otherwise})")
     numbers = np.full(len(table.texts), np.nan)
     numbers[codes] = pc.if_else(stored, texts, _digits(texts, mark)).cast(pa.float64()).to_numpy()
     if (too_large := np.abs(numbers[codes]) > 1e100).any():
