@@ -8,10 +8,10 @@ import pyarrow as pa
 
 from chainsim.demand.wrappers import is_synthetic
 from chainsim.experiments.sizing import (
-    bytes_per_lane,
+    Footprint,
     fit_seconds,
+    footprint,
     overhead_seconds,
-    seconds_per_replication,
 )
 from chainsim.forecasting.base import FitCache
 from chainsim.metrics.base import CollectorFactory
@@ -23,7 +23,7 @@ from chainsim.simulation.surveys import RecoverySurvey, Survey, TierSurvey
 MOST_LANES = 32_768
 MOST_REPLICATIONS = 4096
 MEMORY = 1e9
-"""Bytes for a batch, if none of its lanes can share a forecast."""
+"""Bytes for a batch."""
 FITTING_SECONDS = 1.0
 """The most that one case should spend on fitting in one batch, so that progress is steady."""
 FITTING_PER_OVERHEAD = 10
@@ -63,16 +63,14 @@ def plan_batches(cases: Sequence[Case]) -> list[Batch]:
     return [replace(batch, by_tier=by_tier, with_recovery=with_recovery) for batch in batches]
 
 
-def rough_seconds(batches: Iterable[Batch]) -> float:
-    """The time that one core would take."""
-    known: dict[int, float] = {}
-    total = 0.0
+def rough_costs(batches: Iterable[Batch]) -> Iterator[Footprint]:
+    """The time that each takes on one core, and its memory."""
+    known: dict[int, Footprint] = {}
     for batch in batches:
         if id(batch.cases) not in known:
-            known[id(batch.cases)] = seconds_per_replication(batch.cases, batch.start)
-        one = overhead_seconds(batch.cases[0]) + known[id(batch.cases)] * len(batch.replications)
-        total += one * (2 if batch.cases[0].disruptions else 1)
-    return total
+            known[id(batch.cases)] = footprint(batch.cases)
+        (seconds, size), count = known[id(batch.cases)], len(batch.replications)
+        yield Footprint(overhead_seconds(batch.cases[0]) + count * seconds, count * size)
 
 
 def run_batch(batch: Batch, collectors: Sequence[CollectorFactory] = ()) -> pa.Table:
@@ -124,7 +122,8 @@ def _family(case: Case) -> Hashable:
 
 def _pack(groups: list[list[Case]]) -> Iterator[Batch]:
     cases = [case for group in groups for case in group]
-    lanes = max(1, min(MOST_LANES, int(MEMORY / max(map(bytes_per_lane, cases)))))
+    per_lane = max(footprint(group).bytes / len(group) for group in groups)
+    lanes = max(1, min(MOST_LANES, int(MEMORY / per_lane)))
     allowed = max(FITTING_SECONDS, FITTING_PER_OVERHEAD * overhead_seconds(cases[0]))
     slowest = max(sum(map(fit_seconds, case.sites.values())) for case in cases)
     fitting = int(allowed / max(1e-9, slowest))

@@ -20,7 +20,7 @@ from itertools import accumulate, islice
 import pyarrow as pa
 
 from chainsim.errors import InputError, RunError
-from chainsim.experiments.batches import Batch, rough_seconds, run_batch
+from chainsim.experiments.batches import Batch, rough_costs, run_batch
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.layers import COMPONENT_KEYS
 
@@ -45,7 +45,7 @@ def run_batches(
     if workers is None:
         from loky import cpu_count
 
-        seconds = accumulate(rough_seconds([batch]) for batch in batches.values())
+        seconds = accumulate(cost.seconds for cost in rough_costs(batches.values()))
         long_enough = len(batches) > 1 and any(total > WORTH_WORKERS for total in seconds)
         workers = cpu_count() if long_enough else 1
     if (workers := min(workers, len(batches))) > 1:

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-from chainsim.experiments.batches import plan_batches, rough_seconds
-from chainsim.experiments.sizing import bytes_per_lane
+from chainsim.experiments.batches import plan_batches, rough_costs
 from chainsim.report.table import Table
 from chainsim.scenario.case import Case
 from chainsim.scenario.links import Link
@@ -33,12 +32,13 @@ def size_and_time(scenario: Scenario) -> list[str]:
     runs = sum(batch.runs for batch in batches)
     rows = sum(batch.runs * len(batch.cases[0].nodes) for batch in batches)
     steps = sum(b.runs * len(b.cases[0].nodes) * b.cases[0].periods.end for b in batches)
-    memory = PROGRAM_BYTES + max(b.runs * bytes_per_lane(b.cases[0]) for b in batches)
+    costs = list(rough_costs(batches))
+    seconds, memory = sum(c.seconds for c in costs), PROGRAM_BYTES + max(c.bytes for c in costs)
     windows = ", ".join(f"{count:,} {name}" for name, count in cases[0].periods._asdict().items())
     return [
         f"{len(cases):,} case(s), {runs:,} run(s) in {len(batches):,} batch(es), "
         f"{steps:,} node-periods. Periods of case 0: {windows}.",
-        f"Expect roughly {_duration(rough_seconds(batches))} on one core, {_size(memory)} of "
+        f"Expect roughly {_duration(seconds)} on one core, {_size(memory)} of "
         f"memory for each worker, and {_size(rows * BYTES_PER_ROW)} of results.",
     ]
 

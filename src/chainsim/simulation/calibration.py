@@ -48,8 +48,8 @@ def history_of(
     """A node's training history, from the replays of its customers and from its own sales."""
     edges, own = lanes.network.edges[name], [sales[name]] if name in sales else []
     customers = [(edge, replays[edge.customer]) for edge in edges]
-    asked = [edge.factor * _later(each.orders, edge.order_delay) for edge, each in customers] + own
-    sold = [edge.factor * each.point_of_sale for edge, each in customers] + own
+    asked = [_scaled(edge, _later(each.orders, edge.order_delay)) for edge, each in customers] + own
+    sold = [_scaled(edge, each.point_of_sale) for edge, each in customers] + own
     plans = [partial(_plan_on_link, edge, each) for edge, each in customers]
     return Downstream(weighted_sum(asked), weighted_sum(sold), asked, sales, plans)
 
@@ -81,22 +81,25 @@ def calibrate(
     ready = lanes.repeated([windows[name].ready for windows in lanes.windows])
     earliest, latest = int(ready.min()), int(ready.max())
 
-    orders, positions = np.zeros((train, lanes.count)), np.zeros((train + 1, lanes.count))
-    demands = history.orders
-    if on_sales.any():
-        demands = np.where(on_sales, history.point_of_sale, demands)
+    orders, any_on_sales = np.zeros((train, lanes.count)), on_sales.any()
+    is_watched = below is not None or name in lanes.planners
+    positions = np.zeros(((train + 1) * is_watched, lanes.count))
     for period in planner.revisit_training(range(earliest - 1, train)):
         below_now = None if below is None else below[period + 1]
         if period >= earliest:
             stock.receive(supply.make(supply.road.take(period), within_capacity=False))
-            stock.face(demands[period] * (ready <= period) if period < latest else demands[period])
+            demand = history.orders[period]
+            if any_on_sales:
+                demand = np.where(on_sales, history.point_of_sale[period], demand)
+            stock.face(demand * (ready <= period) if period < latest else demand)
             orders[period] = order = buyer.order(period, planner, stock, below_now)
             stock.order(order)
             supply.dispatch(period, supply.post(period, supply.split(order)))
             stock.issue()
         if period < latest:
             buyer.open(period, planner, stock, below_now)
-        positions[period + 1] = stock.position
+        if is_watched:
+            positions[period + 1] = stock.position
 
     def plan(which: Indices, steps: int) -> Array:
         projected = np.zeros((train, len(which), steps))
@@ -105,10 +108,15 @@ def calibrate(
         return projected
 
     hand_over(name, lanes, stock, supply)
-    largest_sale = np.abs(history.point_of_sale[lanes.start :]).max(axis=0, initial=0.0)
+    sales = history.point_of_sale[lanes.start :]
+    largest_sale = np.maximum(sales.max(axis=0, initial=0.0), -sales.min(axis=0, initial=0.0))
     echelon = None if below is None else below + np.vstack([positions[:-1], stock.position])
     replayed = Replayed(orders, history.point_of_sale, echelon, plan)
     return Calibrated(planner, buyer, stock, supply, largest_sale), replayed
+
+
+def _scaled(edge: Edge, values: Array) -> Array:
+    return values if edge.factor == 1 else edge.factor * values
 
 
 def _later(values: Array, periods: int) -> Array:

@@ -88,6 +88,7 @@ class Lanes:
             training_windows(case.sites, self.network, self.periods.train, start) for case in cases
         ]
         self.tracks_echelons = any(uses_echelon(n.policy) for c in cases for n in c.nodes.values())
+        self.planners = {n for c in cases for site in c.sites.values() for n in site.planners}
         self.demand_of = self._demand_numbers()
 
     def of(self, positions: Sequence[int]) -> Indices:

@@ -45,13 +45,10 @@ class Wiring:
         self._sales: dict[str, Array] = dict(self._in_training)
         self._replays: dict[str, Replayed] = {}
         self.agents: dict[str, Agent] = {}
-        planning = {
-            n for case in lanes.cases for site in case.sites.values() for n in site.planners
-        }
         waiting = dict(network.graph.in_degree)
         for name in network.upstream_order:
             self.agents[name] = self._agent(name)
-            if name not in planning:
+            if name not in lanes.planners:
                 self.agents[name].planner.forget_training()
             for edge in network.edges[name]:
                 waiting[edge.customer] -= 1
