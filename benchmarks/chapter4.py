@@ -18,7 +18,7 @@ import numpy as np
 import psutil
 
 import chainsim
-from benchmarks.peers import R_IS_MISSING, r_seconds_per_fit
+from benchmarks.peers import MISSING, seconds_per_fit
 
 SCENARIO = Path(__file__).parents[1] / "scenarios" / "chapter4.toml"
 FOUR = '["nis", { kind = "uis", accounting = "demand" }, "mis", "fis"]'
@@ -33,7 +33,7 @@ class Usage(NamedTuple):
     parent_bytes: int
 
 
-def measure(replications: int) -> Usage:
+def measure(replications: int, workers: int = 2) -> Usage:
     with tempfile.TemporaryDirectory() as out:
         command = [
             sys.executable,
@@ -44,7 +44,7 @@ def measure(replications: int) -> Usage:
             "--out",
             out,
             "--workers",
-            "2",
+            str(workers),
         ]
         command += ["--set", f"sweep.nodes.manufacturer.sharing={FOUR}"]
         command += ["--set", f"replications={replications}"]
@@ -63,7 +63,7 @@ def measure(replications: int) -> Usage:
         after.children_user + after.children_system - before.children_user - before.children_system
     )
     parent = peaks.pop(run.pid)
-    return Usage(cpu, time.perf_counter() - started, max(peaks.values()), parent)
+    return Usage(cpu, time.perf_counter() - started, max(peaks.values(), default=0), parent)
 
 
 def r_seconds() -> dict[str, float]:
@@ -77,7 +77,7 @@ def r_seconds() -> dict[str, float]:
 
     def fitting(node: str, max_seasonal_order: int) -> float:
         series = [trace[trace["node"] == node]["demand"].to_numpy()[:200] for trace in traces]
-        return FITS[node] * (r_seconds_per_fit(series, 12, max_seasonal_order) or 0.0)
+        return FITS[node] * (seconds_per_fit("R", "arima", series, 12, max_seasonal_order) or 0.0)
 
     if not (retailer := fitting("retailer", 2)):
         return {}
@@ -101,4 +101,4 @@ def main() -> None:
         ratio = seconds / used.cpu_seconds
         print(f"R's 171,000 fits, {how}: {seconds / 60:,.0f} CPU-minutes, {ratio:.1f}× as long")
     if not r:
-        print(R_IS_MISSING)
+        print(MISSING["R"])

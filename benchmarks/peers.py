@@ -10,19 +10,6 @@ from pathlib import Path
 from chainsim.arrays import Array
 
 HERE = Path(__file__).parent
-R_IS_MISSING = "R's forecast package is missing (on Debian: apt-get install r-cran-forecast)"
-
-
-def r_seconds_per_fit(
-    series: Sequence[Array], season_length: int, max_seasonal_order: int = 2
-) -> float | None:
-    """CPU time of `auto.arima`, without R's start-up. None if R or its package is missing."""
-    if not shutil.which("Rscript"):
-        return None
-    lines = "\n".join(",".join(map(repr, values.tolist())) for values in series)
-    command = ["Rscript", str(HERE / "auto_arima.R"), str(season_length), str(max_seasonal_order)]
-    done = subprocess.run(command, input=lines, capture_output=True, text=True)
-    return float(done.stdout) if done.returncode == 0 else None
 
 
 @dataclass(frozen=True)
@@ -64,3 +51,27 @@ STOCKPYL = Peer(
     ],
 )
 DEEPBULLWHIP = Peer("deepbullwhip", [["deepbullwhip==0.4.1"]])
+LIBRARIES = {
+    "statsforecast": Peer("statsforecast", [["statsforecast==2.0.3"]]),
+    "pmdarima": Peer("pmdarima", [["pmdarima==2.1.1"]]),
+}
+MISSING = {name: peer.is_missing for name, peer in LIBRARIES.items()}
+MISSING["R"] = "R's forecast package is missing (on Debian: apt-get install r-cran-forecast)"
+
+
+def seconds_per_fit(
+    peer: str, method: str, series: Sequence[Array], season_length: int, seasonal_terms: int = 2
+) -> float | None:
+    """CPU time of "arima" or "ets", without start-up. None if the peer is missing."""
+    lines = "\n".join(",".join(map(repr, values.tolist())) for values in series)
+    if peer in LIBRARIES:
+        if not LIBRARIES[peer].is_ready():
+            return None
+        return float(
+            LIBRARIES[peer].run("library_fits.py", peer, method, season_length, given=lines)
+        )
+    if not shutil.which("Rscript"):
+        return None
+    command = ["Rscript", HERE / "fits.R", method, str(season_length), str(seasonal_terms)]
+    done = subprocess.run(command, input=lines, capture_output=True, text=True)
+    return float(done.stdout) if done.returncode == 0 else None

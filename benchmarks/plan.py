@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,7 +11,7 @@ import pandas as pd
 import pyarrow
 from pyarrow import csv
 
-from benchmarks.ets import seconds_per_fit
+from benchmarks.peers import MISSING, seconds_per_fit
 from chainsim.arrays import Array
 
 WEEKS, SIZES, SAMPLE = 156, (10_000, 100_000), 40
@@ -49,17 +48,13 @@ def seconds_and_gigabytes(items: int) -> tuple[float, float]:
     return used.ru_utime + used.ru_stime, used.ru_maxrss * 1024 / 1e9
 
 
-def auto_arima(series: Array, season_length: int) -> object:
-    from statsforecast.models import AutoARIMA
-
-    with warnings.catch_warnings(action="ignore"):
-        return AutoARIMA(season_length=season_length).fit(series)
-
-
 def main() -> None:
     seconds_and_gigabytes(10)  # Compiles the kernels.
     measured = {items: seconds_and_gigabytes(items) for items in SIZES}
-    per_fit = seconds_per_fit(auto_arima, list(weekly_sales(SAMPLE)), 1)
+    per_fit = seconds_per_fit("statsforecast", "arima", list(weekly_sales(SAMPLE)), 1)
+    if per_fit is None:
+        print(MISSING["statsforecast"])
+        per_fit = np.nan
     print(f"AutoARIMA, with no season, on {SAMPLE} items: {1e3 * per_fit:.0f} ms a fit")
     for items, (seconds, gigabytes) in measured.items():
         share = seconds / (items * per_fit)

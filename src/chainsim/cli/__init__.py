@@ -3,6 +3,8 @@
 Each command imports what it needs when it runs, so that `--help` stays quick.
 """
 
+import atexit
+import gc
 import sys
 
 import typer
@@ -28,6 +30,9 @@ for command in (demo, check, run, trace, plan, measure):
 
 def main(arguments: list[str] | None = None) -> None:
     """Bad input exits with status 2, and a run that could not go on with 1."""
+    # A short command would spend a quarter of its time looking for garbage among its imports.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):  # A console that cannot show "±" must not fail on it.
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")

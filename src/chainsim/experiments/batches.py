@@ -1,5 +1,6 @@
 """Packing cases and replications into batches, each a pure function of the scenario."""
 
+import gc
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -22,6 +23,7 @@ from chainsim.simulation.surveys import RecoverySurvey, Survey, TierSurvey
 
 MOST_LANES = 32_768
 MOST_REPLICATIONS = 4096
+WORTH_COLLECTING = 20_000
 MEMORY = 1e9
 """Bytes for a batch."""
 FITTING_SECONDS = 1.0
@@ -75,6 +77,8 @@ def rough_costs(batches: Iterable[Batch]) -> Iterator[Footprint]:
 
 def run_batch(batch: Batch, collectors: Sequence[CollectorFactory] = ()) -> pa.Table:
     """A row for each case, replication and node, in that order."""
+    # The engine before this one is full of cycles. A full collection pays only if it was large.
+    gc.collect(2 if batch.runs * len(batch.cases[0].nodes) > WORTH_COLLECTING else 1)
     lanes = Lanes(batch.cases, batch.replications, batch.start)
     engine, surveys = _started(batch, lanes, collectors)
     for period in range(lanes.periods.train, lanes.periods.end) if surveys else ():
