@@ -3,6 +3,7 @@ import hashlib
 import json
 import os
 
+import pandas as pd
 import pytest
 from support import STUDY, assert_same_results, base_stock, many_batches, shop, write
 
@@ -102,6 +103,20 @@ def test_other_peoples_files_are_not_overwritten(scenario, tmp_path, name):
     with pytest.raises(chainsim.InputError, match=f"{name}.*another folder"):
         chainsim.run(scenario, tmp_path)
     assert mine.read_text() == "{}"
+
+
+@pytest.mark.parametrize("name", ["summary.csv", "report.html", "metrics-00000.parquet"])
+def test_nor_are_files_put_in_a_folder_after_its_run_began(scenario, tmp_path, name):
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        chainsim.run(scenario, tmp_path / "out", progress=stop)
+    mine = pd.DataFrame({"mine": [1]}).to_parquet() if "parquet" in name else b"my notes"
+    (tmp_path / "out" / name).write_bytes(mine)
+    with pytest.raises(chainsim.InputError, match=f"{name} would be overwritten"):
+        chainsim.run(scenario, tmp_path / "out")
+    assert (tmp_path / "out" / name).read_bytes() == mine
 
 
 def test_a_run_is_not_finished_with_other_libraries_or_read_in_a_newer_format(tmp_path):

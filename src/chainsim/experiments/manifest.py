@@ -4,7 +4,7 @@ import hashlib
 import inspect
 import json
 import platform
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -15,6 +15,7 @@ import numpy as np
 
 from chainsim.demand.recorded import DemandFile
 from chainsim.experiments.batches import Batch
+from chainsim.experiments.sameness import Keys, without_defaults
 from chainsim.forecasting.libraries.adapter import Adapter
 from chainsim.forecasting.refit import unwrapped
 from chainsim.forecasting.supplied.forecaster import Supplied
@@ -27,7 +28,7 @@ from chainsim.scenario.node import Node
 from chainsim.scenario.scenario import Scenario
 from chainsim.sharing.base import ACCOUNTINGS
 from chainsim.sharing.univariate import UnivariateSharing
-from chainsim.spec import is_built_in
+from chainsim.spec import Spec, is_built_in
 
 FORMAT_VERSION = 1
 LIBRARIES = ("chainsim", "numba", "numpy", "pandas", "pmdarima", "pyarrow", "scipy", "simpy")
@@ -38,7 +39,7 @@ version = cache(metadata.version)
 def describe_study(
     scenario: Scenario, batches: Sequence[Batch], collectors: Sequence[CollectorFactory]
 ) -> Manifest:
-    """`study` is a hash of all that decides the results, and `plan` of how they are batched."""
+    """`study` is a hash of the settings that are not defaults, and `plan` of the batches."""
     cases = scenario.cases
     nodes = {id(node): node for case in cases for node in case.nodes.values()}
     numbers = {key: number for number, key in enumerate(nodes)}
@@ -51,12 +52,12 @@ def describe_study(
         "cases": [_case(case, numbers, list(item_lists)) for case in cases],
         "collectors": [_plain(collector) for collector in collectors],
     }
-    layout = [([c.index for c in b.cases], list(b.replications), b.start) for b in batches]
+    layout = (([c.index for c in b.cases], list(b.replications), b.start) for b in batches)
     return {
         "format_version": FORMAT_VERSION,
         "name": scenario.name,
-        "study": _hash(resolved),
-        "plan": _hash(layout),
+        "study": _hash(without_defaults(resolved)),
+        "plan": _hash_of_each(layout),
         "batches": len(batches),
         "seed": cases[0].seed,
         "data": dict(filter(None, map(_file, components))),
@@ -87,8 +88,8 @@ def _versions(forecasters: Sequence[object]) -> dict[str, str]:
     return versions
 
 
-def _case(case: Case, numbers: Mapping[int, int], item_lists: list[int]) -> dict[str, Any]:
-    return {
+def _case(case: Case, numbers: Mapping[int, int], item_lists: list[int]) -> Keys:
+    table = {
         "labels": dict(case.labels),
         "seed": case.seed,
         "periods": case.periods._asdict(),
@@ -98,6 +99,7 @@ def _case(case: Case, numbers: Mapping[int, int], item_lists: list[int]) -> dict
         "uis_accounting": ", ".join(_uis_accountings(case)),
         "disruptions": _plain(case.disruptions),
     }
+    return Keys(table, {"disruptions": {}})
 
 
 def _uis_accountings(case: Case) -> list[str]:
@@ -118,11 +120,18 @@ def _remarks(case: Case) -> list[str]:
     return [*case.remarks, *uis, *targets]
 
 
-def _resolved(node: Node) -> dict[str, Any]:
+def _resolved(node: Node) -> Keys:
     """Every key with its value, and null for a component that the node does not use."""
-    table: dict[str, Any] = _plain(node)
+    table: Keys = _plain(node)
     unused = dict.fromkeys(() if node.forecasts else ("forecaster", "safety_stock"))
-    return table | unused | {"shortage_cost": node.cost_of_shortage}
+    table.update(unused, shortage_cost=node.cost_of_shortage)
+    return table
+
+
+@cache
+def _defaults(spec: type[Spec]) -> dict[str, Any]:
+    fields = spec.model_fields.items()
+    return {key: _plain(f.default) for key, f in fields if key != "kind" and not f.is_required()}
 
 
 def _plain(value: Any, depth: int = 0) -> Any:
@@ -138,9 +147,11 @@ def _plain(value: Any, depth: int = 0) -> Any:
     if depth > 12:
         return type(value).__qualname__
     if is_built_in(value):
-        keys = sorted(type(value).model_fields, key=lambda key: key != "kind")
+        spec: Any = type(value)
+        keys = sorted(spec.model_fields, key=lambda key: key != "kind")
         table = {key: _plain(getattr(value, key), depth + 1) for key in keys}
-        return table | {"sha256": file[1]} if (file := _file(value)) else table
+        digest = {"sha256": file[1]} if (file := _file(value)) else {}
+        return Keys(table | digest, _defaults(spec))
     if isinstance(value, ForecastTable):
         return {"sha256": value.sha256}
     if isinstance(value, Mapping):
@@ -175,3 +186,11 @@ def _users_object(value: Any, depth: int) -> dict[str, Any]:
 
 def _hash(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def _hash_of_each(values: Iterable[Any]) -> str:
+    """One at a time, as together they can list a hundred million replications."""
+    digest = hashlib.sha256()
+    for value in values:
+        digest.update(json.dumps(value).encode())
+    return digest.hexdigest()

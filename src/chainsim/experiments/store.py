@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -12,8 +13,11 @@ import pyarrow.parquet as pq
 
 from chainsim.errors import InputError, RunError
 from chainsim.experiments.manifest import FORMAT_VERSION, Manifest
+from chainsim.experiments.sameness import is_same_study
 
 MANIFEST, SUMMARY, REPORT = "manifest.json", "summary.csv", "report.html"
+MARKS = {SUMMARY: rb"^(\xef\xbb\xbf)?case,", REPORT: rb'content="chainsim run">| chainsim</title>'}
+"""How each file begins, as any release has written it."""
 LOCK = ".chainsim.lock"
 DECIDE_THE_DIGITS = ("chainsim", "numba", "numpy")
 
@@ -76,7 +80,11 @@ class Store:
         if (folder / MANIFEST).exists():
             self.manifest = read_manifest(folder)
             self.finished = finished_parts(folder, self.manifest)
-            self._check_same_study(wanted)
+            try:
+                self._check_same_study(wanted)
+            except (LookupError, TypeError, AttributeError):
+                raise InputError(f"{folder / MANIFEST} is damaged; choose another folder") from None
+            _refuse_replaced_files(folder, set(range(self.manifest["batches"])) - {*self.finished})
         else:
             _refuse_foreign_files(folder)
             self.manifest, self.finished = wanted, []
@@ -95,7 +103,7 @@ class Store:
 
     def _check_same_study(self, wanted: Manifest) -> None:
         found = self.manifest
-        if found["study"] != wanted["study"]:
+        if not is_same_study(found["scenario"], wanted["scenario"]):
             release = found["versions"]["chainsim"]
             older = "" if release == wanted["versions"]["chainsim"] else f", or chainsim {release}"
             raise InputError(
@@ -109,7 +117,7 @@ class Store:
             for name in DECIDE_THE_DIGITS
             if found["versions"][name] != wanted["versions"][name]
         ]
-        if before or found["plan"] != wanted["plan"]:
+        if before or any(found[key] != wanted[key] for key in ("study", "plan")):
             raise InputError(
                 f"{self.folder} was begun with {' and '.join(before) or 'another chainsim'}; "
                 "finish it with that, or start again in another folder"
@@ -139,7 +147,23 @@ def open_store(folder: Path, manifest: Manifest) -> Iterator[Store]:
 def _refuse_foreign_files(folder: Path) -> None:
     ours = [folder / SUMMARY, folder / REPORT, *folder.glob("metrics-*.parquet")]
     if taken := next((path for path in ours if path.exists()), None):
-        raise InputError(f"{taken} would be overwritten; move it, or choose another folder")
+        raise _in_the_way(taken)
+
+
+def _refuse_replaced_files(folder: Path, unfinished: Iterable[int]) -> None:
+    """Somebody else's files may have been put in a run's folder since it was begun."""
+    for name, mark in MARKS.items():
+        with suppress(OSError), (folder / name).open("rb") as file:
+            if (start := file.read(2048)) and not re.search(mark, start):
+                raise _in_the_way(folder / name)
+    for path in (part_path(folder, number) for number in unfinished):
+        with suppress(OSError, pa.ArrowException):  # One that is absent or damaged is made again.
+            if b"chainsim" not in (pq.read_schema(path).metadata or {}):
+                raise _in_the_way(path)
+
+
+def _in_the_way(path: Path) -> InputError:
+    return InputError(f"{path} would be overwritten; move it, or choose another folder")
 
 
 def write_atomically(path: Path, write: Callable[[BinaryIO], object]) -> None:
