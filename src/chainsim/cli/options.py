@@ -1,6 +1,5 @@
 """What several commands take."""
 
-import tomllib
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
@@ -34,13 +33,15 @@ def parse_changes(changes: list[str] | None) -> dict[str, Any]:
 
 def _value(text: str) -> Any:
     """TOML, or else a bare number or name."""
-    with suppress(tomllib.TOMLDecodeError):
-        return tomllib.loads(f"value = {text}")["value"]
+    from chainsim.scenario.file import parse_toml
+
+    with suppress(ValueError):
+        return parse_toml(f"value = {text}")["value"]
     with suppress(ValueError):
         return float(text)
     if text.startswith(("[", "{")):
         raise InputError(
-            f"--set has the value {text}, which is not TOML; put names in double quotes, and "
+            f"--set has the value {text[:60]}, which is not TOML; put names in double quotes, and "
             "the whole setting in single ones"
         )
     return text

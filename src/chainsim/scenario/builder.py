@@ -9,7 +9,8 @@ from chainsim.demand.recorded import DemandFile
 from chainsim.errors import SettingError
 from chainsim.scenario.case import Case
 from chainsim.scenario.checks import check_components, check_disruptions
-from chainsim.scenario.layers import Layer, Origins, gather, is_layered, merged
+from chainsim.scenario.layers import Layer, Origins, gather, is_layered, merged, suppliers_in
+from chainsim.scenario.limits import check_network
 from chainsim.scenario.network import Network
 from chainsim.scenario.node import Node, as_node
 from chainsim.scenario.settings import Settings
@@ -19,12 +20,14 @@ from chainsim.scenario.supplied import check_supplied
 from chainsim.scenario.sweep import Label
 from chainsim.scenario.tables import read_rows
 from chainsim.scenario.timeline import check_training, resolve_periods, resolve_replications
+from chainsim.scenario.workload import check_workload
 
 
 class CaseBuilder:
     """Validates cases. Equal parts are built once, so that a file is also read once."""
 
-    def __init__(self) -> None:
+    def __init__(self, cases: int) -> None:
+        self._cases = cases
         self._demands: dict[Hashable, Any] = {}
         self._files: dict[Hashable, DemandFile] = {}
         self._rows: dict[Hashable, dict[str, list[Layer]]] = {}
@@ -37,8 +40,12 @@ class CaseBuilder:
             tables = keys.get("node_table"), keys.get("link_table")
             if (key := _frozen(tables)) not in self._rows:
                 self._rows[key] = read_rows(*tables)
-            origins = gather(keys, self._rows[key], self._values_in)
+            origins = gather(keys, self._rows[key], self._values_in, self._cases)
             nodes = {name: merged(layers) for name, layers in origins.layers.items()}
+        elif isinstance(nodes, Mapping):
+            check_network(
+                len(nodes), sum(len(suppliers_in(n)) for n in nodes.values()), self._cases
+            )
         with _placed(origins):
             if isinstance(nodes, Mapping):
                 try:
@@ -62,9 +69,11 @@ class CaseBuilder:
             check_training(sites, network, timeline.train)
             check_disruptions(settings.disruptions, network, timeline)
             starts, remarks = resolve_replications(settings, sites, network, timeline)
+            placed = network, sites, settings.disruptions, origins
+            case = Case(index, labels, settings.seed, timeline, nodes, *placed, starts, remarks)
+            check_workload(case, self._cases)
             check_supplied(sites, network, timeline, starts)
-        placed = network, sites, settings.disruptions, origins
-        return Case(index, labels, settings.seed, timeline, nodes, *placed, starts, remarks)
+        return case
 
     def _node(self, name: str, table: Any) -> Node:
         if isinstance(table, Mapping) and isinstance(table.get("demand"), Mapping):

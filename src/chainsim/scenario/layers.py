@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from chainsim.errors import SettingError
+from chainsim.scenario.limits import MOST_NODES, check_network
 from chainsim.scenario.node import Node
 from chainsim.spec import Spec, choose_from, listed, shown
 
 LAYERS = ("defaults", "groups", "node_table", "link_table")
 COMPONENT_KEYS = {"demand", "forecaster", "safety_stock", "policy", "sharing", "allocation"}
-MOST_NODES = 100_000
 Table = Mapping[str, Any]
 Layer = tuple[str, Table]
 """Some keys of a node, after the text that goes before each in a message."""
@@ -45,7 +45,10 @@ def is_layered(keys: Table) -> bool:
 
 
 def gather(
-    keys: Table, rows: Mapping[str, list[Layer]], values_in: Callable[[Table, str], list[str]]
+    keys: Table,
+    rows: Mapping[str, list[Layer]],
+    values_in: Callable[[Table, str], list[str]],
+    cases: int,
 ) -> Origins:
     """`rows` are those of the tables. `values_in(demand, column)` lists a file's stores."""
     defaults = _table("defaults", keys.get("defaults"), "a node's keys")
@@ -56,8 +59,12 @@ def gather(
         for name, table in _table("groups", keys.get("groups"), "groups").items()
     }
     own: dict[str, list[Layer]] = {}
+    links = 0
     for group, table in groups.items():
-        for name, given in _members(group, table, defaults, values_in).items():
+        members = _members(group, table, defaults, values_in)
+        links += len(members) * len(suppliers_in(table))
+        check_network(len(own) + len(members), links, cases)
+        for name, given in members.items():
             if name in own:
                 raise SettingError(f"groups.{group}.members", f"has {name} twice; rename one")
             own[name] = [(f"groups.{group}.", given)]
@@ -67,6 +74,8 @@ def gather(
         given = _table(f"nodes.{name}", table, "the node's keys")
         own.setdefault(name, []).append((f"nodes.{name}.", given))
     _add_groups(own, groups)
+    links = sum(len(suppliers_in(table)) for layers in own.values() for _, table in layers)
+    check_network(len(own), links, cases)
     _add_defaults(own, defaults)
     return Origins(own)
 

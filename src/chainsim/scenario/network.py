@@ -7,6 +7,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from chainsim.errors import SettingError
+from chainsim.scenario.limits import MOST_SERVED, MOST_TIERS, check_size
 from chainsim.scenario.node import Node
 from chainsim.spec import choose_from, listed
 
@@ -52,6 +53,7 @@ class Network:
         self._refuse_dead_ends(nodes)
         self._served: dict[str, dict[str, float]] = {}
         self._has_market = set(self.stores)
+        self._refuse_excess()
 
     @staticmethod
     def shape(nodes: Mapping[str, Node]) -> Hashable:
@@ -70,9 +72,8 @@ class Network:
 
     def served(self, name: str) -> dict[str, float]:
         """The stores that it ultimately serves, with its units in each unit that they sell."""
-        if name not in self._served:
-            below = nx.descendants(self.graph, name) | {name}
-            for each in (n for n in self.upstream_order if n in below and n not in self._served):
+        if not self._served:
+            for each in self.upstream_order:
                 weights = {each: 1.0} if each in self._has_market else {}
                 for edge in self.edges[each]:
                     for store, weight in self._served[edge.customer].items():
@@ -96,6 +97,16 @@ class Network:
             return found
         mend = f"give one of {listed(allowed)}" if allowed else "remove it"
         raise SettingError(place, f'names "{name}", which is not {what}; {mend}')
+
+    def _refuse_excess(self) -> None:
+        tiers = 1 + max(map(self.tier, self.upstream_order))
+        check_size("nodes", tiers, MOST_TIERS, "form {} tiers", "join nodes that are in series")
+        reach: dict[str, int] = {}
+        for name in self.upstream_order:
+            routes = (name in self._has_market) + sum(reach[e.customer] for e in self.edges[name])
+            reach[name] = min(routes, len(self.stores))
+        what = "form up to {} pairs of a node and a store that it serves"
+        check_size("nodes", sum(reach.values()), MOST_SERVED, what, "join alike stores into one")
 
     def _refuse_dead_ends(self, nodes: Mapping[str, Node]) -> None:
         ends = [n for n in self.upstream_order if not self.edges[n] and nodes[n].demand is None]

@@ -1,7 +1,7 @@
 """A study: its settings, its sweep, and the cases that follow from them."""
 
+import math
 import os
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,12 +10,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from chainsim.data.text import SCENARIO_FOLDER, as_path, decode, read_bytes
+from chainsim.data.text import SCENARIO_FOLDER, as_path
 from chainsim.errors import InputError, SettingError
 from chainsim.scenario.builder import CaseBuilder
 from chainsim.scenario.case import Case
+from chainsim.scenario.file import read_keys
 from chainsim.scenario.graphs import graph_of, keys_of_graph
 from chainsim.scenario.idle import refuse_idle_keys
+from chainsim.scenario.limits import check_values
+from chainsim.scenario.settings import refuse_newer_format
 from chainsim.scenario.strays import refuse_overridden
 from chainsim.scenario.sweep import Label, changed, combinations, parse_sweep, with_changes
 from chainsim.spec import listed, plain, shown
@@ -46,20 +49,23 @@ class Scenario:
 
     def __init__(self, /, **keys: Any) -> None:
         self.name = "scenario"
+        refuse_newer_format(keys)
+        check_values(keys)
         self._keys = _copied(keys)
         self._folder = SCENARIO_FOLDER.get(Path.cwd())
         base = {key: value for key, value in self._keys.items() if key != "sweep"}
         axes = parse_sweep(self._keys.get("sweep", {}))
-        builder = CaseBuilder()
+        builder = CaseBuilder(math.prod(map(len, axes.values())))
         try:
             builder.settings(base)  # Values that the sweep replaces must be valid too.
         except SettingError as error:
             if not (axes and error.problem.startswith(("is missing", "is needed"))):
                 raise
-        self.cases = tuple(
-            _build(builder, index, labels, base, changes)
-            for index, (labels, changes) in enumerate(combinations(axes))
-        )
+        built = {
+            index: _build(builder, index, labels, base, changes)
+            for index, labels, changes in combinations(axes)
+        }
+        self.cases = tuple(built[index] for index in range(len(built)))
         refuse_idle_keys(self.cases)
         levels = (level for axis in axes.values() for level in axis)
         refuse_overridden(self.cases, sorted({path for level in levels for path in level.changes}))
@@ -112,13 +118,7 @@ def load(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None)
         InputError: With the file, the key and the mend.
     """
     path = as_path("path", path)
-    text, _ = decode(read_bytes(path), path)
-    try:
-        keys = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path}: not valid TOML: {error}; check that line, and that text is in straight quotes"
-        ) from None
+    keys = read_keys(path)
     try:
         scenario = _scenario_in(path.absolute().parent, with_changes(keys, changes or {}))
         refuse_overridden(scenario.cases, changes or {})

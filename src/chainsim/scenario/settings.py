@@ -5,12 +5,22 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator, field_validator
 
+from chainsim.errors import SettingError
 from chainsim.scenario.disruptions import Disruption, as_disruptions
 from chainsim.scenario.node import Node, as_node
-from chainsim.spec import REQUIRED, Spec, Whole, setting
+from chainsim.spec import REQUIRED, Spec, Whole, setting, shown
 
+FORMAT_VERSION = 1
 A_COUNT = "a whole number of periods, from 0 to 100,000,000"
 A_TABLE_FILE = 'a path, such as "nodes.csv"; or in Python a DataFrame'
+
+
+def refuse_newer_format(keys: Mapping[str, Any]) -> None:
+    """Before all else, because a newer format may have keys that this one does not know."""
+    found = keys.get("format_version")
+    if isinstance(found, int | float) and found > FORMAT_VERSION:
+        problem = f"is {shown(found)}, and this chainsim reads up to {FORMAT_VERSION}"
+        raise SettingError("format_version", f"{problem}; upgrade chainsim")
 
 
 class Periods(Spec):
@@ -34,6 +44,13 @@ class Periods(Spec):
 class Settings(Spec):
     """The top level of a scenario."""
 
+    format_version: Whole = setting(
+        FORMAT_VERSION,
+        "The format of the file, so that an older chainsim can say that it is too new",
+        give=str(FORMAT_VERSION),
+        ge=1,
+        le=FORMAT_VERSION,
+    )
     seed: Whole = setting(
         0, "Fixes every random number", give="a whole number, 0 or more", ge=0, lt=2**63
     )

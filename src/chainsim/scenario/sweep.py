@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from chainsim.errors import SettingError
 from chainsim.scenario.layers import COMPONENT_KEYS, is_layered, suppliers_in
+from chainsim.scenario.limits import MOST_CASES, check_values
 from chainsim.scenario.node import Node
-from chainsim.scenario.settings import Settings
+from chainsim.scenario.settings import Settings, refuse_newer_format
 from chainsim.spec import Spec, choose_from, plain, shown
 
-MOST_CASES = 1_000_000
 ROW_COLUMNS = ("case", "replication", "item", "node", "note", "uis_accounting")
 OTHER_COLUMNS = ("metric", "mean", "ratio", "ci_low", "ci_high", "count", "pairs", "left_out")
 Label = bool | int | float | str
@@ -28,10 +28,15 @@ def parse_sweep(sweep: Any) -> dict[str, list[Level]]:
     """A key is the path of a setting, or a name for a list of tables that each set several."""
     axes: dict[str, list[Level]] = {}
     swept_by: dict[str, str] = {}
+    cases = 1
     for key, values in _flattened(sweep).items():
         place, values = f'sweep."{key}"', plain(values)
         if not isinstance(values, list) or not values:
             raise SettingError(place, f"is {shown(values)}; give a list of one or more values")
+        cases *= len(values)
+        if cases > MOST_CASES:
+            problem = f"makes {cases:,} cases or more; keep it under {MOST_CASES:,}"
+            raise SettingError("sweep", problem)
         if key in (*ROW_COLUMNS, *OTHER_COLUMNS):
             raise SettingError(place, "has the name of a column of the results; rename it")
         if _is_path(key):
@@ -42,16 +47,28 @@ def parse_sweep(sweep: Any) -> dict[str, list[Level]]:
         for path in {path for level in levels for path in _set_by(level.changes)}:
             if swept_by.setdefault(path, key) != key:
                 raise SettingError(place, f'sets {path}, as "{swept_by[path]}" does; keep one')
-    if (cases := math.prod(map(len, axes.values()))) > MOST_CASES:
-        raise SettingError("sweep", f"makes {cases:,} cases; keep it under {MOST_CASES:,}")
     return axes
 
 
-def combinations(axes: dict[str, list[Level]]) -> Iterator[tuple[dict[str, Label], dict[str, Any]]]:
-    """The labels and changes of each case. The last key varies fastest."""
-    for levels in itertools.product(*axes.values()):
+def combinations(
+    axes: dict[str, list[Level]],
+) -> Iterator[tuple[int, dict[str, Label], dict[str, Any]]]:
+    """The number, labels and changes of each case. In the numbers, the last key varies fastest.
+
+    Those that differ from case 0 in one key come first, so that a wrong value shows at once.
+    """
+    sizes = [len(levels) for levels in axes.values()]
+    strides = [math.prod(sizes[at + 1 :]) for at in range(len(sizes))]
+    early = {at * stride for size, stride in zip(sizes, strides, strict=True) for at in range(size)}
+    later = (number for number in range(math.prod(sizes)) if number not in early)
+    for number in itertools.chain(sorted(early), later):
+        levels = [
+            each[number // stride % len(each)]
+            for each, stride in zip(axes.values(), strides, strict=True)
+        ]
         labels = {key: level.label for key, level in zip(axes, levels, strict=True)}
-        yield labels, {path: value for level in levels for path, value in level.changes.items()}
+        changes = {path: value for level in levels for path, value in level.changes.items()}
+        yield number, labels, changes
 
 
 def changed(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -92,6 +109,9 @@ def _is_supplier(name: str, nodes: Mapping[str, Any]) -> bool:
 
 def with_changes(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A scenario's keys with some set, refusing a change that its sweep would undo."""
+    refuse_newer_format({**keys, **changes})
+    check_values(keys)
+    check_values(changes)
     direct = {path: value for path, value in changes.items() if not path.startswith("sweep.")}
     result = changed(keys, direct)
     for path in [path for path in changes if path not in direct]:

@@ -1,7 +1,6 @@
 """Nodes and links that are given as tables, with a column for each key."""
 
 import re
-import tomllib
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,7 +11,9 @@ import pandas as pd
 from chainsim.data.tables import numbers_in, read_table
 from chainsim.data.text import as_path, beside_scenario
 from chainsim.errors import InputError, SettingError
+from chainsim.scenario.file import parse_toml
 from chainsim.scenario.layers import Layer
+from chainsim.scenario.limits import MOST_LINKS, MOST_NODES, check_size, check_values
 from chainsim.spec import choose_from, listed
 
 TEXT_KEYS = {"node", "supplier", "customer", "group", "part"}
@@ -64,6 +65,8 @@ def _rows(key: str, source: Any, names: list[str]) -> Iterator[tuple[str, dict[s
         if missing := [name for name in names if name not in table]:
             problem = f'has no column "{missing[0]}"; add it, or rename one of {listed(table)}'
             raise InputError(f"{file}: it {problem}")
+        most = MOST_NODES if key == "node_table" else MOST_LINKS
+        check_size(f"{file}: it", len(table), most, "has {} rows", "join alike nodes into one")
         columns = {column: _values(table, column) for column in table.columns}
     except InputError as error:
         raise SettingError(key, f"reads {error}") from None
@@ -72,6 +75,7 @@ def _rows(key: str, source: Any, names: list[str]) -> Iterator[tuple[str, dict[s
         for column in sorted(columns, key=lambda column: column.count(".")):
             if (value := columns[column][at]) is not None:
                 value = objects.get(value, value) if isinstance(value, str) else value
+                check_values({column: value}, place)
                 _set(keys, column.split("."), value, place)
         for name in names:
             if name not in keys:
@@ -114,9 +118,9 @@ def _values(table: pd.DataFrame, column: str) -> list[Any]:
 
 def _value(cell: str) -> Any:
     """TOML, such as a list or a table, or else a bare name."""
-    with suppress(ValueError, RecursionError):
+    with suppress(ValueError):
         text = cell.lower() if cell.lower() in ("true", "false") else cell
-        return tomllib.loads(f"value = {text}")["value"]
+        return parse_toml(f"value = {text}")["value"]
     return cell or None
 
 

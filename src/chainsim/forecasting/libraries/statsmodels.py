@@ -11,6 +11,7 @@ from pydantic import model_validator
 from chainsim.arrays import Array
 from chainsim.errors import SettingError
 from chainsim.forecasting.libraries.adapter import (
+    SEASON_OPTIONS,
     Adapter,
     LibraryFit,
     check_options,
@@ -34,6 +35,16 @@ MODULES = {
 """The classes of statsmodels.tsa that forecast one series. A scenario can name no other code."""
 
 TRIAL_PERIODS = 2000
+LAG_OPTIONS = (
+    *SEASON_OPTIONS,
+    "order",
+    "seasonal_order",
+    "lags",
+    "autoregressive",
+    "freq_seasonal",
+)
+MOST_LAGS = 2000
+"""A model's memory grows with their square, and it is made once when the scenario is loaded."""
 
 
 class Statsmodels(Adapter):
@@ -65,6 +76,7 @@ class Statsmodels(Adapter):
                 raise SettingError("model", f"is {shown(self.model)}; {mend}")
             check_options("options", self.options, self._factory())
             check_options("fit_options", self.fit_options, self._factory().fit)
+            _check_lags(self.options)
         elif not callable(self._factory()):
             mend = f"{self.mend('model')}, or a function that makes a model from a series"
             raise SettingError("model", f"is {shown(self.model)}; give {mend}")
@@ -131,3 +143,20 @@ class Statsmodels(Adapter):
             forecast = estimated
         name = f"statsmodels' {type(model).__name__}"
         return LibraryFit(forecast, fixed_or_not(name, forecast is not estimated))
+
+
+def _check_lags(options: dict[str, Any]) -> None:
+    for key in sorted(options.keys() & LAG_OPTIONS):
+        lags = _largest(value := options[key])
+        if key == "seasonal_order" and isinstance(value, list | tuple):
+            lags = max(lags, _largest(value[:3]) * _largest(value[3:]))
+        if lags > MOST_LAGS:
+            problem = f"is {shown(value)}; give one that looks back {MOST_LAGS:,} periods at most"
+            raise SettingError(f"options.{key}", problem)
+
+
+def _largest(value: Any) -> float:
+    value = list(value.values()) if isinstance(value, dict) else value
+    if isinstance(value, list | tuple):
+        return max(map(_largest, value), default=0)
+    return abs(value) if isinstance(value, int | float) else 0
