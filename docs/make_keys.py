@@ -1,36 +1,25 @@
-"""Writes keys.md from the declarations of the keys: `python docs/make_keys.py`."""
+"""Writes keys.md, commands.md and the JSON Schema from the source: `make reference`."""
 
 import inspect
 import json
+import sys
 from pathlib import Path
 
 from pydantic.fields import FieldInfo
 
-from chainsim.allocation import ALLOCATIONS
-from chainsim.demand import DEMANDS
-from chainsim.forecasting import FORECASTERS
-from chainsim.policies import POLICIES
 from chainsim.policies.adjustments import OverOrdering
-from chainsim.safety_stock import SAFETY_STOCKS
-from chainsim.scenario.disruptions import DISRUPTIONS
-from chainsim.scenario.lead_time import LEAD_TIMES
 from chainsim.scenario.links import LinkKeys
 from chainsim.scenario.node import Node
 from chainsim.scenario.settings import Periods, Settings
-from chainsim.sharing import SHARINGS
 from chainsim.spec import Spec
 
+if not __package__:  # Run as a script.
+    sys.path[0] = str(Path(__file__).parents[1])
+
+from docs import make_commands, make_schema
+
 PAGE = Path(__file__).with_name("keys.md")
-ROLES = {
-    "lead_time": LEAD_TIMES,
-    "demand": DEMANDS,
-    "forecaster": FORECASTERS,
-    "safety_stock": SAFETY_STOCKS,
-    "policy": POLICIES,
-    "sharing": SHARINGS,
-    "allocation": ALLOCATIONS,
-    "[disruptions.NAME]": DISRUPTIONS,
-}
+ROLES = dict(make_schema.ROLES.values())
 OPENING = """# Scenario keys
 
 <!-- Written by make_keys.py. Change the declarations in the source, not this page. -->
@@ -72,3 +61,5 @@ def page() -> str:
 
 if __name__ == "__main__":
     PAGE.write_text(page(), encoding="utf-8")
+    make_commands.PAGE.write_text(make_commands.page(), encoding="utf-8")
+    make_schema.FILE.write_text(make_schema.text(), encoding="utf-8")

@@ -6,12 +6,14 @@ Each command imports what it needs when it runs, so that `--help` stays quick.
 import atexit
 import gc
 import sys
+from typing import Annotated
 
 import typer
 
 from chainsim.cli.check import check
 from chainsim.cli.demo import demo
 from chainsim.cli.measure import measure
+from chainsim.cli.new import new
 from chainsim.cli.plan import plan
 from chainsim.cli.run import run
 from chainsim.cli.trace import trace
@@ -24,8 +26,26 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, check, run, trace, plan, measure):
+for command in (demo, new, check, run, trace, plan, measure):
     app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"chainsim {version('chainsim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
 
 
 def main(arguments: list[str] | None = None) -> None:
