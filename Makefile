@@ -5,7 +5,7 @@ KERNELS := $(shell grep -rl --include='*.py' 'chainsim.compiled' src)
 
 STUDIES := chapter2 chapter3 chapter4 prak babai trapero methods orange_juice
 
-.PHONY: demo test lint bench $(STUDIES) $(STUDIES:=-quick)
+.PHONY: demo test lint reference wheel lowest bench $(STUDIES) $(STUDIES:=-quick)
 
 demo: $(READY)
 	$(BIN)/chainsim demo
@@ -17,6 +17,19 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+reference: $(READY)
+	$(BIN)/python docs/make_keys.py
+
+wheel: .venv/.installed
+	.ci/wheel $(BIN)/python $(FROM)
+
+# Without constraints.txt: all that has no floor is as new as the floors allow.
+lowest:
+	$(PYTHON) -m venv --clear .lowest
+	.lowest/bin/python .ci/floors.py > .lowest/floors.txt
+	.lowest/bin/python -m pip install --quiet --prefer-binary -c .lowest/floors.txt -e '.[dev]'
+	NUMBA_CACHE_DIR=$(CURDIR)/.lowest/kernels .lowest/bin/pytest $(ARGS)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ONLY)
