@@ -11,7 +11,7 @@ series = [np.array(line.split(","), dtype=float) for line in sys.stdin]
 warnings.simplefilter("ignore")
 
 
-def fit(values):
+def fit(values, season):
     if library == "pmdarima":
         import pmdarima
 
@@ -21,8 +21,8 @@ def fit(values):
     return {"arima": AutoARIMA, "ets": AutoETS}[method](season_length=season).fit(values)
 
 
-fit(series[0][:30])  # Loads or compiles code.
+fit(series[0][:30], 1)  # Loads or compiles code.
 started = time.process_time()
 for values in series:
-    fit(values)
+    fit(values, season)
 print((time.process_time() - started) / len(series))

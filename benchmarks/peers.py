@@ -52,7 +52,7 @@ STOCKPYL = Peer(
 )
 DEEPBULLWHIP = Peer("deepbullwhip", [["deepbullwhip==0.4.1"]])
 LIBRARIES = {
-    "statsforecast": Peer("statsforecast", [["statsforecast==2.0.3"]]),
+    "statsforecast": Peer("statsforecast", [["statsforecast==2.1.1"]]),
     "pmdarima": Peer("pmdarima", [["pmdarima==2.1.1"]]),
 }
 MISSING = {name: peer.is_missing for name, peer in LIBRARIES.items()}
