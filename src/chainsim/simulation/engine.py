@@ -61,6 +61,8 @@ class Engine:
         sources = self.agents[name].planner.notes()
         if name in self._markets:
             sources.insert(0, self._markets[name].notes())
+        if not any(map(any, sources)):
+            return [""] * self.lanes.count
         by_lane = list(zip(*sources, strict=True))
         joined = {notes: "; ".join(filter(None, notes)) for notes in set(by_lane)}
         return [joined[notes] for notes in by_lane]

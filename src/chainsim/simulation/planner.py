@@ -124,7 +124,7 @@ class Planner:
         models = [notes(desk.model) or [""] * len(desk.total) for desk in self._desks]
         estimates = [notes(desk.estimate) or [""] * len(desk.safety_stock) for desk in self._desks]
         return [
-            list(np.array([*chain(*by_desk), ""], dtype=object)[rows])
+            np.array([*chain(*by_desk), ""], dtype=object)[rows].tolist()
             for by_desk, rows in ((models, self._row), (estimates, self._level_row))
         ]
 
