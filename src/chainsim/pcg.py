@@ -5,8 +5,10 @@ kernels give the same numbers, so a stream can also be had as a NumPy generator.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from chainsim.arrays import Array
@@ -54,14 +56,23 @@ def _add(state: Words, row: int, high: np.uint64, low: np.uint64) -> None:
     state[row, 0] += high + np.uint64(state[row, 1] < low)
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _upper_half(_: Any, one: Any, other: Any) -> Any:
+    """Of the 128-bit product of two words, which is one machine instruction."""
+
+    def build(_context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+        wide = type(words[0].type)(128)
+        product = builder.mul(*(builder.zext(word, wide) for word in words))
+        return builder.trunc(builder.lshr(product, wide(64)), words[0].type)
+
+    return one(one, other), build
+
+
 @kernel
 def _step(state: Words, row: int) -> None:
     """A row holds the 128 bits of the state, then those of the increment."""
     high, low = state[row, 0], state[row, 1]
-    a, b, c, d = low >> HALF, low & LOW, MULTIPLIER_LOW >> HALF, MULTIPLIER_LOW & LOW
-    middle = a * d + ((b * d) >> HALF)
-    carried = a * c + (middle >> HALF) + (((middle & LOW) + b * c) >> HALF)
-    state[row, 0] = carried + high * MULTIPLIER_LOW + low * MULTIPLIER_HIGH
+    state[row, 0] = _upper_half(low, MULTIPLIER_LOW) + high * MULTIPLIER_LOW + low * MULTIPLIER_HIGH
     state[row, 1] = low * MULTIPLIER_LOW
     _add(state, row, state[row, 2], state[row, 3])
 

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from chainsim.policies.base import Order, OrderingTask, Outlook, Rule, weighted_forecast
-from chainsim.policies.order_up_to import UpToLevel, up_to
+from chainsim.policies.order_up_to import UpToLevel
 from chainsim.spec import REQUIRED, Number, setting
 
 
@@ -33,6 +33,6 @@ class DaysOfCover(UpToLevel):
         weights = np.interp(steps - self.days, np.arange(len(cover)), cover)
 
         def order(now: Outlook) -> Order:
-            return up_to(weighted_forecast(now, weights), now.position)
+            return self.up_to(weighted_forecast(now, weights), now.position)
 
         return order

@@ -5,13 +5,19 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from chainsim.arrays import Array
+from chainsim.compiled import kernel
 from chainsim.policies.adjustments import OverOrdering, round_up
 from chainsim.policies.base import Order, OrderingTask, Outlook, Rule
 from chainsim.spec import REQUIRED, Flag, Number, Spec, setting
 
 
-def up_to(level: Array, position: Array) -> Order:
-    return Order(level - position, level)
+@kernel
+def _gap(level: Array, position: Array, floor: float) -> Array:
+    gap = np.empty(len(level))
+    for lane in range(len(level)):
+        units = level[lane] - position[lane]
+        gap[lane] = floor if units < floor else units
+    return gap
 
 
 class UpToLevel(Spec):
@@ -34,17 +40,17 @@ class UpToLevel(Spec):
         """The rule before any adjustment."""
         raise NotImplementedError
 
+    def up_to(self, level: Array, position: Array) -> Order:
+        return Order(_gap(level, position, -np.inf if self.returns else 0.0), level)
+
     def start(self, task: OrderingTask) -> Rule:
         aim = self.aim(task)
         addition = self.over_ordering.start(task) if self.over_ordering else None
-        nothing, is_plain = np.zeros(()), addition is None and self.batch_size is None
+        if addition is None and self.batch_size is None:
+            return aim
 
         def order(outlook: Outlook) -> Order:
             aimed = aim(outlook)
-            if not self.returns:
-                np.maximum(aimed.quantity, nothing, out=aimed.quantity)
-            if is_plain:
-                return aimed
             quantity, workings = aimed.quantity, dict(aimed.workings)
             if addition is not None:
                 workings["over_order"] = addition(outlook.period)
@@ -63,7 +69,7 @@ class OrderUpTo(UpToLevel):
     kind: Literal["order_up_to"] = "order_up_to"
 
     def aim(self, task: OrderingTask) -> Rule:
-        return lambda now: up_to(now.forecast + now.safety_stock, now.position)
+        return lambda now: self.up_to(now.forecast + now.safety_stock, now.position)
 
 
 class BaseStock(UpToLevel):
@@ -77,7 +83,7 @@ class BaseStock(UpToLevel):
 
     def aim(self, task: OrderingTask) -> Rule:
         level = np.full(len(task.horizon), self.level)
-        return lambda now: up_to(level, now.position)
+        return lambda now: self.up_to(level, now.position)
 
 
 class EchelonBaseStock(UpToLevel):
@@ -99,6 +105,6 @@ class EchelonBaseStock(UpToLevel):
 
         def order(now: Outlook) -> Order:
             assert now.echelon_position is not None
-            return up_to(level, now.echelon_position)
+            return self.up_to(level, now.echelon_position)
 
         return order

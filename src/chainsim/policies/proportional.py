@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from chainsim.policies.base import Order, OrderingTask, Outlook, Rule, weighted_forecast
-from chainsim.policies.order_up_to import UpToLevel, up_to
+from chainsim.policies.order_up_to import UpToLevel
 from chainsim.spec import REQUIRED, Number, setting
 
 
@@ -29,9 +29,10 @@ class Proportional(UpToLevel):
         served = cover - np.pad(cover[review_period:], (0, review_period))
 
         def order(now: Outlook) -> Order:
-            whole = up_to(now.forecast + now.safety_stock, now.position)
-            gain = 1.0 if now.opening else self.gain
-            left = (1 - gain) * (whole.quantity - weighted_forecast(now, served))
-            return Order(whole.quantity - left, whole.order_up_to, {"smoothing": -left})
+            level, gain = now.forecast + now.safety_stock, 1.0 if now.opening else self.gain
+            left = (1 - gain) * (level - now.position - weighted_forecast(now, served))
+            return Order(
+                self.up_to(level - left, now.position).quantity, level, {"smoothing": -left}
+            )
 
         return order

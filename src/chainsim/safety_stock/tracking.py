@@ -115,14 +115,14 @@ def _weighted(forecasts: Array, cover: Array) -> Array:
 @kernel
 def _total_error(demand: Array, ring: Array, added: int, weights: Array, forecast: Array) -> Array:
     """Put this period's demand in the ring, and add that up from its oldest."""
-    error, newest = np.zeros(len(demand)), (added - 1) % len(ring)
+    error, newest = np.zeros(len(demand)), ring[(added - 1) % len(ring)]
     for step in range(len(ring) - 1):
-        slot, weight = (added + step) % len(ring), weights[step]
+        earlier, weight = ring[(added + step) % len(ring)], weights[step]
         for lane in range(len(demand)):
-            error[lane] += weight * ring[slot, lane]
+            error[lane] += weight * earlier[lane]
     weight = weights[-1]
     for lane in range(len(demand)):
-        ring[newest, lane] = demand[lane]
+        newest[lane] = demand[lane]
         error[lane] = error[lane] + weight * demand[lane] - forecast[lane]
     return error
 

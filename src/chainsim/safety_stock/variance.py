@@ -118,7 +118,7 @@ class ExactVariance(NormalErrors):
                 factor = weighted_variance(psi, interval.cover)
             else:
                 factor = expected_over(interval.probabilities, cumulative_variances(psi))
-            return MeanSquares(one_step, in_sample, [factor])
+            return MeanSquares(one_step, in_sample, [1.0], factor)
         fallback = cumulative_mean_squares(in_sample, interval)
         note = "the forecaster implies no error covariances, so cumulative errors are used"
         fallback.notes = [note] * len(in_sample.by_step)
@@ -153,22 +153,27 @@ class MeanSquares:
     notes: Sequence[str] | None = None
 
     def __init__(
-        self, pick: Callable[[Errors], Array], in_sample: Errors, weights: ArrayLike
+        self,
+        pick: Callable[[Errors], Array],
+        in_sample: Errors,
+        weights: ArrayLike,
+        scale: Array | None = None,
     ) -> None:
-        """`weights` has one entry for each column: a number, or one for each lane."""
+        """`weights` has one entry for each column, and `scale` a factor for each lane."""
         self._pick, errors = pick, pick(in_sample).T
         origins = errors.shape[1]
         self._in_sample = sum_last_axis(np.square(errors).swapaxes(1, 2)) / origins
         self._start = min(origins, IN_SAMPLE_WEIGHT)
-        self._squares, self._weights = np.zeros((2, *self._in_sample.shape))  # (columns, lanes)
-        self._weights[:] = np.reshape(weights, (len(self._weights), -1))
+        self._squares = np.zeros_like(self._in_sample)  # (columns, lanes)
+        self._weights, self._scale = np.array(weights, dtype=float), scale
         self._counts = np.zeros(len(self._squares))
 
     def update(self, errors: Errors) -> None:
         _add_squares(np.ascontiguousarray(self._pick(errors).T), self._squares, self._counts)
 
     def value(self) -> Array:
-        return _blend(self._squares, self._counts, self._in_sample, self._start, self._weights)
+        total = _blend(self._squares, self._counts, self._in_sample, self._start, self._weights)
+        return total if self._scale is None else total * self._scale
 
 
 @kernel
@@ -184,10 +189,13 @@ def _blend(squares: Array, counts: Array, in_sample: Array, start: int, weights:
     """In-sample errors make up each column's count to `start`."""
     total = np.zeros(squares.shape[1])
     for column in range(len(squares)):
-        missing, each = max(start - counts[column], 0.0), 1 / max(counts[column], start)
+        missing, each = (
+            max(start - counts[column], 0.0),
+            weights[column] / max(counts[column], start),
+        )
         for lane in range(len(total)):
             summed = squares[column, lane]
             if missing:
                 summed += missing * in_sample[column, lane]
-            total[lane] += summed * (weights[column, lane] * each)
+            total[lane] += summed * each
     return total

@@ -55,10 +55,7 @@ class Stock:
 
     def issue(self, most: Array | None = None) -> Array:
         """Take out all that is owed and on hand, up to `most`."""
-        at_hand = self.on_hand if most is None else np.minimum(self.on_hand, most)
-        units: Array = np.minimum(at_hand, self.backlog)
-        _take_from_both(units, self.on_hand, self.backlog)
-        return units
+        return _issue(self.on_hand, self.backlog, most)
 
 
 @kernel
@@ -69,7 +66,12 @@ def _add_to_both(units: Array, first: Array, sign: float, second: Array) -> None
 
 
 @kernel
-def _take_from_both(units: Array, first: Array, second: Array) -> None:
-    for lane in range(len(units)):
-        first[lane] -= units[lane]
-        second[lane] -= units[lane]
+def _issue(on_hand: Array, backlog: Array, most: Array | None) -> Array:
+    issued = np.empty(len(on_hand))
+    for lane in range(len(on_hand)):
+        held, owed = on_hand[lane], backlog[lane]
+        units = held if held < owed else owed
+        if most is not None and most[lane] < units:
+            units = most[lane]
+        issued[lane], on_hand[lane], backlog[lane] = units, held - units, owed - units
+    return issued
