@@ -79,6 +79,24 @@ def synthetic() -> Iterator[Case]:
         yield name, long_table(values), {"season_length": 52}
 
 
+def lone_items(count: int = 200) -> None:
+    """Each series is planned by itself, so that it has no others to learn from."""
+    random, shape = np.random.default_rng(2), (count, 104)
+    season = 1 + 0.35 * np.sin(2 * np.pi * np.arange(shape[1]) / 52)
+    kinds = {
+        "Independent normal": random.normal(100, 20, shape),
+        "Poisson, mean 0.4": random.poisson(0.4, shape),
+        "Drifting level": 300 + random.normal(0, 4, shape).cumsum(1) + random.normal(0, 8, shape),
+        "Seasonal": random.normal(100, 12, shape) * season,
+    }
+    print("\n| One item | Service at 95% | Textbook's | Cost ratio |\n" + "| --- " * 4 + "|")
+    for name, values in kinds.items():
+        plans = (chainsim.plan(long_table(y[None]), LEAD_TIME, season_length=52) for y in values)
+        mean = pd.concat(plan.comparison.iloc[:1] for plan in plans).mean(numeric_only=True)
+        services = " | ".join(f"{100 * mean[key]:.1f}" for key in ("service", "textbook_service"))
+        print(f"| {name} | {services} | {mean['cost'] / mean['textbook_cost']:.2f} |", flush=True)
+
+
 def table(cases: Iterator[Case]) -> None:
     print("\n| Data | Items | Service at 90, 95, 99% | Textbook's | Cost ratio | No returns |")
     print("| --- " * 6 + "|")
@@ -114,6 +132,7 @@ def main() -> None:
     argparse.ArgumentParser("python -m analysis.planning", description=__doc__).parse_args()
     for cases in (files(FIVE_FILES), files(OTHER_FILES), competitions(), synthetic()):
         table(cases)
+    lone_items()
 
 
 if __name__ == "__main__":

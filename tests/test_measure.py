@@ -229,6 +229,14 @@ def test_the_command_writes_its_table_and_its_page(command, open_page, tmp_path)
     assert page.inner_text("h1") == out.splitlines()[0]
     assert page.inner_text("h1").endswith("times that of <b>sales.")
     assert set(AWKWARD) <= set(page.locator("svg text").all_text_contents())
+    assert "forecasts over 3 weeks" in out
+
+
+def test_a_table_that_was_edited_is_kept(command, tmp_path):
+    command("orders.csv --out out")
+    edited = (path := tmp_path / "out" / "measure.csv").read_text() + "ask purchasing\n"
+    path.write_text(edited)
+    assert (command("orders.csv --out out")[0], path.read_text()) == (2, edited)
 
 
 @pytest.mark.parametrize(
@@ -246,7 +254,7 @@ def test_the_command_writes_its_table_and_its_page(command, open_page, tmp_path)
         ("orders.csv --only 3:item=x", "with N from 1 to 2"),
         ("orders.csv --only 2:itme=x", 'did you mean "item"'),
         ("orders.csv --out orders.csv", "cannot be written"),
-        ("orders.csv --out .", "measure.csv exists and is not a measurement"),
+        ("orders.csv --out .", "measure.csv exists and is not as `chainsim measure` wrote it"),
     ],
 )
 def test_bad_input_exits_with_2_and_says_what_to_do(command, tmp_path, words, message):

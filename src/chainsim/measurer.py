@@ -16,7 +16,8 @@ from chainsim.forecasting.supplied.forecaster import Supplied
 from chainsim.measuring.alignment import align
 from chainsim.measuring.measurement import Measurement
 from chainsim.measuring.tiers import Records, argument, per_tier, read_tiers
-from chainsim.report.files import check_file, check_page, make_folder, write_page, write_text
+from chainsim.report.checksums import check_table, write_table
+from chainsim.report.files import check_page, make_folder, write_page
 from chainsim.report.measure_page import measure_page
 from chainsim.report.spreadsheet import to_csv
 
@@ -66,7 +67,7 @@ def measure(
     folder = None if out is None else as_path("out", out)
     if folder is not None and folder.exists():
         make_folder(folder)
-        check_file(folder / TABLE, "a measurement", lambda s: s.startswith(b"scope,tier,item,"))
+        check_table(folder / TABLE, "measure")
         check_page(folder / PAGE, "measure")
     if len(records) == 1 and isinstance(records[0], list | tuple):
         records = tuple(records[0])
@@ -81,7 +82,9 @@ def measure(
     measured = Measurement(align(tiers), horizons, method, season, understood)
     if folder is not None:
         make_folder(folder)
-        write_text(folder / TABLE, to_csv(_one_table(measured)))
+        check_table(folder / TABLE, "measure")
+        table = to_csv(_one_table(measured)).encode(errors="replace")
+        write_table(folder / TABLE, lambda file: file.write(table))
         write_page(folder / PAGE, measure_page(measured))
     return measured
 

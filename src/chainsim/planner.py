@@ -63,7 +63,8 @@ def plan(
 
     Args:
         sales: A file or DataFrame, in any layout that `read_demand` takes.
-        lead_time: In periods. It may be left out if the item table has one for every item.
+        lead_time: In the demand's periods, which for single sales are days unless `frequency` is
+            given. It may be left out if the item table has one for every item.
         service_level: The share of review cycles that should end with no unmet demand.
         review_period: Periods between orders. A level covers this plus the lead time.
         item_table: A file or DataFrame of lead times, targets, costs, pack sizes and stock.
@@ -71,7 +72,7 @@ def plan(
         forecast: The column of `sales` with your own forecast of each period.
         season_length: Periods in a season, or 1 for none; by default what the dates suggest.
         out: A folder for `plan.csv`, `plan.xlsx`, `backtest.csv` and `report.html`.
-        reading: The options of `read_demand`.
+        reading: The options of `read_demand`. With `frequency`, `partial` is "drop" by default.
 
     Raises:
         InputError: If a file or an argument is wrong, or a file in `out` is not chainsim's own.
@@ -94,8 +95,8 @@ def plan(
     folder = None if out is None else as_path("out", out)
     if folder is not None:
         check_folder(folder)
-    read = read_sales(sales, ReadOptions(**reading), promotions, forecast, season)
-    planned = Recommendation(read, *item_terms(read.ids, item_table, defaults))
+    read = read_sales(sales, ReadOptions.for_whole_periods(reading), promotions, forecast, season)
+    planned = Recommendation(read, *item_terms(read, item_table, defaults))
     if folder is not None:
         write_plan(planned, folder)
     return Plan(planned)

@@ -29,6 +29,25 @@ def test_orders_fill_each_position_to_its_level_in_whole_packs(tmp_path):
     assert plan.cautions[1].endswith("get the defaults: 7.")
 
 
+def test_an_erps_headings_are_understood_and_the_minimum_order_is_kept():
+    table = pd.DataFrame(
+        [["007", 20, 5, 12, 30, 2, 2.5, 50, 9], ["NA", 40, 0, 12, 30, 1, 1, 40, 0]],
+        columns=[
+            *("Item", "Qty on hand", "Open PO qty", "Pack size", "MOQ", "Lead time (weeks)"),
+            *("Unit cost (EUR)", "Stock (EUR)", "Customer orders"),
+        ],
+    )
+    table.loc[2] = ["7", None, 0, 12, 30, 1, 1, 0, 0]
+    plan = chainsim.plan(STEADY, 0, item_table=table, frequency="week")
+    assert plan.items["position"][:2].tolist() == [25, 40]
+    assert plan.items["order"][:2].tolist() == [36, 0]
+    assert plan.items["order_value"][0] == 90
+    assert "empty Qty on hand and get no order" in plan.cautions[1]
+    assert "no account of Stock (EUR), Customer orders" in plan.cautions[2]
+    with pytest.raises(chainsim.InputError, match=r"other units.* 2 means 2 months"):
+        chainsim.plan(STEADY, 0, item_table=table, frequency="month")
+
+
 def test_costs_set_the_target_by_the_critical_ratio_and_levels_rise_with_it():
     demand = np.tile(np.random.default_rng(0).normal(100, 20, 80), (9, 1))
     shortage = np.geomspace(2, 200, 9)
@@ -59,6 +78,7 @@ def test_items_can_be_named_by_the_demands_own_columns():
         ("item,lead_time\n7,1.5\n", "line 2: lead_time is 1.5; give a whole number"),
         ("item,lead_time\n7,1\n", "there is no lead time for 007, NA, =1+1"),
         ("item,lead_time_days,stock\n7,14,1\n", '"lead_time_days" may be in other units'),
+        ("item,LT (days),stock\n7,14,1\n", '"LT (days)" may be in other units'),
         ("item,service_level\n7,95\n", "line 2: service_level is 95; give a fraction"),
         ("item,pack_size\n7,0\n", "give a number above 0"),
         ("item,stock\nNA,1\n7,lots\n", "line 3"),

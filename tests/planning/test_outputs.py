@@ -1,6 +1,7 @@
 """The command, its files and its page."""
 
 import shutil
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -11,6 +12,8 @@ from planning_support import sales, seasonal
 
 import chainsim
 from chainsim.cli import main
+from chainsim.errors import RunError
+from chainsim.report.checksums import write_table
 from chainsim.report.plan_files import check_folder
 
 NAMES = [*AWKWARD, "007", "NA", "<r>x</r>", 'a,"b"']
@@ -52,6 +55,7 @@ def test_the_page_opens_with_the_finding_and_sorts_its_items(folder, open_page, 
     rows = pd.read_csv(folder / "out" / "backtest.csv")
     service = (rows["lead_time_demand"] <= rows["order_up_to"]).mean()
     assert f"gave {service:.1%} service against a target of 95%" in page.inner_text("h1")
+    assert "The lead time is 2 months" in page.inner_text("header")
     assert page.locator("b").count() == 0
     assert page.locator("svg").count() >= 4
     table = page.locator(".table", has_text="Every item")
@@ -83,6 +87,38 @@ def test_a_file_of_the_users_is_never_overwritten(folder, tmp_path, capsys, name
     assert [path.read_text() for path in tmp_path.iterdir()] == [mine]
 
 
+@pytest.mark.parametrize("name", ["plan.csv", "backtest.csv"])
+def test_a_table_with_one_digit_changed_is_the_users(folder, tmp_path, capsys, name):
+    shutil.copytree(folder / "out", tmp_path, dirs_exist_ok=True)
+    text = (tmp_path / name).read_text()
+    (tmp_path / name).write_text(text[:-2] + str(int(text[-2] == "0")) + "\n")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert command(folder / "sales.csv", "--lead-time", 1, "--out", tmp_path) == 2
+    assert f"{name} exists and is not as" in capsys.readouterr().err
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_table_is_still_recognised_if_replacing_it_failed(folder, tmp_path, monkeypatch):
+    shutil.copytree(folder / "out", tmp_path, dirs_exist_ok=True)
+    replace = Path.replace
+
+    def locked(path, target):
+        if target.name == "plan.csv":
+            raise PermissionError("open in a spreadsheet")
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    with pytest.raises(RunError):
+        write_table(tmp_path / "plan.csv", lambda file: file.write(b"new"))
+    check_folder(tmp_path)
+
+
+@pytest.mark.parametrize("target", ["97.5%", "97,5%", "0,975"])
+def test_a_target_may_be_typed_as_a_spreadsheet_shows_it(folder, capsys, target):
+    assert command(folder / "sales.csv", "--lead-time", 2, "--service-level", target) == 0
+    assert "a target of 97.5%" in capsys.readouterr().out
+
+
 def test_a_workbook_that_was_saved_again_is_the_users(folder, tmp_path):
     openpyxl.load_workbook(folder / "out" / "plan.xlsx").save(tmp_path / "plan.xlsx")
     with pytest.raises(chainsim.InputError, match=r"plan\.xlsx exists"):
@@ -92,7 +128,9 @@ def test_a_workbook_that_was_saved_again_is_the_users(folder, tmp_path):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("", "there is no lead time; give --lead-time"),
+        ("", "there is no lead time; give --lead-time, where 2 means 2 months"),
+        ("--lead-time 1.5", "--lead-time is 1.5; give a whole number"),
+        ("--lead-time 2w", "--lead-time is '2w'; give a whole number"),
         ("--lead-time -1", "--lead-time is -1; give a whole number"),
         ("--lead-time 1 --service-level 95", "--service-level is 95; give a fraction"),
         ("--lead-time 1 --service-level nan", "--service-level is nan"),

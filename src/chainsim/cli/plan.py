@@ -1,5 +1,7 @@
 """`chainsim plan`."""
 
+import re
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,12 +15,16 @@ def plan(
     sales: Annotated[Path, typer.Argument(help="Your sales: CSV, TSV, xlsx or Parquet.")],
     reading: dict[str, Any],
     lead_time: Annotated[
-        int | None,
-        typer.Option(metavar="L", help="In the file's periods; needed unless in the item table."),
+        str | None,
+        typer.Option(
+            metavar="L",
+            help="In the file's periods: days for single sales, unless --frequency says otherwise. "
+            "Needed unless it is in the item table.",
+        ),
     ] = None,
     service_level: Annotated[
-        float, typer.Option(metavar="P", help="The share of cycles that end without a shortage.")
-    ] = 0.95,
+        str, typer.Option(metavar="P", help="The share of cycles that end without a shortage.")
+    ] = "0.95",
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="For plan.csv, plan.xlsx, backtest.csv and report.html."),
@@ -48,8 +54,8 @@ def plan(
     with compile_notice():
         planned = planner.plan(
             sales,
-            lead_time,
-            service_level,
+            None if lead_time is None else _number(lead_time),
+            _number(service_level),
             review_period=review_period,
             item_table=item_table,
             promotion=promotion,
@@ -63,3 +69,12 @@ def plan(
         print("Add --out DIR to keep the plan of every item, and the report.")
     else:
         print(f"plan.csv, plan.xlsx, backtest.csv and report.html are in {out}.")
+
+
+def _number(text: str) -> Any:
+    """Also `95%` and `0,95`. Anything else is left for `plan` to refuse, with the mend."""
+    try:
+        number = Decimal(re.sub(r",(?=[0-9]{1,2}%?$)|(?<=^0),", ".", text).removesuffix("%"))
+        return float(number / 100 if text.endswith("%") else number)
+    except (ArithmeticError, ValueError):
+        return text

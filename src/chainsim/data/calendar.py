@@ -81,6 +81,13 @@ class Calendar(Mapping[Any, int]):
         """The label as a user would write it."""
         return str(self.label(position)).removesuffix(" 00:00:00")
 
+    def span(self, periods: int) -> str:
+        """So many periods, as in "3 weeks"."""
+        name, plural = self.frequency or "period", "" if periods == 1 else "s"
+        if self.frequency is None and self.unit != "number":
+            return f"{periods:,} period{plural} of {self.in_words().removeprefix('steps of ')}"
+        return f"{periods:,} {'working ' * bool(self.closed)}{name}{plural}"
+
     def in_words(self) -> str:
         if self.closed:
             return f"steps of 1 day, never on {' or '.join(WEEKDAYS[day] for day in self.closed)}"

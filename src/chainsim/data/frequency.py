@@ -17,12 +17,16 @@ DAYS = {"second": 1 / 86400, "day": 1.0, "month": 30.0}
 
 
 class Placed(NamedTuple):
-    """The label and position of each of the file's stamps. A position of -1 is left out."""
+    """The label and position of each of the file's stamps. A position of -1 is left out.
+
+    `partial_end` is the position of the last period, if its demand is left out as incomplete.
+    """
 
     labels: Stamps
     positions: Indices
     calendar: Calendar
     remark: str = ""
+    partial_end: int | None = None
 
 
 def place(entries: Entries, options: ReadOptions) -> Placed:
@@ -120,5 +124,10 @@ def _with_ends(placed: Placed, ends: Indices, is_partial: Mask, partial: str | N
     dropped = np.isin(placed.positions, ends[is_partial])
     if np.ptp(ends) < is_partial.sum():
         raise InputError(f"it covers no whole {frequency}; give a shorter {spelled('frequency')}")
-    positions = np.where(dropped, -1, placed.positions)
-    return placed._replace(positions=positions, remark=f"{remark}, which is left out")
+    if placed.positions.max() > ends[1]:  # Rows run on, so what is known in advance of it is whole.
+        dropped &= placed.positions != ends[1]
+    return placed._replace(
+        positions=np.where(dropped, -1, placed.positions),
+        remark=f"{remark}, which {'are' if is_partial.all() else 'is'} left out",
+        partial_end=int(ends[1]) if is_partial[1] else None,
+    )

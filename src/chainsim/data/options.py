@@ -51,6 +51,12 @@ class ReadOptions(Spec):
         except SettingError as error:
             raise SettingError(spelled(error.place), error.problem) from None
 
+    @classmethod
+    def for_whole_periods(cls, keys: dict[str, Any]) -> "ReadOptions":
+        """Unless told otherwise: half a week at either end would count as a swing in demand."""
+        unsaid = keys.get("frequency") is not None and keys.get("partial") is None
+        return cls(**keys | ({"partial": "drop"} if unsaid else {}))
+
     def refuse(self, reason: str, *keys: str) -> None:
         """An option that would have no effect is a misunderstanding."""
         for key in keys:

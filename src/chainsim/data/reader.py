@@ -1,6 +1,7 @@
 """Reading demand from a file or a DataFrame, in whatever layout it has."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from chainsim.arrays import Mask
 from chainsim.data.entries import Entries
 from chainsim.data.frequency import Placed, place
 from chainsim.data.items import names_of
+from chainsim.data.keys import set_to
 from chainsim.data.long import read_period_rows
 from chainsim.data.options import ReadOptions
 from chainsim.data.outline import find_table
@@ -74,8 +76,13 @@ def read_demand(
     return table
 
 
-def read_records(source: Source, options: ReadOptions, extra: Sequence[str] = ()) -> Records:
-    """Read a file or a DataFrame. `extra` names further columns of numbers, or of yes and no."""
+def read_records(
+    source: Source, options: ReadOptions, extra: Sequence[str] = (), rates: Sequence[str] = ()
+) -> Records:
+    """Read a file or a DataFrame. `extra` names further columns of numbers, or of yes and no.
+
+    Where rows are added up, those of `extra` that are `rates`, such as a price, are averaged.
+    """
     entries, sha256, remarks = _entries(source, options, list(dict.fromkeys(extra)))
     with blaming(path := name_of(source)):
         entries = _filled(entries)
@@ -87,8 +94,7 @@ def read_records(source: Source, options: ReadOptions, extra: Sequence[str] = ()
         placed = place(entries, options)
         if options.frequency is None:
             options.refuse("no frequency is", "partial")
-        entries = _filled(entries.only(placed.positions[entries.periods.codes] >= 0))
-        entries = added_up(entries, placed.positions)
+        entries = added_up(_in_whole_periods(entries, placed), placed.positions, rates)
     remarks = [entries.periods.remark, *entries.remarks, placed.remark, *remarks]
     return _records(entries, placed, names, path.name, sha256, remarks)
 
@@ -116,6 +122,18 @@ def _filled(entries: Entries) -> Entries:
     return entries.only(known)
 
 
+def _in_whole_periods(entries: Entries, placed: Placed) -> Entries:
+    entries = entries.only((placed.positions >= 0)[entries.periods.codes])
+    if placed.partial_end is not None:
+        is_partial = (placed.positions == placed.partial_end)[entries.periods.codes]
+        entries = replace(entries, y=np.where(is_partial, np.nan, entries.y))
+    if np.isnan(entries.y).all():
+        raise InputError(
+            f"all its demand is in periods that it covers only in part; {set_to('partial', 'keep')}"
+        )
+    return _filled(entries)
+
+
 def _present(entries: Entries, among: Mask | slice = slice(None)) -> Mask:
     present = np.zeros(len(entries.items.ids), bool)
     present[entries.items.codes[among]] = True
@@ -134,7 +152,8 @@ def _records(
     entries: Entries, placed: Placed, names: list[str], source: str, sha256: str, remarks: list[str]
 ) -> Records:
     present, known, stamps = _present(entries), ~np.isnan(entries.y), entries.periods.codes
-    index = pd.Index([name for name in names if name], name="unique_id")
+    index = pd.Index([names[at] for at in np.flatnonzero(present)], name="unique_id")
+    lost = [names[at] for at in np.flatnonzero(~present) if names[at]]
     used = np.zeros(len(placed.labels), bool)
     used[stamps[known]] = True
     positions = placed.positions - placed.positions[used].min()
@@ -145,6 +164,8 @@ def _records(
     rows = table if known.all() else table[known].reset_index(drop=True)
     calendar = placed.calendar.with_labels(placed.labels[used], positions[used])
     periods = int(positions[used].max()) + 1
+    if entries.transactions and placed.partial_end is not None:  # Up to there, no line is no sale.
+        periods = placed.partial_end - int(placed.positions[used].min())
     by = " and ".join(entries.items.ids.columns)
     count = "" if (calendar.unit, calendar.step) == ("number", 1) else f" ({periods:,} periods)"
     parts = [
@@ -155,6 +176,7 @@ def _records(
         f"{negative:,} of them negative" if (negative := (rows["y"] < 0).sum()) else "",
         f"not used: {listed(entries.spare, most=8)}" if entries.spare else "",
         *remarks,
+        f"{len(lost):,} item(s) with no other period left out" if lost else "",
     ]
     return Records(
         rows,
@@ -165,4 +187,6 @@ def _records(
         sha256,
         periods,
         entries.transactions,
+        placed.partial_end is not None,
+        lost,
     )

@@ -23,6 +23,8 @@ class Records:
         understood: How the file was read, in words.
         periods: How many there are from the file's first quantity to its last.
         transactions: Whether the file lists single sales, so that a period with none is zero.
+        partial_end: Whether a last period was left out, because the file covers only part of it.
+        only_in_partial: The items that were left out with such a first or last period.
     """
 
     rows: pd.DataFrame
@@ -33,6 +35,8 @@ class Records:
     sha256: str
     periods: int
     transactions: bool
+    partial_end: bool
+    only_in_partial: list[str]
 
     def where(self, wanted: Mapping[str, object]) -> "Records":
         """The items with these values in their id columns, named by their other id columns.

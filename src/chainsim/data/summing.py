@@ -1,5 +1,6 @@
 """From entries to one row for each item and period."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -53,10 +54,11 @@ def _look_like_sales(entries: Entries, keys: Indices, count: int) -> bool:
     return bool(2 * entries.copies < count and sizes[2:].max() < 0.8 * sizes.sum())
 
 
-def added_up(entries: Entries, positions: Indices) -> Entries:
+def added_up(entries: Entries, positions: Indices, rates: Sequence[str]) -> Entries:
     """One entry for each item and position, in that order.
 
     An extra column is added up like demand, unless it holds only 0 and 1: then any 1 is a 1.
+    Any other that is among `rates` is averaged.
     """
     keys = _keys(entries, positions)
     if _ascend(keys):
@@ -69,13 +71,17 @@ def added_up(entries: Entries, positions: Indices) -> Entries:
         return entries.taken(order)
     starts = np.flatnonzero(is_first)
 
-    def summed(values: Array, *, flags: bool) -> Array:
+    def summed(values: Array, *, flags: bool, mean: bool = False) -> Array:
         largest, known = np.fmax.reduceat(values[order], starts), np.nan_to_num(values[order])
         if flags and np.isin(known, (0, 1)).all():
             return largest
-        return np.where(np.isnan(largest), np.nan, np.add.reduceat(known, starts))
+        sums = np.where(np.isnan(largest), np.nan, np.add.reduceat(known, starts))
+        return sums / np.add.reduceat(~np.isnan(values[order]), starts, dtype=int) if mean else sums
 
-    extra = {name: summed(values, flags=True) for name, values in entries.extra.items()}
+    extra = {
+        name: summed(values, flags=True, mean=name in rates)
+        for name, values in entries.extra.items()
+    }
     return replace(entries.taken(order[starts]), y=summed(entries.y, flags=False), extra=extra)
 
 

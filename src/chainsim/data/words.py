@@ -44,7 +44,10 @@ MEASURE = _set(
     "lost refunded cancelled canceled remaining purchased available pack min max reorder safety "
     "hour rep person open close high low preis umsatz bestand precio preco prix prezzo temperatura"
 )
-DOCUMENT = _set("invoice transaction receipt ticket rechnung beleg factura facture invoiceno")
+DOCUMENT = _set(
+    "invoice transaction receipt ticket rechnung beleg factura facture invoiceno rechnungsnr "
+    "rechnungsnummer belegnr belegnummer bestellnr bestellnummer auftragsnr auftragsnummer"
+)
 PARTS = {
     "year": _set("year yr yyyy jahr ano anio annee anno jaar rok"),
     "quarter": _set("quarter qtr quartal trimestre kwartaal"),

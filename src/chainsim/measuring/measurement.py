@@ -71,7 +71,7 @@ class Measurement:
             *understood,
             *aligned.remarks,
             *self._undefined(),
-            _method(self.tiers, horizons, forecaster),
+            _method(aligned, horizons, forecaster),
             _season(season, int(known.sum(axis=1).max())),
             *(f"In {count:,} series: {note}." for note, count in noted.items()),
         ]
@@ -102,10 +102,11 @@ class Measurement:
                 yield f"{len(names):,} item(s) have {reason}: {listed(names, 8)}."
 
 
-def _method(tiers: list[str], horizons: Sequence[int], forecaster: Forecaster) -> str:
-    over = f"{horizons[0]} period(s)"
+def _method(aligned: Aligned, horizons: Sequence[int], forecaster: Forecaster) -> str:
+    tiers, span = aligned.tiers, aligned.calendar.span
+    over = span(horizons[0])
     if len(set(horizons)) > 1:
-        over = " and ".join(f"{h} period(s) of {t}" for t, h in zip(tiers, horizons, strict=True))
+        over = " and ".join(f"{span(h)} of {t}" for t, h in zip(tiers, horizons, strict=True))
     return (
         f"RFU compares the errors of {getattr(forecaster, 'kind', type(forecaster).__name__)} "
         f"forecasts over {over} (lead time plus review period), made for periods that the fit "

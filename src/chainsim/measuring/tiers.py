@@ -68,9 +68,7 @@ def read_tiers(
 
 
 def _read(name: str, /, path: Source, **keys: Any) -> Tier:
-    if keys.get("frequency"):
-        keys.setdefault("partial", "drop")  # Half a week at either end would count as a swing.
-    options = ReadOptions(**keys)
+    options = ReadOptions.for_whole_periods(keys)
     records = read_records(path, options)
     try:
         panel = to_panel(records, options.gaps)

@@ -32,6 +32,7 @@ RULES = {
     "holding_cost": _POSITIVE,
     "shortage_cost": _POSITIVE,
     "pack_size": _POSITIVE,
+    "min_order": _UNITS,
     "on_hand": Rule(np.isfinite, "a number"),
     "on_order": _UNITS,
     "backlog": _UNITS,

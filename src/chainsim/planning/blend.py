@@ -11,6 +11,8 @@ from chainsim.planning.series import coming, counted, discounted, lagged, ratio
 
 SMOOTHING = (0.01, 0.1, 0.3, 0.7)
 FORGETTING = 0.03
+FORGOTTEN = 0.9
+"""The most of their relevance that errors lose, where the season has clearly helped since."""
 LEARNING = 0.6
 """The log weight that a member loses for each independent error, per log of its relative size."""
 
@@ -29,6 +31,11 @@ class Outlook(NamedTuple):
     spread: Array
     first_season: int
     relevance: Array
+
+    @property
+    def seasonal_gain(self) -> Array:
+        """`(periods,)`. From 0, until the season has helped, to 1 where it clearly has."""
+        return (1 - self.relevance) / FORGOTTEN
 
     @classmethod
     def of(cls, forecast: Array) -> "Outlook":
@@ -82,7 +89,7 @@ def blend(history: History, horizon: int, *, seasons: bool, informed: bool) -> O
     errors = [ratio(np.abs(actual - each), history.mean) for each in (forecast, without)]
     totals = [np.nansum(lagged(each, horizon), axis=1).cumsum() for each in errors]
     gain = np.clip(5 * (1 - ratio(totals[0], totals[1], 1.0)), 0, 1)
-    return Outlook(forecast, spread, lengths[-1] - 1, 1 - 0.9 * gain)
+    return Outlook(forecast, spread, lengths[-1] - 1, 1 - FORGOTTEN * gain)
 
 
 def supplied(history: History, horizon: int) -> Array:

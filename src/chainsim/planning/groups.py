@@ -35,6 +35,7 @@ def flags(history: History, horizons: Indices) -> dict[str, Mask]:
         "short": (records > 0) & (records < np.maximum(FEW_RECORDS, 4 * horizons)),
         "intermittent": sparse & ~discontinued,
         "discontinued": discontinued,
+        "lapsed": history.lapsed[-1] & (records > 0),
         "stale": np.isnan(demand[-1]) & ~discontinued,
         "returns": (demand < 0).any(axis=0),
     }

@@ -9,7 +9,7 @@ from scipy.special import betaln
 from chainsim.arrays import Array, Indices, Mask
 from chainsim.planning.series import average, counted, lagged, since
 
-IMPROBABLE = np.log(1e-4)
+IMPROBABLE, UNLIKELY = np.log(1e-4), np.log(1e-2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +59,14 @@ class History:
 
     @cached_property
     def discontinued(self) -> Mask:
+        return self._silent(self.patience, IMPROBABLE)
+
+    @property
+    def lapsed(self) -> Mask:
+        """The early signs of that: enough for a warning, but not to give an item no stock."""
+        return self._silent(self.patience * 3 // 8, UNLIKELY) & ~self.discontinued
+
+    def _silent(self, patience: int, log_chance: float) -> Mask:
         """Records have stopped, or zeros have run on for longer than chance explains.
 
         An item that also sold nothing at this time a season ago, but has sold since, is only out
@@ -67,14 +75,14 @@ class History:
         demand = self.launched
         records, sold = counted(demand), demand > 0
         zeros = records - np.maximum.accumulate(records * sold, axis=0)
-        silent = zeros >= self.patience
+        silent = zeros >= patience
         run, sales = zeros[silent], sold.cumsum(axis=0)[silent]
         misses = records[silent] - run - sales + 1  # The chance of a sale is Beta(sales, misses).
-        silent[silent.copy()] = betaln(sales, misses + run) - betaln(sales, misses) < IMPROBABLE
+        silent[silent.copy()] = betaln(sales, misses + run) - betaln(sales, misses) < log_chance
         idle = np.nan_to_num(since(demand))
         for season in self.seasons:
-            silent &= ~((lagged(idle, season) >= self.patience / 2) & (idle < season))
-        stopped: Mask = since(demand * 0 + 1) >= self.patience
+            silent &= ~((lagged(idle, season) >= patience / 2) & (idle < season))
+        stopped: Mask = since(demand * 0 + 1) >= patience
         return silent | stopped
 
 

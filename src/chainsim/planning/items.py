@@ -1,6 +1,5 @@
 """The item table: lead times, targets, costs and stock that differ between items."""
 
-import re
 import unicodedata
 
 import numpy as np
@@ -10,29 +9,17 @@ from chainsim.arrays import Array
 from chainsim.data.tables import Source, numbers_in, read_table
 from chainsim.errors import InputError
 from chainsim.planning.arguments import RULES, argument
+from chainsim.planning.item_headings import HEADINGS, about_stock, key_columns, term_columns
+from chainsim.planning.sales import Sales
 from chainsim.spec import listed
-
-HEADINGS = {
-    "lead_time": "leadtime lt",
-    "review_period": "reviewperiod",
-    "service_level": "servicelevel service target targetservicelevel",
-    "unit_cost": "unitcost cost costprice",
-    "holding_cost": "holdingcost",
-    "shortage_cost": "shortagecost",
-    "pack_size": "packsize pack casesize casepack",
-    "on_hand": "onhand stock currentstock stockonhand inventory",
-    "on_order": "onorder stockonorder intransit",
-    "backlog": "backlog backorders",
-}
-ITEM_HEADINGS = ("item", "uniqueid", "sku", "id", "itemid", "product")
 
 
 def item_terms(
-    ids: pd.DataFrame, source: Source | None, defaults: dict[str, float]
+    sales: Sales, source: Source | None, defaults: dict[str, float]
 ) -> tuple[pd.DataFrame, list[str], list[str]]:
-    """A row for each of `ids`, with NaN for what nobody gave; then remarks, and cautions."""
-    terms = pd.DataFrame(np.nan, ids.index, list(HEADINGS))
-    remarks, cautions = ([], []) if source is None else _read(read_table(source), ids, terms)
+    """A row for each item, with NaN for what nobody gave; then remarks, and cautions."""
+    terms = pd.DataFrame(np.nan, sales.ids.index, list(HEADINGS))
+    remarks, cautions = ([], []) if source is None else _read(read_table(source), sales, terms)
     holding = terms["holding_cost"].fillna(1.0)
     critical = terms["shortage_cost"] / (terms["shortage_cost"] + holding)
     terms["service_level"] = terms["service_level"].fillna(critical.clip(1e-6, 1 - 1e-6))
@@ -42,19 +29,17 @@ def item_terms(
     if (lacking := terms["lead_time"].isna()).any():
         which = "" if lacking.all() else f" for {listed(terms.index[lacking], most=5)}"
         raise InputError(
-            f"there is no lead time{which}; give {argument('lead_time')} in periods, or a "
-            "lead_time column in the item table"
+            f"there is no lead time{which}; give {argument('lead_time')}, where 2 means "
+            f"{sales.calendar.span(2)}, or a lead_time column in the item table"
         )
     return terms.astype({"lead_time": int, "review_period": int}), remarks, cautions
 
 
-def _read(
-    table: pd.DataFrame, ids: pd.DataFrame, terms: pd.DataFrame
-) -> tuple[list[str], list[str]]:
+def _read(table: pd.DataFrame, sales: Sales, terms: pd.DataFrame) -> tuple[list[str], list[str]]:
     """Fill in `terms`."""
-    name = table.attrs["name"]
-    keys = _key_columns(table, ids)
-    columns = _term_columns(table, keys)
+    name, ids = table.attrs["name"], sales.ids
+    keys = key_columns(table, ids)
+    columns = term_columns(table, keys, sales.calendar)
     items = pd.Index(["/".join(row) for row in table[keys].to_numpy()])
     alike = {_plain(item): item for item in ids.index}
     items = pd.Index([n if n in ids.index else alike.get(_plain(n), n) for n in items])
@@ -82,9 +67,18 @@ def _read(
     if len(absent := ids.index.difference(items, sort=False)):
         names = listed(absent, most=8)
         cautions.append(f"{len(absent):,} item(s) are not in {name} and get the defaults: {names}.")
-    if "on_hand" not in columns and (idle := columns.keys() & {"pack_size", "on_order", "backlog"}):
+    for_orders = sorted(columns.keys() & {"pack_size", "min_order", "on_order", "backlog"})
+    if "on_hand" not in columns and for_orders:
+        cautions.append(f"{name} has {listed(for_orders)} but no on_hand, so there are no orders.")
+    if "on_hand" in columns and len(blank := items[known & values["on_hand"].isna()]):
         cautions.append(
-            f"{name} has {listed(sorted(idle))} but no on_hand, so there are no orders."
+            f"{len(blank):,} item(s) have an empty {columns['on_hand']} and get no order; write 0 "
+            f"if there is none: {listed(blank, most=8)}."
+        )
+    if "on_hand" in columns and (doubtful := list(filter(about_stock, spare))):
+        cautions.append(
+            f"The orders take no account of {listed(doubtful, most=8)} in {name}. If they should, "
+            "use the names on_order, backlog, pack_size and min_order."
         )
     return [f"{name}: {known.sum():,} item(s) by {' and '.join(keys)}; {used}{unused}."], cautions
 
@@ -92,42 +86,6 @@ def _read(
 def _plain(item: str) -> str:
     """Accents can be encoded in two ways, and `plan.csv` puts an apostrophe before a formula."""
     return unicodedata.normalize("NFC", item).removeprefix("'")
-
-
-def _simplified(heading: str) -> str:
-    return re.sub(r"[\s_%-]", "", heading).casefold()
-
-
-def _key_columns(table: pd.DataFrame, ids: pd.DataFrame) -> list[str]:
-    """The demand's own id columns, or one column of whole names."""
-    if (twice := table.columns[table.columns.duplicated() & (table.columns != "")]).size:
-        raise InputError(f'{table.attrs["name"]}: two columns are called "{twice[0]}"; rename one')
-    headings = {_simplified(column): column for column in table.columns}
-    own = [_simplified(column) for column in ids.columns]
-    for wanted in (own, *([usual] for usual in ITEM_HEADINGS)):
-        if wanted and set(wanted) <= headings.keys():
-            return [headings[each] for each in wanted]
-    same = f", or {' and '.join(ids.columns)} as in the demand" if own not in ([], ["item"]) else ""
-    raise InputError(f"{table.attrs['name']}: no column names the items; call it item{same}")
-
-
-def _term_columns(table: pd.DataFrame, keys: list[str]) -> dict[str, str]:
-    name, found = table.attrs["name"], {}
-    for key, usual in HEADINGS.items():
-        columns = [c for c in table.columns if c not in keys and _simplified(c) in usual.split()]
-        if len(columns) > 1:
-            raise InputError(f"{name}: {listed(columns)} could each be {key}; keep one of them")
-        if columns:
-            found[key] = columns[0]
-    for column in set(table.columns) - {*keys, *found.values()}:
-        if "lead_time" not in found and _simplified(column).startswith("leadtime"):
-            raise InputError(
-                f'{name}: "{column}" may be in other units; give it in the demand\'s periods, and '
-                "call it lead_time"
-            )
-    if not found:
-        raise InputError(f"{name}: no column is one of {listed(HEADINGS)}; rename them")
-    return found
 
 
 def _numbers(table: pd.DataFrame, key: str, column: str) -> Array:
@@ -149,10 +107,11 @@ def _numbers(table: pd.DataFrame, key: str, column: str) -> Array:
 
 
 def orders(terms: pd.DataFrame, levels: Array) -> dict[str, Array]:
-    """What brings each position up to its level, in whole packs."""
+    """What brings each position up to its level: at least the minimum, in whole packs."""
     if terms["on_hand"].isna().all():
         return {}
     position = terms["on_hand"] + terms["on_order"].fillna(0) - terms["backlog"].fillna(0)
     needed, pack = np.maximum(levels - position.to_numpy(), 0), terms["pack_size"].to_numpy()
+    needed = np.where(needed > 0, np.fmax(needed, terms["min_order"].to_numpy()), needed)
     order = np.where(np.isnan(pack), needed, np.abs(np.ceil(needed / pack - 1e-9)) * pack)
     return {"position": position.to_numpy(), "order": order}

@@ -16,6 +16,8 @@ from chainsim.planning.textbook import Smoothed, smoothed
 
 MOST_TARGETS = 6
 """With more different targets than this, levels are interpolated between so many."""
+CROWD, LEANING = 10, 2 / 3
+"""A lone item leans so far on the simple rule. With so many items, none does."""
 NEEDS_THE_FUTURE = ("informed_blend", "supplied")
 
 
@@ -27,7 +29,8 @@ class Method(NamedTuple):
         return f"{self.forecaster} + {self.safety_stock}"
 
 
-TEXTBOOK = Method("ses", "textbook")
+TEXTBOOK, SIMPLE = Method("ses", "textbook"), Method("ses", "cumulative")
+DEFAULT = Method("blend", "pooled_regression")
 
 
 def candidates(history: History) -> list[Method]:
@@ -61,6 +64,10 @@ class Pool:
     def decide(self, method: Method, targets: Array) -> tuple[Array, Array]:
         """Forecasts and order-up-to levels. A discontinued item gets neither."""
         forecast, levels = self.forecast(method.forecaster), self._levels(method, targets)
+        if method == DEFAULT and (leaning := self._leaning()).any():
+            forecast = forecast + leaning * (self.forecast(SIMPLE.forecaster) - forecast)
+            levels = levels + leaning * (self._levels(SIMPLE, targets) - levels)
+            levels = in_units(levels, self._history.whole[self._first :])
         if not (known := self.knows(method.forecaster)).all():
             blind = self.decide(method._replace(forecaster="blend"), targets)
             forecast, levels = np.where(known, (forecast, levels), blind)
@@ -87,6 +94,18 @@ class Pool:
             ever = counted(padded[:periods]) > 0
             known &= ~np.isnan(coming(padded, self._horizon)[:periods]) | ~ever
         return known[self._first :]
+
+    def _leaning(self) -> Array:
+        """`(periods, 1)`. The weight of the simple rule in the default.
+
+        A few items have too few errors to show which of the blend's members and which signs to
+        trust, so the default would mostly follow noise. The simple rule knows no season, and so it
+        loses its weight as far as a season has helped.
+        """
+        selling = (counted(self._history.launched) > 0).sum(axis=1)
+        few = np.clip((CROWD - selling) / (CROWD - 1), 0, 1)
+        weights = LEANING * few * (1 - self._outlook(DEFAULT.forecaster).seasonal_gain)
+        return np.asarray(weights[self._first :, None])
 
     @cached_property
     def _smoothed(self) -> Smoothed:

@@ -14,10 +14,17 @@ from chainsim.planning.groups import GROUPS, classify, flags, in_words
 from chainsim.planning.holdout import HoldOut, by_item, overall
 from chainsim.planning.items import orders
 from chainsim.planning.sales import Sales
+from chainsim.spec import listed
 
 CURVE_TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99)
 MOST_ITEMS_ON_CURVE = 1000
 FEW_DECISIONS = 100
+FEWEST_DAYS = 7
+"""A smaller lead time is seldom one in days that was taken for weeks or months."""
+DOUBTS = {
+    "discontinued": "look discontinued; check them, for they get no stock",
+    "lapsed": "have lately stopped selling; check them, for they still get stock",
+}
 
 
 class Recommendation:
@@ -150,10 +157,18 @@ class Recommendation:
             yield "The history is too short to test the plan on; treat its levels as rough."
         elif len(self.backtest) < FEW_DECISIONS:
             yield f"The hold-out has {len(self.backtest)} decision(s), so its scores are rough."
+        longest, periods = int(self.terms["lead_time"].max()), len(self.history.demand)
+        if longest >= FEWEST_DAYS and 4 * longest > periods:
+            span = self.sales.calendar.span
+            yield (
+                f"A lead time of {span(longest)} is long for a history of {span(periods)}. If it "
+                "was meant in another unit, convert it."
+            )
         if count := self.flags["no_outlook"].sum():
             yield (
                 f"{count:,} item(s) lack promotions or forecasts for the coming periods, so "
                 "today's levels do without them. Add rows for those periods, with no quantity."
             )
-        if count := self.flags["discontinued"].sum():
-            yield f"{count:,} item(s) look discontinued; check them, for they get no stock."
+        for flag, doubt in DOUBTS.items():
+            if len(items := self.terms.index[self.flags[flag]]):
+                yield f"{len(items):,} item(s) {doubt}: {listed(items, most=5)}."

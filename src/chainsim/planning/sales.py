@@ -17,6 +17,7 @@ from chainsim.data.sources import Source, name_of
 from chainsim.data.text import blaming
 from chainsim.errors import InputError
 from chainsim.planning.arguments import argument
+from chainsim.planning.cautions import about_the_ends
 from chainsim.planning.history import History, with_rows
 from chainsim.spec import listed
 
@@ -32,6 +33,7 @@ class Sales:
     history: History
     calendar: Calendar
     season_known: bool
+    by_day_unasked: bool
     remarks: list[str]
     cautions: list[str]
 
@@ -48,7 +50,7 @@ def read_sales(
     if len(set(extra)) < len(extra):
         both = f"{argument('promotion')} and {argument('forecast')}"
         raise InputError(f"{both} name a column twice; name each once")
-    records = read_records(source, options, extra)
+    records = read_records(source, options, extra, promotions)
     with blaming(path := name_of(source)):
         panel = to_panel(records, options.gaps)
         real = panel.recorded | (options.gaps == "zero")
@@ -77,16 +79,22 @@ def read_sales(
     passed_over = "passed over, and never scored"
     understood = re.sub(r"filled with the [^.]*item's last[^.]*", passed_over, panel.understood)
     known = season_length is not None or calendar.frequency is not None
-    remarks, cautions = [understood], []
+    remarks, cautions = [understood], list(about_the_ends(records, demand))
     if extra:
         remarks.append(f"Took {listed(extra)} as known a lead time and a review period ahead.")
+    if extra and records.transactions:
+        cautions.append(
+            f"Single sales have {listed(extra)} only where something sold, which gives demand away "
+            "and flatters the hold-out. Give a row for every item and period instead."
+        )
     gaps = (~real & ~np.isnan(panel.values)).sum()
     if options.gaps is None and gaps and not (demand == 0).any():
         cautions.append(
             f"The file has {gaps:,} gap(s) and no zeros. If nothing was sold in them, the levels "
             f"are too high: {set_to('gaps', 'zero')}."
         )
-    return Sales(path.name, panel.ids, history, calendar, known, remarks, cautions)
+    by_day = records.transactions and options.frequency is None and calendar.frequency == "day"
+    return Sales(path.name, panel.ids, history, calendar, known, by_day, remarks, cautions)
 
 
 def _as_cause(table: Array, periods: int) -> Array:

@@ -52,7 +52,11 @@ def histories(plan: Recommendation) -> Iterator[Figure]:
     if len(items) == 1:
         yield _history(plan, np.arange(1), clipped(items["item"][0]), wide=True)
         return
-    yield _history(plan, np.arange(len(items)), "The average item", wide=True)
+    # A newcomer's level can be hundreds of times its mean, which would swamp the rest.
+    settled = np.flatnonzero(items["group"] != "new")
+    shown = settled if len(settled) > 1 else np.arange(len(items))
+    title = "The average item" + ", new ones apart" * (len(shown) < len(items))
+    yield _history(plan, shown, title, wide=True)
     loss = (items["holdout_cost"] - items["textbook_cost"]) / plan.terms["holding_cost"].fillna(
         1
     ).array

@@ -9,18 +9,13 @@ import pandas as pd
 from chainsim.errors import InputError
 from chainsim.experiments.store import write_atomically
 from chainsim.planning.recommendation import Recommendation
-from chainsim.report.files import check_file, check_page, make_folder, write_page, write_text
+from chainsim.report.checksums import check_table, write_table
+from chainsim.report.files import check_file, check_page, make_folder, write_page
 from chainsim.report.plan_page import plan_page
-from chainsim.report.plan_text import finding
 from chainsim.report.spreadsheet import FORMULA_STARTS, to_csv
 from chainsim.report.workbook import is_untouched, write_workbook
 
 PLAN, WORKBOOK, BACKTEST, PAGE = "plan.csv", "plan.xlsx", "backtest.csv", "report.html"
-HEADERS = {
-    PLAN: (b"item,forecast,safety_stock,order_up_to,", b",textbook_stock,textbook_cost"),
-    BACKTEST: (b"item,period,order_up_to,lead_time_demand,", b",mean_demand,shortage_ratio"),
-}
-"""How the first line starts and ends. A column added at either end makes a file the user's."""
 
 
 def check_folder(folder: Path) -> None:
@@ -28,12 +23,8 @@ def check_folder(folder: Path) -> None:
         if folder.exists():
             raise InputError(f"{folder} is a file; name a folder for the plan")
         return
-    for name, (start, end) in HEADERS.items():
-
-        def is_ours(text: bytes, start: bytes = start, end: bytes = end) -> bool:
-            return text.startswith(start) and text.partition(b"\n")[0].endswith(end)
-
-        check_file(folder / name, "as `chainsim plan` wrote it", is_ours)
+    for name in (PLAN, BACKTEST):
+        check_table(folder / name, "plan")
     workbook = folder / WORKBOOK
     check_file(workbook, "as `chainsim plan` wrote it", lambda _: is_untouched(workbook))
     check_page(folder / PAGE, "plan")
@@ -45,12 +36,12 @@ def write_plan(plan: Recommendation, folder: Path) -> None:
         "Plan": items,
         "Hold-out": plan.comparison,
         "Methods": plan.candidates,
-        "Notes": pd.DataFrame({"notes": [finding(plan), *page.cautions, *page.notes]}),
+        "Notes": pd.DataFrame({"notes": [page.finding, page.lead, *page.cautions, *page.notes]}),
     }
     make_folder(folder)
     check_folder(folder)
-    write_text(folder / PLAN, to_csv(items))
-    write_atomically(folder / BACKTEST, lambda file: _write_backtest(file, plan.backtest))
+    write_table(folder / PLAN, lambda file: file.write(to_csv(items).encode(errors="replace")))
+    write_table(folder / BACKTEST, lambda file: _write_backtest(file, plan.backtest))
     write_atomically(folder / WORKBOOK, lambda file: write_workbook(file, sheets))
     write_page(folder / PAGE, page)
 

@@ -44,7 +44,7 @@ def plan_page(plan: Recommendation) -> Page:
         "plan",
         plan.sales.name,
         plan_text.finding(plan),
-        plan_text.today(plan) * tested,
+        f"{plan_text.today(plan)} " * tested + plan_text.horizon_in_words(plan),
         _facts(plan) if tested else (),
         list(plan_text.cautions(plan)),
         sections,

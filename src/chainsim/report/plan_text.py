@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from chainsim.data.keys import set_to
 from chainsim.planning.recommendation import Recommendation
 from chainsim.report.table import Table, counted, number
 from chainsim.report.terminal import console, print_table
@@ -60,6 +61,25 @@ def today(plan: Recommendation) -> str:
         ordered = counted(int((items["order"] > 0).sum()), "item")
         text += f", and order {number(items['order'].sum())} units of {ordered} today"
     return f"{text}."
+
+
+def horizon_in_words(plan: Recommendation) -> str:
+    """In the file's own periods, because a lead time in the wrong unit spoils every level."""
+    calendar = plan.sales.calendar
+
+    def span(periods: pd.Series) -> str:
+        least, most = int(periods.min()), int(periods.max())
+        return f"{least:,} to " * (least < most) + calendar.span(most)
+
+    leads, reviews = plan.terms["lead_time"], plan.terms["review_period"]
+    text = (
+        f"The lead time is {span(leads)}, and an order is placed every "
+        f"{span(reviews).removeprefix('1 ') if reviews.max() == 1 else span(reviews)}, so a level "
+        f"covers {span(leads + reviews)} of demand."
+    )
+    if plan.sales.by_day_unasked:
+        text += f" Sales were added up by day; to count in weeks, {set_to('frequency', 'week')}."
+    return text
 
 
 def cautions(plan: Recommendation) -> Iterator[str]:
@@ -142,6 +162,7 @@ def print_plan(plan: Recommendation) -> None:
     out = console()
     for remark in plan.remarks:
         out.print(remark)
+    out.print(f"\n{horizon_in_words(plan)}")
     out.print(f"\n{finding(plan)}", style="bold")
     if len(plan.comparison):
         out.print(holdout_in_words(plan))

@@ -1,0 +1,48 @@
+"""Telling a table that a command wrote from one that the user has edited since.
+
+A CSV file has no room for a mark, so its checksum is kept in a hidden file beside it.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import BinaryIO
+
+from chainsim.experiments.store import write_atomically
+from chainsim.report.files import check_file, write_text
+
+CHECKSUMS = ".chainsim-checksums"
+
+
+def check_table(path: Path, command: str) -> None:
+    what = f"as `chainsim {command}` wrote it, so it may hold your changes"
+    check_file(path, what, lambda _: _line(path, path.name) in _recorded(path.parent))
+
+
+def write_table(path: Path, write: Callable[[BinaryIO], object]) -> None:
+    """To a path that has been checked.
+
+    The new checksum is recorded beside the old before the file is replaced, so that an interrupted
+    run leaves a file that is still recognised.
+    """
+
+    def write_and_record(file: BinaryIO) -> None:
+        write(file)
+        file.flush()
+        lines = [line for line in _recorded(path.parent) if not line.endswith(f"  {path.name}")]
+        lines += [_line(each, path.name) for each in (path, Path(file.name)) if each.exists()]
+        write_text(path.parent / CHECKSUMS, "".join(f"{line}\n" for line in dict.fromkeys(lines)))
+
+    write_atomically(path, write_and_record)
+
+
+def _line(path: Path, name: str) -> str:
+    with path.open("rb") as file:
+        return f"{hashlib.file_digest(file, 'sha256').hexdigest()}  {name}"
+
+
+def _recorded(folder: Path) -> list[str]:
+    try:
+        return (folder / CHECKSUMS).read_text(errors="replace").splitlines()
+    except OSError:
+        return []
