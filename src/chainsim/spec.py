@@ -101,7 +101,12 @@ def fresh(component: Component) -> Component:
 
 
 def _as_whole(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    whole = int(value) if isinstance(value, float) and value.is_integer() else value
+    if isinstance(whole, int) and not -(2**63) <= whole < 2**63:
+        raise SettingError(
+            "", f"is {shown(value)}, too large for a whole number; give a smaller one"
+        )
+    return whole
 
 
 def plain(value: Any) -> Any:

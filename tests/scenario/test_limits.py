@@ -85,11 +85,15 @@ TOO_LARGE = {
     ),
     "long lead times": (
         f"periods.train = 9000\n{STORES}members = 600\nlead_time = 1000\nreview_period = 1000",
-        "groups.store.lead_time needs forecasts of 2,000 periods, so that one run of 601 node(s)",
+        "groups.store.lead_time makes a horizon of 2,000 periods, so that the forecasts of 601",
     ),
     "pooled runs": (
         f'replications = 1000\nperiods.train = 1_000_000\n{SHOP}safety_stock = "pooled"',
         "so that 1,000 pooled runs of 1 node(s) would take 96 GB",
+    ),
+    "lags of demand": (
+        f'[nodes.shop.demand]\nkind = "arima"\nseason_length = 1000\nseasonal_ar = {[1e-5] * 300}',
+        "seasonal_ar looks back 300,000 periods, and the limit is 5,000",
     ),
     "lags": (statsmodels("{ order = [100_000, 0, 0] }"), "looks back 2,000 periods at most"),
     "seasonal lags": (statsmodels("{ seasonal_order = [900, 0, 0, 900] }"), "looks back 2,000"),

@@ -21,6 +21,7 @@ WARM_UP = 200
 WARM_UP_SEASONS = 10
 LONGEST_SETTLING = 1_000_000
 DRAWS_FOR_STATIONARITY = 1000
+MOST_LAGS = 5000
 TERMS = ("ar", "ma", "seasonal_ar", "seasonal_ma")
 
 
@@ -86,6 +87,11 @@ class ArimaDemand(Correlated):
     def _is_a_process(self) -> Self:
         if self.season_length == 1 and (self.seasonal_ar or self.seasonal_d or self.seasonal_ma):
             raise SettingError("season_length", "is needed for seasonal terms; give 2 or more")
+        for key in TERMS:
+            span = self.season_length if key.startswith("seasonal") else 1
+            if (lags := span * len(getattr(self, key))) > MOST_LAGS:
+                problem = f"looks back {lags:,} periods, and the limit is {MOST_LAGS:,}"
+                raise SettingError(key, f"{problem}; give fewer coefficients")
         for key in ("ar", "seasonal_ar"):
             if _draw(getattr(self, key), np.random.default_rng(0), stationary=True) is None:
                 raise SettingError(

@@ -12,7 +12,7 @@ from chainsim.compiled import kernel
 from chainsim.demand.normal import AroundMean
 from chainsim.errors import SettingError
 from chainsim.randomness import BLOCK, Streams, block_lengths
-from chainsim.spec import REQUIRED, Number, Whole, setting
+from chainsim.spec import REQUIRED, Number, Whole, setting, shown
 
 SomePeriods = tuple[Annotated[Whole, Field(ge=0, le=10**9)], ...]
 ASCENDING = "a list of periods in ascending order, counted from 0 with training, such as [250, 450]"
@@ -20,7 +20,7 @@ ASCENDING = "a list of periods in ascending order, counted from 0 with training,
 
 def require_ascending(periods: Sequence[int]) -> None:
     if any(earlier >= later for earlier, later in pairwise(periods)):
-        raise SettingError("at", f"is {list(periods)}; give {ASCENDING}")
+        raise SettingError("at", f"is {shown(periods)}; give {ASCENDING}")
 
 
 class GarchDemand(AroundMean):

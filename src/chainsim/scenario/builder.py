@@ -20,7 +20,7 @@ from chainsim.scenario.supplied import check_supplied
 from chainsim.scenario.sweep import Label
 from chainsim.scenario.tables import read_rows
 from chainsim.scenario.timeline import check_training, resolve_periods, resolve_replications
-from chainsim.scenario.workload import check_workload
+from chainsim.scenario.workload import check_horizons, check_workload
 
 
 class CaseBuilder:
@@ -59,6 +59,7 @@ class CaseBuilder:
         settings, origins = self.settings(keys)
         nodes = settings.nodes
         with _placed(origins):
+            check_horizons(nodes)
             if (shape := Network.shape(nodes)) not in self._networks:
                 self._networks[shape] = Network(nodes)
             network = self._networks[shape]

@@ -57,9 +57,10 @@ class Scenario:
         axes = parse_sweep(self._keys.get("sweep", {}))
         builder = CaseBuilder(math.prod(map(len, axes.values())))
         try:
-            builder.settings(base)  # Values that the sweep replaces must be valid too.
+            if axes:
+                builder.settings(base)  # Values that the sweep replaces must be valid too.
         except SettingError as error:
-            if not (axes and error.problem.startswith(("is missing", "is needed"))):
+            if not error.problem.startswith(("is missing", "is needed")):
                 raise
         built = {
             index: _build(builder, index, labels, base, changes)

@@ -176,6 +176,10 @@ def _linked(key: str, table: Any) -> Level:
     if not isinstance(table.get("label"), Label):
         problem = 'has a table without a label; add one to each, as label = "short lead times"'
         raise SettingError(f"sweep.{key}", problem)
+    if not isinstance(table["label"], str) and not abs(table["label"]) < 2**63:
+        raise SettingError(
+            f"sweep.{key}", f"has the label {shown(table['label'])}; put it in quotes"
+        )
     changes = _flattened(table)
     return Level(changes.pop("label"), changes)
 

@@ -1,8 +1,11 @@
 """Refusing a case that would take more memory or work than the limits allow."""
 
+from collections.abc import Mapping
+
 from chainsim.scenario import limits
 from chainsim.scenario.case import POOL, Case
 from chainsim.scenario.limits import check_size
+from chainsim.scenario.node import Node
 
 SECONDS_PER_DAY = 86_400
 SPLIT = "give fewer replications, or split it into several studies"
@@ -23,25 +26,34 @@ def check_workload(case: Case, cases: int) -> None:
     days = replications * sum(getattr(each, "fit_seconds", 0) for each in fitted) / SECONDS_PER_DAY
     what = f"is {replications:,}, so the fits of one case would keep a core busy for {{}} days"
     check_size("replications", days, limits.MOST_FITTING_DAYS, what, "use a quicker forecaster")
-    _check_memory(case, min(replications, POOL) if case.pools else 1)
+    together = min(replications, POOL) if case.pools else 1
+    _check_training(case, together)
+    if (copies := together * (2 if case.disruptions else 1)) > 1:
+        check_horizons(case.nodes, copies)
 
 
-def _check_memory(case: Case, together: int) -> None:
-    """Of the two things that can outgrow a machine in a single run. The larger is blamed."""
+def check_horizons(nodes: Mapping[str, Node], copies: int = 1) -> None:
+    """A node keeps each forecast until its horizon has passed, so this grows with the square."""
+    horizons = {name: node.horizon for name, node in nodes.items() if node.forecasts}
+    if horizons:
+        longest = max(horizons, key=horizons.__getitem__)
+        cause = f"makes a horizon of {horizons[longest]:,} periods, so that the forecasts"
+        numbers = copies * sum(horizon**2 for horizon in horizons.values())
+        mend = "give time in longer periods"
+        _check_memory(f"nodes.{longest}.lead_time", cause, len(nodes), numbers, mend)
+
+
+def _check_training(case: Case, together: int) -> None:
     sites = case.sites
-    furthest = max(sites, key=lambda name: sites[name].node.forecasts * sites[name].steps)
-    steps = sites[furthest].node.forecasts * sites[furthest].steps
+    steps = max(site.node.forecasts * site.steps for site in sites.values())
     planned = {name for site in sites.values() for name in site.planners}
     histories = 6 + 4 * steps + 2 * len(sites) + sum(sites[name].steps for name in planned)
-    training = case.periods.train * histories
-    tracking = sum(site.node.forecasts * site.node.horizon**2 for site in sites.values())
-    gigabytes = 8 * together * (training + tracking * (2 if case.disruptions else 1)) / 1e9
     who = "one run" if together == 1 else f"{together:,} pooled runs"
-    if training >= tracking:
-        place, cause = "periods.train", f"is {case.periods.train:,}, so that {who}"
-        mend = "shorten it, or the lead times"
-    else:
-        place, mend = f"nodes.{furthest}.lead_time", "give time in longer periods"
-        cause = f"needs forecasts of {steps:,} periods, so that {who}"
-    what = f"{cause} of {len(sites):,} node(s) would take {{}} GB of memory"
-    check_size(place, gigabytes, limits.MOST_RUN_GIGABYTES, what, mend)
+    cause, numbers = f"is {case.periods.train:,}, so that {who}", case.periods.train * histories
+    mend = "shorten it, or the lead times"
+    _check_memory("periods.train", cause, len(sites), together * numbers, mend)
+
+
+def _check_memory(place: str, cause: str, nodes: int, numbers: int, mend: str) -> None:
+    what = f"{cause} of {nodes:,} node(s) would take {{}} GB of memory"
+    check_size(place, 8 * numbers / 1e9, limits.MOST_RUN_GIGABYTES, what, mend)
