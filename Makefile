@@ -5,7 +5,7 @@ KERNELS := $(shell grep -rl --include='*.py' 'chainsim.compiled' src)
 
 STUDIES := chapter2 chapter3 chapter4 prak babai trapero methods orange_juice
 
-.PHONY: demo test lint reference wheel lowest bench $(STUDIES) $(STUDIES:=-quick)
+.PHONY: demo test lint reference public wheel lowest bench $(STUDIES) $(STUDIES:=-quick)
 
 demo: $(READY)
 	$(BIN)/chainsim demo
@@ -20,6 +20,9 @@ lint: $(READY)
 
 reference: $(READY)
 	$(BIN)/python docs/make_keys.py
+
+public: $(READY)
+	$(BIN)/python -m tests.public
 
 wheel: .venv/.installed
 	.ci/wheel $(BIN)/python $(FROM)

@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
+import public
 import pytest
 from support import AR1, STUDY, write
 
@@ -84,6 +85,14 @@ def test_a_scenario_of_a_newer_format_is_refused_by_name_whatever_else_it_holds(
     assert chainsim.load(write(tmp_path, f"format_version = 1\n{STUDY}")).cases
     with pytest.raises(chainsim.InputError, match=r"format_version is 2, .* up to 1; upgrade"):
         chainsim.load(write(tmp_path, "format_version = 2\nsweep = 5\nweather = 'fine'"))
+
+
+def test_nothing_public_is_removed_or_changed():
+    assert sorted(public.listed() - public.current()) == []
+
+
+def test_nothing_becomes_public_by_accident():
+    assert sorted(public.current() - public.listed()) == [], "if it is meant, run make public"
 
 
 def test_every_public_name_can_be_imported():
