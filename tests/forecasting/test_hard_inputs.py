@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -120,6 +121,9 @@ def test_any_series_gets_finite_orders(shape, forecaster):
     assert np.isfinite(trace["order"]).all()
 
 
+@pytest.mark.skipif(
+    not hasattr(numba.config, "CACHE_LOCATOR_CLASSES"), reason="this Numba cannot be told where"
+)
 def test_it_runs_where_numba_has_nowhere_to_cache():
     """Numba is left only its locator for notebooks, which finds no place for an installed file."""
     script = (

@@ -15,6 +15,7 @@ from support import write
 
 import chainsim
 from chainsim.cli.options import parse_changes
+from chainsim.experiments.statistics import ratio_of_geometric_means
 
 SEEDS = range(*map(int, os.environ.get("CHAINSIM_FUZZ", "0:120").split(":")))
 UNDEFINED = {"bwr", "rfu", "nsamp", "cum_rmse", "fill_rate", "cycle_service_level"}
@@ -108,3 +109,8 @@ def test_what_once_got_a_traceback_or_pages_of_text_gets_a_message(change, messa
     with pytest.raises(chainsim.InputError, match=re.escape(message)) as refusal:
         chainsim.load(write(tmp_path), parse_changes([change]))
     assert len(str(refusal.value)) < 400
+
+
+def test_a_ratio_of_two_very_unlike_pairs_has_an_endless_interval_and_no_warning():
+    found = ratio_of_geometric_means(np.array([[1e-40, 1e40]]), np.ones((1, 2)))
+    assert (found["ratio"], found["ci_low"], found["ci_high"]) == (pytest.approx(1), 0, np.inf)

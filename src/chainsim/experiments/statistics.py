@@ -72,9 +72,6 @@ def ratio_of_geometric_means(values: Array, baseline: Array) -> dict[str, float]
         mean = sums.sum() / pairs
         deviations = (sums - mean * counts) * clusters / pairs
         half = float(half_width((deviations**2).sum() / max(clusters - 1, 1), clusters))
-    return {
-        "ratio": float(np.exp(mean)),
-        "ci_low": float(np.exp(mean - half)),
-        "ci_high": float(np.exp(mean + half)),
-        "pairs": pairs,
-    }
+    with np.errstate(over="ignore"):  # Two very unlike pairs leave the interval without an end.
+        ratio, low, high = np.exp([mean, mean - half, mean + half]).tolist()
+    return {"ratio": ratio, "ci_low": low, "ci_high": high, "pairs": pairs}
