@@ -19,6 +19,13 @@ def test_bulk_streams_give_the_numbers_of_numpys_seed_sequence(seed):
         np.testing.assert_array_equal(uniforms(period)[1], np.tile(expected[:, period], 2))
 
 
+def test_a_period_that_is_asked_for_twice_has_the_same_uniforms():
+    """A policy without a forecaster opens its stock in period 0, and then orders in it."""
+    uniforms = Streams(3, "shop", range(500)).uniforms("x")
+    first, again = uniforms(0), uniforms(0)
+    np.testing.assert_array_equal(again, first)
+
+
 def test_bulk_normals_are_numpys_to_rounding_even_in_the_tails():
     streams = Streams(3, "shop", range(4))
     expected = np.array([each.standard_normal(100_000) for each in streams.generators("x")])

@@ -49,13 +49,15 @@ class Streams:
         """A function from a period to `(purposes, lanes)` values between 0 and 1.
 
         They are those of `by_period` with `Generator.random`, but take no memory to speak of.
+        A period may be asked for again, but periods must not go backwards.
         """
-        state, drawn = pcg.started(self._words(purposes)), 0
+        state, drawn, values = pcg.started(self._words(purposes)), 0, np.empty(0)
 
         def at(period: int) -> Array:
-            nonlocal drawn
-            values = pcg.next_uniforms(state, period + 1 - drawn).reshape(len(purposes), -1)
-            drawn = period + 1
+            nonlocal drawn, values
+            if period >= drawn:
+                values = pcg.next_uniforms(state, period + 1 - drawn).reshape(len(purposes), -1)
+                drawn = period + 1
             return values if self.cases == 1 else np.tile(values, self.cases)
 
         return at
