@@ -97,3 +97,34 @@ def test_a_users_policy_cannot_change_the_stock_it_is_shown():
 
     with pytest.raises(ValueError, match="read-only"):
         chainsim.trace(shop(demand=AR1, policy=Careless()))
+
+
+@pytest.mark.parametrize(
+    ("rule", "ahead", "message"),
+    [
+        (None, None, "policy.start returned null; return a function"),
+        (lambda now: now.position, None, "policy returned a ndarray; return chainsim.Order"),
+        (lambda now: chainsim.Order("all"), None, 'policy returned "all"; return an array'),
+        (lambda now: chainsim.Order(now.forecast, "high"), None, "cannot be traced"),
+        (lambda now: chainsim.Order(now.forecast, None, {"f": now.forecasts}), 1, "be traced"),
+        (lambda now: chainsim.Order(now.forecast), 1.5, "policy.looks_ahead is 1.5; give a whole"),
+        (lambda now: chainsim.Order(now.forecast), -5, "policy.looks_ahead is -5; give a whole"),
+    ],
+)
+def test_a_users_policy_that_misbehaves_is_named(rule, ahead, message):
+    class Own:
+        looks_ahead = ahead
+
+        def start(self, task):
+            return rule
+
+    with pytest.raises(chainsim.InputError, match=message):
+        chainsim.trace(shop(demand=AR1, forecaster="ses", policy=Own()))
+
+
+def test_a_users_collector_cannot_change_the_prices_that_it_is_shown():
+    def careless(terms):
+        terms.holding_cost[:] *= 2
+
+    with pytest.raises(ValueError, match="read-only"):
+        chainsim.run(shop(demand=AR1, forecaster="ses"), collectors=[careless])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Mapping
 from functools import cached_property
+from numbers import Integral
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import PlainValidator, model_validator
@@ -18,7 +19,7 @@ from chainsim.forecasting import FORECASTERS
 from chainsim.forecasting.arima.forecasters import AutoArima
 from chainsim.forecasting.base import Forecaster
 from chainsim.policies import POLICIES
-from chainsim.policies.base import Policy, uses_forecast
+from chainsim.policies.base import Policy, looks_ahead, uses_forecast
 from chainsim.policies.order_up_to import OrderUpTo
 from chainsim.safety_stock import SAFETY_STOCKS
 from chainsim.safety_stock.base import SafetyStock
@@ -160,6 +161,10 @@ class Node(Spec):
                 "suppliers", "is set, and so is supplier; list them all in suppliers"
             )
         _ = self.links
+        ahead = looks_ahead(self.policy)
+        if ahead is not None and not (isinstance(ahead, Integral) and ahead >= 0):
+            problem = f"is {shown(ahead)}; give a whole number of periods, 0 or more"
+            raise SettingError("policy.looks_ahead", problem)
         if (limits := self.order_limits) and limits[0] > limits[1]:
             problem = f"is {self.max_order:g}, below the smallest order that it can place"
             raise SettingError("max_order", f"{problem}; give at least {limits[0]:g}")

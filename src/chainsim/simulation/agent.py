@@ -39,7 +39,7 @@ class Agent:
         self.planner, self.buyer, self.stock, supply, largest_sale = calibrated
         self.terms = _terms(name, lanes, ROUNDING * largest_sale)
         self.collectors = [make(self.terms) for make in COLLECTORS]
-        self.own_collectors = [make(self.terms) for make in collectors]
+        self.own_collectors = [make(snapshot(self.terms)) for make in collectors]
         on_sales = lanes.spread(name, lambda node: accounting(node.sharing) == "demand")
         in_full = on_sales | lanes.spread(name, lambda node: node.shortage == "expedite")
         self._stock_on_sales = on_sales if on_sales.any() else None

@@ -11,7 +11,14 @@ from chainsim.forecasting.arima.differencing import choose_differencing
 from chainsim.forecasting.base import FitCache
 from chainsim.policies.adjustments import within_limits
 from chainsim.policies.base import Order, OrderingTask, Outlook, Rule, looks_ahead, uses_echelon
-from chainsim.simulation.guard import checked, is_trusted, require_finite, snapshot
+from chainsim.simulation.guard import (
+    checked,
+    is_trusted,
+    require_finite,
+    require_function,
+    require_traceable,
+    snapshot,
+)
 from chainsim.simulation.lanes import (
     Lanes,
     Selection,
@@ -72,6 +79,7 @@ class Buyer:
             timing = node.review_period, lanes.windows[members[0]][name].ready
             needs = 0 if ahead is None else node.horizon + ahead, uses_echelon(node.policy)
             rule = fresh(node.policy).start(task)
+            require_function(f"{self._node}.policy", rule, "outlook")
             self._groups.append(
                 _Group(selection, rule, *timing, node.order_limits, *needs, is_trusted(node.policy))
             )
@@ -116,6 +124,8 @@ class Buyer:
         if not isinstance(decision, Order):
             mend = "return chainsim.Order(quantity)"
             raise InputError(f"{place} returned a {type(decision).__name__}; {mend}")
+        if self.keeps_outlooks:
+            require_traceable(place, decision, len(outlook.position))
         return replace(decision, quantity=checked(place, decision.quantity, outlook.position.shape))
 
     def _name_the_fault(self, outlook: Outlook, decision: Order) -> None:

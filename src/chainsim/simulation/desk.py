@@ -14,7 +14,7 @@ from chainsim.safety_stock.targets import Target
 from chainsim.safety_stock.tracking import error_tracker
 from chainsim.scenario.node import Node
 from chainsim.sharing.base import SharingTask, Signals, accounting
-from chainsim.simulation.guard import checked, is_trusted, shown, snapshot
+from chainsim.simulation.guard import checked, is_trusted, read_only_copy, snapshot
 from chainsim.simulation.lanes import Lanes, Seat, as_selection, distinct, take
 from chainsim.simulation.view import Downstream, View
 from chainsim.spec import fresh
@@ -112,7 +112,7 @@ class Desk:
             self.safety_stock = self.estimate.safety_stock(forecast)
         else:
             place = f"nodes.{self._name}.safety_stock"
-            units = self.estimate.safety_stock(shown(forecast))
+            units = self.estimate.safety_stock(read_only_copy(forecast))
             self.safety_stock = checked(place, units, (self._levels,))
 
     def _forecast(self, signals: Signals) -> Array:

@@ -8,7 +8,7 @@ import simpy
 from chainsim.allocation.base import AllocationTask, Claims
 from chainsim.arrays import ROUNDING, Array, Mask, sum_first_axis
 from chainsim.errors import InputError
-from chainsim.simulation.guard import checked, snapshot
+from chainsim.simulation.guard import checked, require_function, snapshot
 from chainsim.simulation.lanes import Lanes, as_selection, grouped, identity
 from chainsim.simulation.stock import Stock
 from chainsim.simulation.transport import Outlet
@@ -35,6 +35,7 @@ class Outlets:
             rule, selection = nodes[members[0]].allocation, lanes.of(members)
             if len(outlets) > 1:
                 ration = fresh(rule).start(AllocationTask(customers, groups, len(selection)))
+                require_function(self._place, ration, "claims")
                 self._rules.append((as_selection(selection), ration, is_built_in(rule)))
 
     def take_orders(self) -> Generator[simpy.Event, Array, Array]:
