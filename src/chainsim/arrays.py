@@ -1,4 +1,4 @@
-"""Array types, and sums whose rounding does not depend on the number of lanes."""
+"""Array types, padding, and sums whose rounding does not depend on the number of lanes."""
 
 import math
 from collections.abc import Sequence
@@ -81,3 +81,11 @@ def sum_last_axis(values: Array) -> Array:
     leading = values.shape[:-1]
     table = np.ascontiguousarray(values).reshape(math.prod(leading), values.shape[-1])
     return _sum_rows(table).reshape(leading)
+
+
+def padded(rows: list[Array]) -> Array:
+    """Rows of unequal length as one table, filled with zeros on the right."""
+    table = np.zeros((len(rows), max(map(len, rows))))
+    for target, row in zip(table, rows, strict=True):
+        target[: len(row)] = row
+    return table

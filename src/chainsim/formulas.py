@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from chainsim.arguments import whole_number
 from chainsim.arrays import Array
 from chainsim.demand.arima import TERMS, ArimaDemand, Uniform
 from chainsim.errors import InputError, SettingError
-from chainsim.forecasting.arima.model import whole_number
 from chainsim.forecasting.moving_average import MovingAverage
 from chainsim.forecasting.smoothing import ExponentialSmoothing
 from chainsim.scenario.node import Node

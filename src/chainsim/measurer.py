@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from chainsim.data.keys import argument
 from chainsim.data.text import as_path
 from chainsim.errors import InputError, SettingError
 from chainsim.forecasting import FORECASTERS
@@ -15,11 +16,11 @@ from chainsim.forecasting.refit import unwrapped
 from chainsim.forecasting.supplied.forecaster import Supplied
 from chainsim.measuring.alignment import align
 from chainsim.measuring.measurement import Measurement
-from chainsim.measuring.tiers import Records, argument, per_tier, read_tiers
-from chainsim.report.checksums import check_table, write_table
-from chainsim.report.files import check_page, make_folder, write_page
+from chainsim.measuring.tiers import Records, per_tier, read_tiers
+from chainsim.report.files import check_page, check_table, write_page, write_table
 from chainsim.report.measure_page import measure_page
 from chainsim.report.spreadsheet import to_csv
+from chainsim.writing import make_folder
 
 TABLE, PAGE = "measure.csv", "report.html"
 

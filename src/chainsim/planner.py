@@ -4,11 +4,12 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from chainsim.data.keys import argument
 from chainsim.data.options import ReadOptions
 from chainsim.data.sources import Source
 from chainsim.data.text import as_path
 from chainsim.errors import InputError
-from chainsim.planning.arguments import argument, checked
+from chainsim.planning.arguments import checked
 from chainsim.planning.items import item_terms
 from chainsim.planning.recommendation import Recommendation
 from chainsim.planning.sales import read_sales
@@ -41,6 +42,11 @@ class Plan:
 
     def _repr_html_(self) -> str:
         return plan_page(self._recommendation)._repr_html_()
+
+
+def recommendation_of(planned: Plan) -> Recommendation:
+    """The workings behind it, which the command prints."""
+    return planned._recommendation
 
 
 def plan(

@@ -51,7 +51,7 @@ class Streams:
         They are those of `by_period` with `Generator.random`, but take no memory to speak of.
         A period may be asked for again, but periods must not go backwards.
         """
-        state, drawn, values = pcg.started(self._words(purposes)), 0, np.empty(0)
+        state, drawn, values = pcg.started(self._words(purposes)), 0, np.empty((0, 0))
 
         def at(period: int) -> Array:
             nonlocal drawn, values

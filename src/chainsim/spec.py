@@ -7,7 +7,7 @@ reference all come from that declaration.
 import copy
 import difflib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
@@ -116,6 +116,20 @@ def plain(value: Any) -> Any:
     if type(value) in (list, tuple, range):
         return [plain(entry) for entry in value]
     return value
+
+
+def frozen(value: Any, by_value: Callable[[Any], bool] = lambda _: False) -> Hashable:
+    """A key that is equal for equal tables.
+
+    An object in them counts by its identity unless it is `by_value`, so it must be kept alive.
+    """
+    if isinstance(value, Mapping):
+        return frozenset((key, frozen(entry, by_value)) for key, entry in value.items())
+    if isinstance(value, list | tuple):
+        return tuple(frozen(entry, by_value) for entry in value)
+    if isinstance(value, int | float | str) or by_value(value):
+        return type(value).__name__, value
+    return id(value)
 
 
 def shown(value: Any) -> str:

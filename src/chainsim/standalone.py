@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from chainsim.arguments import as_series
 from chainsim.arrays import Array, read_only, sum_last_axis
 from chainsim.errors import InputError
-from chainsim.forecasting.arima.model import as_series
 from chainsim.forecasting.base import ForecastTask, fitted, notes, warm_up
 from chainsim.safety_stock.base import Errors, SafetyStockTask, pools
 from chainsim.safety_stock.targets import Target

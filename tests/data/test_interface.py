@@ -1,4 +1,4 @@
-"""What the commands build on: further columns, ids, side tables and flags."""
+"""What the commands build on: further columns, side tables and flags."""
 
 import numpy as np
 import pandas as pd
@@ -39,15 +39,6 @@ def test_further_columns_add_up_but_flags_stay_flags():
     days["deal"] = [1, 1] + [0] * 12
     rows = read_records(days, ReadOptions(frequency="week"), ["orders", "deal"]).rows
     assert rows[["y", "orders", "deal"]].to_numpy().tolist() == [[7, 14, 1], [7, 14, 0]]
-
-
-def test_one_stores_items_are_named_by_their_other_ids():
-    records = read_records(STORES, ReadOptions())
-    panel = to_panel(records.where({"store": 5}), None)
-    assert panel.items == ["x", "z"]
-    np.testing.assert_array_equal(panel.values, [[10, 20], [np.nan, 30]])
-    with pytest.raises(InputError, match='no row has store "7"; give one of 5, 6'):
-        records.where({"store": 7})
 
 
 def test_a_side_table_keeps_its_text_and_its_lines(tmp_path):

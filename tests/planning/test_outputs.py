@@ -13,7 +13,7 @@ from planning_support import sales, seasonal
 import chainsim
 from chainsim.cli import main
 from chainsim.errors import RunError
-from chainsim.report.checksums import write_table
+from chainsim.report.files import write_table
 from chainsim.report.plan_files import check_folder
 
 NAMES = [*AWKWARD, "007", "NA", "<r>x</r>", 'a,"b"']

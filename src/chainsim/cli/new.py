@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from chainsim.errors import InputError, RunError
+from chainsim.writing import unwritable
 
 STARTER = Path(__file__).with_name("starter.toml")
 SCHEMA = Path(__file__).absolute().parents[1] / "scenario" / "schema.json"
@@ -22,7 +23,7 @@ def new(
     except FileExistsError:
         raise InputError(f"{file} exists; give another name, as in chainsim new NAME") from None
     except OSError as error:
-        raise InputError(f"{file} cannot be written ({error.strerror}); choose another") from None
+        raise unwritable(file, error) from None
     try:
         with created:
             created.write(text)

@@ -64,7 +64,7 @@ def plan(
             out=out,
             **reading,
         )
-    print_plan(planned._recommendation)
+    print_plan(planner.recommendation_of(planned))
     if out is None:
         print("Add --out DIR to keep the plan of every item, and the report.")
     else:

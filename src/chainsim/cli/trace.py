@@ -44,12 +44,13 @@ def trace(
 ) -> None:
     """Replay one replication, and show how each agent arrived at each order."""
     from chainsim.cli.progress import compile_notice
-    from chainsim.report.files import write_page, write_text
+    from chainsim.report.files import write_page
     from chainsim.report.spreadsheet import to_csv
     from chainsim.report.terminal import print_events, print_trace
     from chainsim.report.trace_page import trace_page
     from chainsim.scenario.scenario import load
     from chainsim.simulation.trace import Simulation
+    from chainsim.writing import write_text
 
     if item is not None and replication is not None:
         raise InputError("--item and --replication both choose the replication; give only one")
@@ -100,7 +101,8 @@ def _destinations(
     csv: Path | None, html: Path | None, out: Path | None
 ) -> tuple[Path | None, Path | None]:
     """The files to write, once it is certain that both may be."""
-    from chainsim.report.files import check_file, check_page, make_folder
+    from chainsim.report.files import check_page
+    from chainsim.writing import check_file, make_folder
 
     if out is not None:
         if csv or html:

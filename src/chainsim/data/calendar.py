@@ -78,8 +78,7 @@ class Calendar(Mapping[Any, int]):
         return label + pd.DateOffset(**{f"{self.unit}s": steps})  # type: ignore[arg-type]
 
     def text(self, position: int) -> str:
-        """The label as a user would write it."""
-        return str(self.label(position)).removesuffix(" 00:00:00")
+        return as_written(self.label(position))
 
     def span(self, periods: int) -> str:
         """So many periods, as in "3 weeks"."""
@@ -103,6 +102,11 @@ class Calendar(Mapping[Any, int]):
     def _known(self) -> tuple[list[int], list[Any]]:
         labels = {at: label for label, at in self.positions.items()}
         return sorted(labels), [labels[at] for at in sorted(labels)]
+
+
+def as_written(label: object) -> str:
+    """A period's number or date as a user would write it: midnight has no time."""
+    return str(label).removesuffix(" 00:00:00")
 
 
 def lay_out(stamps: Stamps) -> tuple[Indices, Calendar]:

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from chainsim.data.calendar import as_written
 from chainsim.data.grid import STORED_NUMBER, Grid, check_shape, grid_of
 from chainsim.data.limits import MOST_BYTES, check_limit
 from chainsim.errors import InputError
@@ -28,7 +29,7 @@ def as_text(value: Any) -> str:
     if isinstance(value, pd.Period):
         value = value.start_time
     if isinstance(value, datetime):
-        return str(value.replace(tzinfo=None, microsecond=0)).removesuffix(" 00:00:00")
+        return as_written(value.replace(tzinfo=None, microsecond=0))
     if isinstance(value, bytes):
         return as_text(value.decode(errors="replace"))
     return value.isoformat() if isinstance(value, date) else str(value)

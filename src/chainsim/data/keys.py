@@ -76,9 +76,14 @@ AS_FLAGS: ContextVar[bool] = ContextVar("as_flags", default=False)
 """Whether the options were typed on the command line."""
 
 
+def argument(name: str) -> str:
+    """An argument's name as the user writes it: a flag, or a keyword in Python."""
+    return f"--{name.replace('_', '-')}" if AS_FLAGS.get() else name
+
+
 def spelled(key: str) -> str:
-    """An option's name as the user writes it. Keys of other tables are never flags."""
-    return f"--{key.replace('_', '-')}" if AS_FLAGS.get() and key in KEYS else key
+    """The same for an option of the reader. Keys of other tables are never flags."""
+    return argument(key) if key in KEYS else key
 
 
 def set_to(key: str, *choices: str | int | list[str]) -> str:

@@ -1,13 +1,10 @@
 """What was read from a demand file."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
 from chainsim.data.calendar import Calendar
-from chainsim.errors import InputError
-from chainsim.spec import choose_from
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,37 +34,3 @@ class Records:
     transactions: bool
     partial_end: bool
     only_in_partial: list[str]
-
-    def where(self, wanted: Mapping[str, object]) -> "Records":
-        """The items with these values in their id columns, named by their other id columns.
-
-        The calendar and the positions stay those of the whole file.
-        """
-        ids = self.ids
-        for column, value in wanted.items():
-            if column not in ids:
-                choices = (
-                    choose_from(column, ids.columns) if len(ids.columns) else "the file has none"
-                )
-                raise InputError(f'"{column}" is not a column that names items; {choices}')
-            if not (matches := ids[column] == str(value)).any():
-                choices = choose_from(value, ids[column].unique())
-                raise InputError(f'no row has {column} "{value}"; {choices}')
-            ids = ids[matches]
-        rest = ids.drop(columns=list(wanted))
-        names = ["/".join(row) for row in rest.to_numpy()] if rest.shape[1] else list(ids.index)
-
-        def chosen(rows: pd.DataFrame) -> pd.DataFrame:
-            items = rows["unique_id"].cat.set_categories(ids.index).cat.rename_categories(names)
-            return rows.assign(unique_id=items)[items.notna()].reset_index(drop=True)
-
-        rows = chosen(self.rows)
-        which = " and ".join(f'{column} "{value}"' for column, value in wanted.items())
-        kept = f" Kept {len(ids):,} item(s) with {which}, totalling {rows['y'].sum():,.15g}."
-        return replace(
-            self,
-            rows=rows,
-            ahead=chosen(self.ahead),
-            ids=rest.set_axis(pd.Index(names, name="unique_id")),
-            understood=self.understood + (kept if wanted else ""),
-        )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from chainsim.arrays import Array, Indices
-from chainsim.data.calendar import lay_out
+from chainsim.data.calendar import as_written, lay_out
 from chainsim.data.entries import Entries
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.options import ReadOptions
@@ -29,7 +29,7 @@ def settle_repeats(entries: Entries, names: list[str], options: ReadOptions) -> 
     asked = options.repeats in ("sum", "count") or (is_daily and options.frequency is not None)
     if options.repeats == "refuse" or not (sales or asked):
         at = int(pd.Index(keys).duplicated().argmax())
-        label = str(pd.Index(entries.periods.stamps)[entries.periods.codes[at]])
+        label = as_written(pd.Index(entries.periods.stamps)[entries.periods.codes[at]])
         mend = f"{set_to('repeats', 'sum')} to add them up, or remove them"
         if entries.splitting:
             mend = f"{set_to('item', entries.splitting)} if that is what names an item, or {mend}"
@@ -38,7 +38,7 @@ def settle_repeats(entries: Entries, names: list[str], options: ReadOptions) -> 
             mend += f", or list in {spelled('item')} all the columns that name an item ({spare}?)"
         raise InputError(
             f'line {entries.lines[at]}: item "{names[entries.items.codes[at]]}" has a second row '
-            f"for {entries.periods.name} {label.removesuffix(' 00:00:00')}, one of {count:,} "
+            f"for {entries.periods.name} {label}, one of {count:,} "
             f"repeat(s); {mend}"
         )
     remark = f"{len(keys):,} transaction lines" if sales else f"{count:,} repeat(s) added up"

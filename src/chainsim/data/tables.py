@@ -14,8 +14,6 @@ from chainsim.data.options import ReadOptions
 from chainsim.data.sources import Source, load
 from chainsim.data.text import blaming
 
-__all__ = ["Source", "numbers_in", "read_table"]
-
 
 def read_table(source: Source, sheet: str | None = None) -> pd.DataFrame:
     """Trimmed text cells under their header, "" if empty, indexed by their line in the file.

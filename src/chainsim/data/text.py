@@ -10,8 +10,6 @@ from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
 
-import pandas as pd
-
 from chainsim.data.keys import spelled
 from chainsim.data.limits import MOST_BYTES, check_limit
 from chainsim.errors import InputError
@@ -128,8 +126,3 @@ def _guess_encoding(raw: bytes) -> str | None:
         return "cp1252"
     match = from_bytes(sample, cp_isolation=CODE_PAGES).best() or from_bytes(sample).best()
     return match.encoding if match else None
-
-
-def first_line(rows: "pd.Series[bool]") -> int:
-    """The line in the file of the first row that is marked."""
-    return int(rows.index[int(rows.argmax())])

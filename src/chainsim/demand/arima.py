@@ -8,13 +8,13 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import PlainValidator, model_validator
 
-from chainsim.arrays import Array, sum_last_axis
+from chainsim.arrays import Array, padded, sum_last_axis
 from chainsim.compiled import kernel
 from chainsim.demand.base import Correlated, Realisation
 from chainsim.errors import InputError, SettingError
 from chainsim.randomness import Streams, block_lengths
 from chainsim.spec import REQUIRED, Number, Spec, Whole, setting
-from chainsim.theory.arima import ArimaParameters, Differencing, padded
+from chainsim.theory.arima import ArimaParameters, Differencing
 from chainsim.theory.polynomials import roots_outside
 
 WARM_UP = 200

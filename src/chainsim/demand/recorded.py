@@ -58,7 +58,7 @@ class Series(Recorded):
 
 
 class DemandFile(ReadOptions, Recorded):
-    """A CSV file with one row for each item and period. Each item is one replication."""
+    """A CSV, TSV, xlsx or Parquet file in any layout. Each item is one replication."""
 
     kind: Literal["file"] = "file"
     path: Path = setting(

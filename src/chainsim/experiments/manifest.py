@@ -78,12 +78,9 @@ def _file(component: object) -> tuple[str, str] | None:
 
 def _versions(forecasters: Sequence[object]) -> dict[str, str]:
     versions = {"python": platform.python_version(), **{n: version(n) for n in LIBRARIES}}
-    for library in sorted(
-        {each.given()["kind"] for each in forecasters if isinstance(each, Adapter)}
-    ):
-        with suppress(
-            metadata.PackageNotFoundError
-        ):  # A user's model may only imitate the library's.
+    libraries = {each.given()["kind"] for each in forecasters if isinstance(each, Adapter)}
+    for library in sorted(libraries):
+        with suppress(metadata.PackageNotFoundError):  # A user's model may only imitate one.
             versions[library] = version(library)
     return versions
 

@@ -1,19 +1,18 @@
 """A results folder: a manifest, and one Parquet file for each finished batch."""
 
 import json
-import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from chainsim.errors import InputError, RunError
+from chainsim.errors import InputError
 from chainsim.experiments.manifest import FORMAT_VERSION, Manifest
 from chainsim.experiments.sameness import is_same_study
+from chainsim.writing import unwritable, write_atomically
 
 MANIFEST, SUMMARY, REPORT = "manifest.json", "summary.csv", "report.html"
 MARKS = {SUMMARY: rb"^(\xef\xbb\xbf)?case,", REPORT: rb'content="chainsim run">| chainsim</title>'}
@@ -137,7 +136,7 @@ def open_store(folder: Path, manifest: Manifest) -> Iterator[Store]:
         mend = "wait for it to end, or choose another folder"
         raise InputError(f"another run is writing to {folder}; {mend}") from None
     except OSError as error:
-        raise InputError(f"{folder} cannot be written ({error.strerror}); choose another") from None
+        raise unwritable(folder, error) from None
     try:
         yield Store(folder, manifest)
     finally:
@@ -164,22 +163,3 @@ def _refuse_replaced_files(folder: Path, unfinished: Iterable[int]) -> None:
 
 def _in_the_way(path: Path) -> InputError:
     return InputError(f"{path} would be overwritten; move it, or choose another folder")
-
-
-def write_atomically(path: Path, write: Callable[[BinaryIO], object]) -> None:
-    """The file is either whole or absent, whenever the process or the disk gives out."""
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        with partial.open("wb") as file:
-            write(file)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise RunError(
-            f"{path} could not be written ({error.strerror or error}); "
-            "free some space or mend the folder, and run again"
-        ) from error
-    finally:
-        with suppress(OSError):
-            partial.unlink(missing_ok=True)

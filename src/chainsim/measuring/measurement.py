@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from chainsim.data.keys import argument
 from chainsim.forecasting.base import Forecaster
 from chainsim.measuring.alignment import Aligned
 from chainsim.measuring.cautions import cautions
 from chainsim.measuring.comparison import compare, with_total
 from chainsim.measuring.patterns import find_patterns, likely_season
-from chainsim.measuring.tiers import argument
 from chainsim.measuring.uncertainty import backtest
 from chainsim.spec import listed
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from chainsim.arrays import Mask
-from chainsim.data.keys import AS_FLAGS
+from chainsim.data.keys import AS_FLAGS, argument
 from chainsim.data.options import ReadOptions
 from chainsim.data.panel import Panel, to_panel
 from chainsim.data.reader import read_records
-from chainsim.data.tables import Source
+from chainsim.data.sources import Source
 from chainsim.data.text import as_path
 from chainsim.errors import InputError
 from chainsim.spec import listed
@@ -27,11 +27,6 @@ class Tier(NamedTuple):
     name: str
     panel: Panel
     known: Mask
-
-
-def argument(name: str) -> str:
-    """An argument as the user wrote it."""
-    return f"--{name.replace('_', '-')}" if AS_FLAGS.get() else name
 
 
 def per_tier(name: str, given: Any, tiers: int) -> list[Any]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chainsim.data.keys import AS_FLAGS
+from chainsim.data.keys import argument
 from chainsim.errors import InputError
 
 
@@ -37,11 +37,6 @@ RULES = {
     "on_order": _UNITS,
     "backlog": _UNITS,
 }
-
-
-def argument(name: str) -> str:
-    """As the user writes it."""
-    return f"--{name.replace('_', '-')}" if AS_FLAGS.get() else name
 
 
 def checked(name: str, value: Any) -> float:

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from chainsim.arrays import Array
-from chainsim.data.tables import Source, numbers_in, read_table
+from chainsim.data.keys import argument
+from chainsim.data.sources import Source
+from chainsim.data.tables import numbers_in, read_table
 from chainsim.errors import InputError
-from chainsim.planning.arguments import RULES, argument
+from chainsim.planning.arguments import RULES
 from chainsim.planning.item_headings import HEADINGS, about_stock, key_columns, term_columns
 from chainsim.planning.sales import Sales
 from chainsim.spec import listed

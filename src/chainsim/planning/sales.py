@@ -9,14 +9,13 @@ import pandas as pd
 
 from chainsim.arrays import Array
 from chainsim.data.calendar import Calendar
-from chainsim.data.keys import set_to
+from chainsim.data.keys import argument, set_to
 from chainsim.data.options import ReadOptions
 from chainsim.data.panel import to_panel
 from chainsim.data.reader import read_records
 from chainsim.data.sources import Source, name_of
 from chainsim.data.text import blaming
 from chainsim.errors import InputError
-from chainsim.planning.arguments import argument
 from chainsim.planning.cautions import about_the_ends
 from chainsim.planning.history import History, with_rows
 from chainsim.spec import listed

@@ -78,9 +78,8 @@ def figure(
     defaults: dict[Any, Any] = dict(matplotlib.rcParamsDefault.copy().items())
     del defaults["backend"]
     with matplotlib.rc_context(defaults | STYLE), warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph|Matplotlib currently"
-        )  # The browser sets the text.
+        # The browser sets the text, so a glyph that matplotlib lacks does no harm.
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")
         drawing = Drawing(figsize=(WIDE if wide else HALF, height), dpi=72)
         FigureCanvasSVG(drawing)
         axes = drawing.add_subplot()

@@ -1,39 +1,19 @@
-"""Writing pages and tables, but never over a file that is not the same command's own.
+"""Writing pages and tables, but only over those that the same command wrote.
 
-A command calls `check_page` and `check_file` on all its files before it works or writes, so that a
-refusal comes early and leaves nothing half done.
+A page says which command wrote it. A CSV file has no room for a mark, so its checksum is kept in a
+hidden file beside it. A command checks all its files before it works or writes, so that a refusal
+comes early and leaves nothing half done.
 """
 
+import hashlib
 from collections.abc import Callable
 from pathlib import Path
+from typing import BinaryIO
 
-from chainsim.errors import InputError
-from chainsim.experiments.store import write_atomically
 from chainsim.report.page import Page
+from chainsim.writing import check_file, write_atomically, write_text
 
-
-def make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder} cannot be written ({error.strerror}); choose another") from None
-
-
-def check_file(path: Path, what: str, is_ours: Callable[[bytes], bool]) -> None:
-    """Refuse `path` unless it is free, empty, or `is_ours` recognises its first kilobyte."""
-    try:
-        if path.exists() and not (path.is_file() or path.is_dir()):
-            raise InputError(f"{path} is not an ordinary file; choose another name")
-        with path.open("rb") as existing:
-            start = existing.read(1024)
-    except FileNotFoundError:
-        if not path.parent.is_dir():
-            raise InputError(f"there is no folder {path.parent}; create it first") from None
-        return
-    except OSError as error:
-        raise InputError(f"{path} cannot be written ({error.strerror}); choose another") from None
-    if start and not is_ours(start):
-        raise InputError(f"{path} exists and is not {what}; move it, or choose another name")
+CHECKSUMS = ".chainsim-checksums"
 
 
 def check_page(path: Path, command: str) -> None:
@@ -46,6 +26,35 @@ def write_page(path: Path, page: Page) -> None:
     write_text(path, page.html())
 
 
-def write_text(path: Path, text: str) -> None:
-    """To a path that has been checked."""
-    write_atomically(path, lambda file: file.write(text.encode(errors="replace")))
+def check_table(path: Path, command: str) -> None:
+    what = f"as `chainsim {command}` wrote it, so it may hold your changes"
+    check_file(path, what, lambda _: _line(path, path.name) in _recorded(path.parent))
+
+
+def write_table(path: Path, write: Callable[[BinaryIO], object]) -> None:
+    """To a path that has been checked.
+
+    The new checksum is recorded beside the old before the file is replaced, so that an interrupted
+    run leaves a file that is still recognised.
+    """
+
+    def write_and_record(file: BinaryIO) -> None:
+        write(file)
+        file.flush()
+        lines = [line for line in _recorded(path.parent) if not line.endswith(f"  {path.name}")]
+        lines += [_line(each, path.name) for each in (path, Path(file.name)) if each.exists()]
+        write_text(path.parent / CHECKSUMS, "".join(f"{line}\n" for line in dict.fromkeys(lines)))
+
+    write_atomically(path, write_and_record)
+
+
+def _line(path: Path, name: str) -> str:
+    with path.open("rb") as file:
+        return f"{hashlib.file_digest(file, 'sha256').hexdigest()}  {name}"
+
+
+def _recorded(folder: Path) -> list[str]:
+    try:
+        return (folder / CHECKSUMS).read_text(errors="replace").splitlines()
+    except OSError:
+        return []

@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from chainsim.errors import InputError
-from chainsim.experiments.store import write_atomically
 from chainsim.planning.recommendation import Recommendation
-from chainsim.report.checksums import check_table, write_table
-from chainsim.report.files import check_file, check_page, make_folder, write_page
+from chainsim.report.files import check_page, check_table, write_page, write_table
 from chainsim.report.plan_page import plan_page
-from chainsim.report.spreadsheet import FORMULA_STARTS, to_csv
+from chainsim.report.spreadsheet import shielded, to_csv
 from chainsim.report.workbook import is_untouched, write_workbook
+from chainsim.writing import check_file, make_folder, write_atomically
 
 PLAN, WORKBOOK, BACKTEST, PAGE = "plan.csv", "plan.xlsx", "backtest.csv", "report.html"
 
@@ -63,7 +62,7 @@ def _write_backtest(file: BinaryIO, backtest: pd.DataFrame) -> None:
 
     columns = {name: column.to_numpy() for name, column in backtest.iloc[:, 2:].items()}
     codes, names = pd.factorize(backtest["item"])
-    safe = [f"'{name}" if name.startswith(FORMULA_STARTS) else name for name in names]
+    safe = [shielded(name) for name in names]
     at, periods = pd.factorize(backtest["period"])
     labels = periods.to_numpy() if periods.dtype.kind == "i" else periods.astype(str).tolist()
     first = {"item": pyarrow.array(safe).take(codes), "period": pyarrow.array(labels).take(at)}

@@ -94,7 +94,7 @@ def _trade_off(
         low, high = axes.get_ylim()
         room = max(2 - (high - low), 0) / 2  # Tenths of a point must not look like a gulf.
         axes.set_ylim(low - room, min(high + room, 100 + 0.06 * max(high - low, 2)))
-        axes.get_xlim()
+        axes.get_xlim()  # Asking for the limits settles them, which the labels need.
         labelled_points(axes, named["stock"], 100 * named["service"], list(named.index))
 
     caption = f"One dot for each {what}." if step == 1 else f"One dot for every {step} {what}s."

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from chainsim.arrays import Array
-from chainsim.experiments.results import Results
+from chainsim.experiments.results import Results, batches_of
 
 NEEDED = ("bwr", "cycle_service_level", "fill_rate", "total_cost", "mean_on_hand", "mean_demand")
 CHAIN = ("cost", "stock", "service")
@@ -82,7 +82,7 @@ class Study:
         counts = [self._scenario["cases"][case]["replications"] for case in self.cases]
         shape = max(self.cases) + 1, max(*counts, *map(len, self._scenario["items"]), 0)
         tables = {name: np.full(shape, np.nan) for name in CHAIN}
-        for part in self.results._read(["total_cost", "mean_on_hand", self.service]):
+        for part in batches_of(self.results, ["total_cost", "mean_on_hand", self.service]):
             served = part[self.service].where(part["node"].isin(list(self.shops)))
             runs = part.assign(served=served).groupby(["case", "replication"], sort=False)
             totals = runs["total_cost"].sum(), runs["mean_on_hand"].sum(), runs["served"].mean()
@@ -97,7 +97,7 @@ class Study:
 
     def shop_runs(self, case: int) -> pd.DataFrame:
         """For each replication of one case, the mean over its shops of the metrics in `NEEDED`."""
-        parts = self.results._read(list(NEEDED))
+        parts = batches_of(self.results, list(NEEDED))
         runs = pd.concat(p[(p["case"] == case) & p["node"].isin(list(self.shops))] for p in parts)
         return runs.groupby("replication")[list(NEEDED)].mean()
 

@@ -13,14 +13,16 @@ from chainsim.scenario.layers import Layer, Origins, gather, is_layered, merged,
 from chainsim.scenario.limits import check_network
 from chainsim.scenario.network import Network
 from chainsim.scenario.node import Node, as_node
+from chainsim.scenario.replications import resolve_replications
 from chainsim.scenario.settings import Settings
 from chainsim.scenario.sites import resolve_sites
 from chainsim.scenario.strays import refuse_stray_nodes
 from chainsim.scenario.supplied import check_supplied
 from chainsim.scenario.sweep import Label
 from chainsim.scenario.tables import read_rows
-from chainsim.scenario.timeline import check_training, resolve_periods, resolve_replications
+from chainsim.scenario.timeline import check_training, resolve_periods
 from chainsim.scenario.workload import check_horizons, check_workload
+from chainsim.spec import frozen
 
 
 class CaseBuilder:
@@ -38,7 +40,7 @@ class CaseBuilder:
         origins, nodes = Origins(), keys.get("nodes")
         if is_layered(keys):
             tables = keys.get("node_table"), keys.get("link_table")
-            if (key := _frozen(tables)) not in self._rows:
+            if (key := frozen(tables)) not in self._rows:
                 self._rows[key] = read_rows(*tables)
             origins = gather(keys, self._rows[key], self._values_in, self._cases)
             nodes = {name: merged(layers) for name, layers in origins.layers.items()}
@@ -82,12 +84,12 @@ class CaseBuilder:
                 table = {**table, "demand": self._demand(table["demand"])}
             except SettingError as error:
                 raise error.within(f"{name}.demand") from None
-        if (key := _frozen(table)) not in self._nodes:
+        if (key := frozen(table)) not in self._nodes:
             self._nodes[key] = as_node(name, table)
         return as_node(name, self._nodes[key])
 
     def _demand(self, table: Mapping[str, Any]) -> Any:
-        if (key := _frozen(table)) not in self._demands:
+        if (key := frozen(table)) not in self._demands:
             if (
                 table.get("kind") == "file"
                 and isinstance(where := table.get("where"), Mapping)
@@ -101,7 +103,7 @@ class CaseBuilder:
     def _file(self, table: Mapping[str, Any], columns: list[str]) -> DemandFile:
         """The whole of a file that feeds several nodes, whom `columns` tell apart."""
         whole = {key: value for key, value in table.items() if key != "where"}
-        if (key := _frozen((whole, sorted(map(str, columns))))) not in self._files:
+        if (key := frozen((whole, sorted(map(str, columns))))) not in self._files:
             self._files[key] = DemandFile(**whole, where=dict.fromkeys(map(str, columns)))
         return self._files[key]
 
@@ -123,12 +125,3 @@ def _placed(origins: Origins) -> Iterator[None]:
         yield
     except SettingError as error:
         raise origins.placed(error) from None
-
-
-def _frozen(value: Any) -> Hashable:
-    """A key that is equal for equal tables. Objects count by identity: the scenario keeps them."""
-    if isinstance(value, Mapping):
-        return frozenset((key, _frozen(entry)) for key, entry in value.items())
-    if isinstance(value, list | tuple):
-        return tuple(map(_frozen, value))
-    return (type(value).__name__, value) if isinstance(value, Label) else id(value)

@@ -14,13 +14,14 @@ from chainsim.data.text import SCENARIO_FOLDER, as_path
 from chainsim.errors import InputError, SettingError
 from chainsim.scenario.builder import CaseBuilder
 from chainsim.scenario.case import Case
+from chainsim.scenario.changes import changed
 from chainsim.scenario.file import read_keys
 from chainsim.scenario.graphs import graph_of, keys_of_graph
 from chainsim.scenario.idle import refuse_idle_keys
 from chainsim.scenario.limits import check_values
 from chainsim.scenario.settings import refuse_newer_format
 from chainsim.scenario.strays import refuse_overridden
-from chainsim.scenario.sweep import Label, changed, combinations, parse_sweep, with_changes
+from chainsim.scenario.sweep import Label, combinations, parse_sweep, with_changes
 from chainsim.spec import listed, plain, shown
 
 

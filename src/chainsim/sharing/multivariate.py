@@ -10,14 +10,14 @@ from typing import Literal
 
 import numpy as np
 
-from chainsim.arrays import ROUNDING, Array
+from chainsim.arrays import ROUNDING, Array, padded
 from chainsim.compiled import kernel
 from chainsim.forecasting.arima.differencing import choose_differencing, is_flat
 from chainsim.forecasting.base import Model, describe, fitted, notes
 from chainsim.sharing.base import SharedModel, SharingTask, Signals
 from chainsim.sharing.stepwise import SPARE_ROWS, regress_on_lags
 from chainsim.spec import Spec, Whole, setting
-from chainsim.theory.arima import Differencing, padded
+from chainsim.theory.arima import Differencing
 
 
 class MultivariateSharing(Spec):

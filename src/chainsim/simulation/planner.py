@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from chainsim.arrays import Array, Indices
+from chainsim.arrays import Array, Indices, padded
 from chainsim.forecasting.base import describe, notes
 from chainsim.policies.base import uses_safety_stock
 from chainsim.sharing.projected import Habits, project_orders
@@ -21,7 +21,6 @@ from chainsim.simulation.lanes import (
     take,
 )
 from chainsim.simulation.view import Downstream
-from chainsim.theory.arima import padded
 
 NO_VALUE = np.full(1, np.nan)
 """The last row of every table here: that of the lanes that do not forecast."""

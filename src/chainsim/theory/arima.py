@@ -88,11 +88,3 @@ class ArimaParameters:
         if self.mean:
             text += f" {'drift' if self.differencing.span else 'mean'}={self.mean:.6g}"
         return text
-
-
-def padded(rows: list[Array]) -> Array:
-    """Rows of unequal length as one table, filled with zeros on the right."""
-    table = np.zeros((len(rows), max(map(len, rows))))
-    for target, row in zip(table, rows, strict=True):
-        target[: len(row)] = row
-    return table

@@ -9,8 +9,7 @@ from functools import reduce
 
 import numpy as np
 
-from chainsim.arrays import Array
-from chainsim.theory.arima import padded
+from chainsim.arrays import Array, padded
 from chainsim.theory.interval import Interval
 
 STEPS_PER_PERIOD = 64

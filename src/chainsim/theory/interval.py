@@ -6,8 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from chainsim.arrays import Array, Indices
-from chainsim.theory.arima import padded
+from chainsim.arrays import Array, Indices, padded
 
 
 @dataclass(frozen=True, eq=False)

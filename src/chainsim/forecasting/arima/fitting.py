@@ -6,11 +6,12 @@ from typing import get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from chainsim.arguments import as_series, whole_number
 from chainsim.arrays import Array
 from chainsim.errors import InputError
 from chainsim.forecasting.arima.differencing import SeasonalTest, choose_differencing, is_flat
 from chainsim.forecasting.arima.estimation import fit_conditional, fit_exact
-from chainsim.forecasting.arima.model import ArimaModel, as_series, whole_number
+from chainsim.forecasting.arima.model import ArimaModel
 from chainsim.forecasting.arima.residuals import Shape, split
 from chainsim.forecasting.arima.search import FINAL, RANKING, Limits, select
 from chainsim.theory.arima import ArimaParameters, Differencing

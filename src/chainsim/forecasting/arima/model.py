@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from chainsim.arguments import as_series, whole_number
 from chainsim.arrays import Array
-from chainsim.errors import InputError
 from chainsim.forecasting.arima.kalman import standardised_errors
 from chainsim.forecasting.arima.rolling import RollingArima
 from chainsim.forecasting.arima.search import aicc_penalty
@@ -90,26 +90,3 @@ class ArimaModel:
             differenced, known.mean, known.expanded_ar, known.expanded_ma, errors
         )
         return math.hypot(*errors) / math.sqrt(len(errors)), log_variances, len(errors)
-
-
-def as_series(name: str, values: ArrayLike) -> Array:
-    """A copy of a user's values as finite floats."""
-    try:
-        series = np.array(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold numbers only, with none missing: {error}") from None
-    if series.ndim != 1:
-        raise InputError(f"{name} has shape {series.shape}; give one series, as a flat list")
-    if not np.isfinite(series).all():
-        position = int(np.flatnonzero(~np.isfinite(series))[0])
-        raise InputError(
-            f"{name} has a missing or infinite value ({series[position]}) at position {position}; "
-            "fill the gap, or pass the part after it"
-        )
-    return series
-
-
-def whole_number(name: str, value: int, least: int) -> int:
-    if not isinstance(value, int | np.integer) or value < least:
-        raise InputError(f"{name} is {value!r}; give a whole number, {least} or more")
-    return int(value)

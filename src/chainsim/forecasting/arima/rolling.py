@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from chainsim.arrays import Array, Indices
+from chainsim.arrays import Array, Indices, padded
 from chainsim.compiled import kernel
 from chainsim.forecasting.arima.kalman import AR, STATE, advance, start_filter
-from chainsim.theory.arima import ArimaParameters, padded
+from chainsim.theory.arima import ArimaParameters
 from chainsim.theory.errors import psi_weights
 
 

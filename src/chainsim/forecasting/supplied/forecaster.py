@@ -24,7 +24,7 @@ def _as_table(values: Any) -> ForecastTable | None:
 class Supplied(Spec):
     """Forecasts of your own, by the period in which each was made, after its demand was seen.
 
-    They come from a CSV file with one row for each item, period and step, or from `values`.
+    They come from a file with one row for each item, period and step, or from `values`.
     Without steps, one value is the forecast of each of the coming periods.
     """
 

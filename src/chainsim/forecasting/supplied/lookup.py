@@ -1,12 +1,12 @@
 """Finding a lane's forecasts: lining a table up with the demand's items and calendar."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from chainsim.arrays import Array
+from chainsim.data.calendar import as_written
 from chainsim.data.periods import Labels, positions_of
 from chainsim.errors import InputError
 from chainsim.forecasting.supplied.table import ForecastTable
@@ -51,7 +51,7 @@ class Lookup:
     def _in_words(self, period: int) -> str:
         if self._calendar is None:
             return f"period {period}"
-        labels = [_text(label) for label, at in self._calendar.items() if at == period]
+        labels = [as_written(label) for label, at in self._calendar.items() if at == period]
         counted = f"period {period}, counting from 0"
         return f"{labels[0]} ({counted})" if labels else counted
 
@@ -65,10 +65,10 @@ def _periods(table: ForecastTable, calendar: Labels | None) -> Sequence[int]:
         if dated:
             raise InputError("has dates, but demand has none; give period numbers, counting from 0")
         return [int(label) for label in table.labels]
-    own = f"{_text(min(calendar))} to {_text(max(calendar))}"
+    own = f"{as_written(min(calendar))} to {as_written(max(calendar))}"
     mend = f"label them as in the demand file, which runs from {own}"
     if dated != isinstance(min(calendar), pd.Timestamp):
-        raise InputError(f"has periods such as {_text(table.labels[0])}; {mend}")
+        raise InputError(f"has periods such as {as_written(table.labels[0])}; {mend}")
     strangers = [label for label in table.labels if label not in calendar]
     if not strangers:
         return [calendar[label] for label in table.labels]
@@ -78,10 +78,6 @@ def _periods(table: ForecastTable, calendar: Labels | None) -> Sequence[int]:
     shifts = known - list(calendar.values())
     if np.ptp(shifts) or len(set(periods)) < len(periods):
         inside = [label for label in strangers if min(calendar) < label < max(calendar)]
-        examples = listed(map(_text, inside or strangers), most=3)
+        examples = listed(map(as_written, inside or strangers), most=3)
         raise InputError(f"has periods that do not fit the demand's calendar ({examples}); {mend}")
     return [int(period) for period in periods - shifts[0]]
-
-
-def _text(label: Any) -> str:
-    return str(label).removesuffix(" 00:00:00")
