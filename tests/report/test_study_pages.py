@@ -10,7 +10,9 @@ from support import AR1, ROOT, SES, STUDY, base_stock, pair, periods, series, wr
 
 import chainsim
 from chainsim.cli import main
+from chainsim.report import digest
 from chainsim.report.finding import finding
+from chainsim.report.html import results_page
 from chainsim.report.network import network_figure
 from chainsim.report.page import Page, Section
 from chainsim.report.strategies import strategies
@@ -207,3 +209,19 @@ def test_a_simulation_shows_in_a_notebook_without_being_advanced():
     simulation.step()
     assert "In period 0, shop met all its demand and ordered 4" in simulation._repr_html_()
     assert simulation.period == 0
+
+
+def test_a_sweep_key_with_one_value_is_said_once_and_gets_no_column():
+    sweep = {"nodes.retailer.review_period": [2], "nodes.retailer.lead_time": [0, 3]}
+    study = Study(chainsim.run(pair({"demand": AR1}, {}, replications=3, sweep=sweep)))
+    tables = digest.tables(study, None)
+    assert all("lead_time" in t.columns and "review_period" not in t.columns for t in tables)
+    assert any("relative to lead_time = 0 " in table.title for table in tables)
+    assert "In every case, nodes.retailer.review_period = 2." in digest.remarks(study)
+
+
+def test_a_saving_from_orders_that_are_never_shipped_is_not_announced_as_real():
+    sweep = {"nodes.manufacturer.sharing": ["nis", {"kind": "uis", "accounting": "demand"}]}
+    scenario = pair({"demand": AR1, "lead_time": 4}, {}, replications=20, sweep=sweep)
+    headline = results_page(chainsim.run(scenario)).finding
+    assert "less than with no sharing, but that is as if the orders" in headline

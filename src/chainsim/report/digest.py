@@ -38,7 +38,9 @@ def tables(study: Study, choice: Strategies | None) -> list[Table]:
 
 def remarks(study: Study) -> list[str]:
     how = "Means over replications, ± half their 95% confidence interval."
-    return [how, *study.results.remarks, *_undefined(study), *_noted(study)]
+    fixed = ", ".join(f"{key} = {value}" for key, value in study.fixed.items())
+    same = [f"In every case, {fixed}."] if fixed else []
+    return [how, *same, *study.results.remarks, *_undefined(study), *_noted(study)]
 
 
 def tier_table(study: Study, most_cases: int) -> Table:
@@ -98,7 +100,7 @@ def comparisons(study: Study) -> Iterator[Table]:
         return
     if any(study.items(case) != study.items(start) for case in study.cases):
         return
-    first = study.described(start)["labels"]
+    first = {key: study.described(start)["labels"][key] for key in keys}
     baseline = {key: first[key] for key in keys if key.endswith(".sharing")} or first
     against = ", ".join(f"{study.short[key]} = {value}" for key, value in baseline.items())
     metrics = [name for name in ("bwr", "rfu", "total_cost") if name in study.metrics]

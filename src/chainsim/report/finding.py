@@ -18,7 +18,7 @@ def finding(study: Study, choice: Strategies | None) -> tuple[str, str]:
         return f"These are some of the results of {study.results.manifest['name']}.", ""
     if choice is None:
         return _state_of_the_chain(study), _costs(study) + _recovery(study)
-    return _verdict(choice), _support(study, choice) + _recovery(study)
+    return _qualified(study, choice, _verdict(choice)), _support(study, choice) + _recovery(study)
 
 
 def best(choice: Strategies) -> Any:
@@ -70,6 +70,18 @@ def _verdict(choice: Strategies) -> str:
     if unshared:
         return f"None of the sharing that was tried makes the chain clearly cheaper{average}."
     return f"No other choice of {name} is clearly cheaper than {base}{average}."
+
+
+def _qualified(study: Study, choice: Strategies, verdict: str) -> str:
+    """A saving that no real supplier could have must not be announced as if one could."""
+    pick = best(choice)
+    base, picked = (
+        "demand" in study.described(case)["uis_accounting"]
+        for case in (choice.options["case"].iloc[0], pick.case)
+    )
+    if picked and not base and (pick.high < 1 or math.isnan(pick.high)):
+        return f"{verdict[:-1]}, but that is as if the orders received did not have to be shipped."
+    return verdict
 
 
 def _support(study: Study, choice: Strategies) -> str:

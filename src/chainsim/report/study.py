@@ -19,7 +19,11 @@ class Study:
     def __init__(self, results: Results) -> None:
         self.results, self.summary = results, results.summary()
         self._scenario = results.manifest["scenario"]
-        self.keys: list[str] = list(self._scenario["cases"][0]["labels"])
+        labels = [case["labels"] for case in self._scenario["cases"]]
+        varied = [key for key, first in labels[0].items() if any(c[key] != first for c in labels)]
+        self.keys: list[str] = varied or list(labels[0])
+        """The sweep keys that tell cases apart. The others are `fixed`, and get no column."""
+        self.fixed = {key: value for key, value in labels[0].items() if key not in self.keys}
         self.cases: list[int] = self.summary["case"].unique().tolist()
         self.nodes: list[str] = self.summary["node"].unique().tolist()
         self.metrics: list[str] = self.summary["metric"].unique().tolist()
