@@ -6,12 +6,16 @@ import shlex
 import shutil
 import sys
 import tomllib
+from dataclasses import fields
 
 import pytest
 from support import ROOT
 
 import chainsim
+from chainsim.allocation.base import AllocationTask, Claims
 from chainsim.cli import main
+from chainsim.metrics.base import Closing
+from chainsim.policies.base import OrderingTask, Outlook
 from docs import make_keys
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -54,7 +58,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_reference_of_keys_is_current():
-    assert make_keys.PAGE.read_text("utf-8") == make_keys.page(), "run python docs/make_keys.py"
+    assert make_keys.PAGE.read_text("utf-8") == make_keys.page(), "run make reference"
 
 
 @pytest.mark.parametrize("name", ["auto_arima", "measure", "plan", "run", "Scenario", "Simulation"])
@@ -62,3 +66,9 @@ def test_docstring_examples(name):
     public = {name: getattr(chainsim, name) for name in chainsim.__all__}
     result = doctest.testmod(sys.modules[public[name].__module__], extraglobs=public)
     assert (result.failed, result.attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize("shown", [Outlook, OrderingTask, Closing, Claims, AllocationTask])
+def test_the_page_on_components_names_all_that_they_are_shown(shown):
+    page = (ROOT / "docs" / "components.md").read_text("utf-8")
+    assert [each.name for each in fields(shown) if not re.search(rf"`{each.name}\b", page)] == []
