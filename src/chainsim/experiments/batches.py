@@ -1,6 +1,5 @@
 """Packing cases and replications into batches, each a pure function of the scenario."""
 
-import gc
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from chainsim.demand.wrappers import is_synthetic
+from chainsim.experiments.garbage import collecting_rarely
 from chainsim.experiments.sizing import (
     Footprint,
     fit_seconds,
@@ -77,8 +77,11 @@ def rough_costs(batches: Iterable[Batch]) -> Iterator[Footprint]:
 
 def run_batch(batch: Batch, collectors: Sequence[CollectorFactory] = ()) -> pa.Table:
     """A row for each case, replication and node, in that order."""
-    # The engine before this one is full of cycles. A full collection pays only if it was large.
-    gc.collect(2 if batch.runs * len(batch.cases[0].nodes) > WORTH_COLLECTING else 1)
+    with collecting_rarely(is_large=batch.runs * len(batch.cases[0].nodes) > WORTH_COLLECTING):
+        return _metrics(batch, collectors)
+
+
+def _metrics(batch: Batch, collectors: Sequence[CollectorFactory]) -> pa.Table:
     lanes = Lanes(batch.cases, batch.replications, batch.start)
     engine, surveys = _started(batch, lanes, collectors)
     for period in range(lanes.periods.train, lanes.periods.end) if surveys else ():

@@ -108,6 +108,7 @@ class Planner:
     def forget_training(self) -> None:
         for desk in self._desks:
             desk.in_training = desk.in_training[:0].copy()
+            desk.forecasts = desk.forecasts.copy()  # A view would keep all of training alive.
 
     def forecasts(self, lane: int) -> Array:
         """One lane's forecast of each coming period."""
