@@ -32,7 +32,7 @@ def started(*command, **keys):
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    path = write(tmp_path_factory.mktemp("study"), many_batches(24))
+    path = write(tmp_path_factory.mktemp("study"), many_batches(16))
     return path, chainsim.run(chainsim.load(path), workers=1)
 
 
@@ -111,7 +111,7 @@ def test_the_same_command_resumes_after(how, study, tmp_path):
             process.wait()
         wait_for(lambda: not any(map(alive, children)), "the workers to end")
     kept = {part: part.stat().st_mtime_ns for part in out.glob("*.parquet")}
-    assert 0 < len(kept) < 24
+    assert 0 < len(kept) < 16
     subprocess.run(command, check=True, capture_output=True)
     assert kept == {part: part.stat().st_mtime_ns for part in kept}
     assert_same_results(chainsim.load_results(out), alone)

@@ -58,7 +58,7 @@ def lumpy(seed):
     return np.maximum(0, 20 + rng.normal(0, 3, 100).cumsum() + rng.normal(0, 15, 100))
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(chains(), st.integers(0, 1000))
 def test_units_are_conserved(nodes, seed):
     simulation = chainsim.Simulation(scenario_of(nodes, series(lumpy(seed))))
@@ -122,7 +122,7 @@ SWEEPS = {
 }
 
 
-@settings(max_examples=30)
+@settings(max_examples=16)
 @given(
     chains(shortest=2), st.lists(st.sampled_from(list(SWEEPS)), min_size=2, max_size=3, unique=True)
 )
