@@ -1,10 +1,14 @@
+import pickle
 from collections import Counter
 
+import numpy as np
+import pandas as pd
 import pytest
-from support import AR1, pair
+from support import AR1, pair, write
 
 import chainsim
 from chainsim.experiments import batches
+from chainsim.experiments.packing import packed
 from chainsim.forecasting.arima import forecasters
 
 SWEEP = {
@@ -44,3 +48,19 @@ def test_cases_share_their_random_numbers():
     standard = (retailer["mean_demand"] - 200) / retailer["nodes.retailer.demand.sigma"]
     assert standard.round(9).groupby(retailer["replication"]).nunique().tolist() == [1, 1, 1]
     assert standard.round(9).nunique() == 3
+
+
+def test_a_batch_travels_with_its_own_items_only(tmp_path):
+    values = np.random.default_rng(0).uniform(50, 150, (2, 200, 40))
+    rows = "".join(f"{shop},p{item},{t},{y}\n" for (shop, item, t), y in np.ndenumerate(values))
+    path = write(tmp_path, "shop,product,week,sales\n" + rows, "sales.csv")
+    stores = {"members": "shop", "supplier": "depot"}
+    stores["demand"] = {"kind": "file", "path": path, "item": "product"}
+    keys = {"defaults": {"forecaster": "ses"}, "sweep": {"defaults.sharing": ["nis", "uis"]}}
+    cases = chainsim.Scenario(groups={"shop": stores}, nodes={"depot": {}}, **keys).cases
+    batch = batches.Batch(cases, [3, 150, 151], 0)
+    sent = pickle.dumps(packed(batch))
+    assert len(sent) < values.nbytes / 5
+    arrived = pickle.loads(sent)
+    assert arrived.cases[0].items[150] == "p150"
+    pd.testing.assert_frame_equal(*(batches.run_batch(b).to_pandas() for b in (arrived, batch)))

@@ -83,6 +83,7 @@ def test_a_node_table_sets_any_key_by_its_path_or_as_an_object():
             "Node": ["shop", "WH"],
             "demand": [NORMAL, None],
             "policy": ["r_q", None],
+            "Notes": ["In town", None],
             "policy.quantity": [60, None],
             "suppliers.WH.Lead time": [3, None],
         }

@@ -53,7 +53,7 @@ def read_frame(frame: pd.DataFrame) -> Grid:
         kept = [level for level in levels if level.name is None or level.name not in frame.columns]
         columns = [*((level.name, level) for level in kept), *columns]
     if not columns:
-        raise InputError("it has no columns; give a header, then one row per period")
+        raise InputError("it has no columns; give a header, then the rows under it")
     check_shape(height := len(frame) + 1, len(columns))
     parts = []
     for name, values in columns:

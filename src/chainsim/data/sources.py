@@ -71,5 +71,5 @@ def from_bytes(raw: bytes, path: Path, options: ReadOptions, *, first_sheet: boo
 
 def _with_rows(grid: Grid) -> Grid:
     if len(grid) < 2:
-        raise InputError("it has no rows of data; give a header, then one row per period")
+        raise InputError("it has no rows of data; give a header, then the rows under it")
     return grid

@@ -59,7 +59,7 @@ def read_workbook(raw: bytes, sheet: str | None, *, first: bool) -> tuple[Grid, 
     filled = [name for name, grid in grids.items() if len(grid) > 1]
     tables = [name for name in filled if (grids[name].kinds == Kind.NUMBER).any()] or filled
     if not tables:
-        raise InputError("it has no rows of data; give a header, then one row per period")
+        raise InputError("it has no rows of data; give a header, then the rows under it")
     if len(tables) > 1 and not first:
         raise InputError(f"{len(tables)} sheets hold tables; {set_to('sheet', *tables[:12])}")
     name = (filled if first else tables)[0]

@@ -1,6 +1,7 @@
 """Demand that was recorded: a list of values, or the items of a file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -83,7 +84,7 @@ class DemandFile(ReadOptions, Recorded):
 
     @cached_property
     def whole(self) -> Stores:
-        """Read once, and sent to workers with the scenario: they need not see the file."""
+        """Read once. Workers are sent their items, and need not see the file."""
         options, columns = self, list(self.where or ())
         if columns and self.item is not None:
             items = [self.item] if isinstance(self.item, str) else self.item
@@ -103,6 +104,23 @@ class DemandFile(ReadOptions, Recorded):
     def panel(self) -> Panel:
         return self.whole.panel(self.where or {})
 
+    @cached_property
+    def _rows(self) -> dict[int, int]:
+        """The row of each item, where that is not its number."""
+        return {}
+
+    def only(self, replications: Sequence[int]) -> Self:
+        """A copy that can generate these items and holds no others, to send to a worker."""
+        panel, rows, copy = self.panel, list(replications), self.model_copy()
+        items = [""] * (max(rows) + 1)
+        for row in rows:
+            items[row] = panel.items[row]
+        kept = {name: getattr(panel, name)[rows] for name in ("values", "recorded", "starts")}
+        copy.__dict__["panel"] = replace(panel, items=items, ids=panel.ids[:0], **kept)
+        copy.__dict__["_rows"] = {row: at for at, row in enumerate(rows)}
+        del copy.__dict__["whole"]
+        return copy
+
     def __hash__(self) -> int:
         return hash((self.path, *(self.where or {}).items()))
 
@@ -117,4 +135,5 @@ class DemandFile(ReadOptions, Recorded):
         return int(self.panel.values.shape[1])
 
     def generate(self, streams: Streams, periods: int) -> Realisation:
-        return Realisation([self.panel.values[list(streams.replications), :periods]])
+        rows = [self._rows.get(replication, replication) for replication in streams.replications]
+        return Realisation([self.panel.values[rows, :periods]])

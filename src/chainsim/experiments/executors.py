@@ -21,6 +21,7 @@ import pyarrow as pa
 
 from chainsim.errors import InputError, RunError
 from chainsim.experiments.batches import Batch, rough_costs, run_batch
+from chainsim.experiments.packing import packed
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.layers import COMPONENT_KEYS
 
@@ -65,7 +66,7 @@ def _through(
     running: dict[Future[pa.Table], int] = {}
     while True:
         for number, batch in islice(waiting, max(0, 2 * slots() - len(running))):
-            running[executor.submit(work, batch, collectors)] = number
+            running[executor.submit(work, packed(batch), collectors)] = number
         if not running:
             return
         for future in wait(running, timeout=5, return_when=FIRST_COMPLETED).done:

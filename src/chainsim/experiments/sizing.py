@@ -8,7 +8,7 @@ from chainsim.scenario.case import Case
 from chainsim.scenario.sites import Site
 from chainsim.simulation.lanes import Lanes, identity
 
-SECONDS_PER_NODE, SECONDS_PER_FORECAST, SECONDS_PER_LINK = 3e-5, 2e-5, 5e-6
+SECONDS_PER_NODE, SECONDS_PER_FORECAST, SECONDS_PER_LINK = 4e-5, 5e-5, 1.5e-5
 """For one period, however many lanes it has."""
 SECONDS_PER_LANE, SECONDS_PER_ROW, SECONDS_PER_STEP = 2.5e-8, 3e-8, 1e-8
 """In one period: for each link of each lane, each distinct forecast, and each step of it."""

@@ -18,6 +18,7 @@ from chainsim.spec import choose_from, listed
 
 TEXT_KEYS = {"node", "supplier", "customer", "group", "part"}
 FILE_KEYS = {"path", "sheet", "item", "period", "quantity", "where"}
+NOTES = {"comment", "description", "notes", "remarks"}
 NUMBER = re.compile(r"[-+−]?[0-9.,' \xa0]*[0-9][.,]?([eE][-+]?[0-9]+)?")
 
 
@@ -67,7 +68,9 @@ def _rows(key: str, source: Any, names: list[str]) -> Iterator[tuple[str, dict[s
             raise InputError(f"{file}: it {problem}")
         most = MOST_NODES if key == "node_table" else MOST_LINKS
         check_size(f"{file}: it", len(table), most, "has {} rows", "join alike nodes into one")
-        columns = {column: _values(table, column) for column in table.columns}
+        columns = {
+            column: _values(table, column) for column in table.columns if column not in NOTES
+        }
     except InputError as error:
         raise SettingError(key, f"reads {error}") from None
     for at, line in enumerate(table.index):
