@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +11,12 @@ from chainsim.compiled import kernel
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-Values = TypeVar("Values", Array, Mask)
 
 ROUNDING = 1e-9
 """A quantity this small, relative to those it was computed from, counts as zero."""
 
 
-def read_only(values: Values) -> Values:
+def read_only(values: Array) -> Array:
     """A view for a component, which must not be able to change the engine's own numbers."""
     view = values.view()
     view.setflags(write=False)

@@ -84,11 +84,12 @@ def run_batch(batch: Batch, collectors: Sequence[CollectorFactory] = ()) -> pa.T
 def _metrics(batch: Batch, collectors: Sequence[CollectorFactory]) -> pa.Table:
     lanes = Lanes(batch.cases, batch.replications, batch.start)
     engine, surveys = _started(batch, lanes, collectors)
-    for period in range(lanes.periods.train, lanes.periods.end) if surveys else ():
-        engine.run(until=period + 1)
-        for survey in surveys:
-            survey.observe(period)
-    if not surveys:
+    if surveys:
+        for period in range(lanes.periods.train, lanes.periods.end):
+            engine.run(until=period + 1)
+            for survey in surveys:
+                survey.observe(period)
+    else:
         engine.run()
     names = list(engine.agents)
     metrics = [engine.metrics(name, [each.metrics(name) for each in surveys]) for name in names]

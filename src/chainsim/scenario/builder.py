@@ -75,7 +75,7 @@ class CaseBuilder:
             placed = network, sites, settings.disruptions, origins
             case = Case(index, labels, settings.seed, timeline, nodes, *placed, starts, remarks)
             check_workload(case, self._cases)
-            check_supplied(sites, network, timeline, starts)
+            check_supplied(case)
         return case
 
     def _node(self, name: str, table: Any) -> Node:

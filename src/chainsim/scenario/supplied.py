@@ -1,24 +1,16 @@
 """Checking, before anything runs, that supplied forecasts cover a case."""
 
-from collections.abc import Mapping, Sequence
-
-from chainsim.demand.recorded import DemandFile
 from chainsim.errors import InputError, SettingError
 from chainsim.forecasting.refit import unwrapped
 from chainsim.forecasting.supplied.forecaster import Supplied
 from chainsim.forecasting.supplied.lookup import Lookup
-from chainsim.scenario.network import Network
-from chainsim.scenario.sites import Sites
-from chainsim.scenario.timeline import Timeline, training_windows
+from chainsim.scenario.case import Case
+from chainsim.scenario.timeline import training_windows
 from chainsim.sharing.multivariate import ForecastSharing
 
 
-def check_supplied(
-    sites: Sites,
-    network: Network,
-    timeline: Timeline,
-    starts: Mapping[int, Sequence[int]],
-) -> None:
+def check_supplied(case: Case) -> None:
+    sites, timeline = case.sites, case.periods
     for name, site in sites.items():
         node = site.node
         forecaster, place = unwrapped(node.forecaster), f"nodes.{name}.forecaster"
@@ -27,15 +19,14 @@ def check_supplied(
         if isinstance(node.sharing, ForecastSharing):
             problem = "is supplied, but fis must also forecast point-of-sale data"
             raise SettingError(place, f'{problem}; use another forecaster, or sharing = "mis"')
-        demands, table = (sites[store].node.demand for store in network.stores), forecaster.table
-        items = next((each.panel.items for each in demands if isinstance(each, DemandFile)), [])
+        items, table = case.items or [], forecaster.table
         if len(items) > 1 and table.items is None:
             problem = f"names no items, but the demand file has {len(items):,}"
             raise SettingError(place, f"{problem}; give the forecasts of each by its name")
-        for start, replications in starts.items():
+        for start, replications in case.starts.items():
             wanted = replications if table.items else replications[:1]
             names = [items[each] if items else str(each) for each in wanted]
-            first = training_windows(sites, network, timeline.train, start)[name].first
+            first = training_windows(sites, case.network, timeline.train, start)[name].first
             try:
                 lookup = Lookup(table, names, site.calendar)
                 for period in range(first, timeline.end):

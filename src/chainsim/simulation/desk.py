@@ -51,8 +51,7 @@ class Desk:
         number = dict(zip(members, demands.numbers, strict=True))
         self.row, self.level_row = lanes.of(demands.numbers), lanes.of(levels.numbers)
         self._lanes = lanes.of(demands.firsts)
-        rows = as_selection(lanes.of([number[first] for first in levels.firsts]))
-        self._row_of_level = rows
+        self._row_of_level = as_selection(lanes.of([number[first] for first in levels.firsts]))
 
         place = seat.name, site, lanes.network, self._lanes, self.steps
         self._view = View(*place, training.history, self.window.first)

@@ -133,6 +133,8 @@ class Lanes:
             below = [orders[edge.customer] for edge in network.edges[name]]
             keys = list(zip(self.market_numbers(name).numbers, *below, strict=True))
             numbers[name] = distinct(self.positions, keys.__getitem__).numbers
+            if not network.graph.in_degree(name):
+                continue  # No node sees its orders.
             decided = [
                 at if name in losing else self._orders_key(at, name, demand)
                 for at, demand in enumerate(numbers[name])
