@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-KERNELS := $(shell grep -rl --include='*.py' 'chainsim.compiled' src)
+KERNELS := $(shell grep -rl --include='*.py' 'chainsim.base.kernels' chainsim)
 
 STUDIES := chapter2 chapter3 chapter4 prak babai trapero methods orange_juice
 
@@ -50,5 +50,5 @@ $(STUDIES:=-quick): $(READY)
 
 # Numba does not notice when a kernel that a cached one calls has changed in another file.
 $(READY): .venv/.installed $(KERNELS)
-	find src -name '*.nb[ic]' -delete
+	find chainsim -name '*.nb[ic]' -delete
 	touch $@

@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass, replace
 
 import chainsim
-from chainsim.arrays import Array
+from chainsim.base.arrays import Array
 from chainsim.policies.base import OrderingTask, Outlook, Rule
 from chainsim.policies.order_up_to import OrderUpTo
 

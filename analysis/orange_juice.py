@@ -5,7 +5,7 @@ import pandas as pd
 
 import chainsim
 from analysis.replication import Replication, interval, orange_juice
-from chainsim.experiments.statistics import ratio_of_geometric_means
+from chainsim.experiments.tables.statistics import ratio_of_geometric_means
 
 SHARING = "defaults.sharing"
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 import chainsim
 from chainsim.cli.progress import compile_notice, progress_bar
-from chainsim.experiments.statistics import half_width
+from chainsim.experiments.tables.statistics import half_width
 from chainsim.metrics.base import CollectorFactory
 
 ROOT = Path(__file__).parents[1]

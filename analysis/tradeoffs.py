@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from chainsim.experiments.statistics import half_width
+from chainsim.experiments.tables.statistics import half_width
 
 TARGET = "nodes.shop.service_level"
 BASELINE = "Kernel"

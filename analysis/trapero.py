@@ -13,10 +13,10 @@ import chainsim
 from analysis import tradeoffs
 from analysis.replication import Replication, orange_juice
 from analysis.tradeoffs import TARGET, plus_minus
+from chainsim.base.random_streams import Streams
 from chainsim.metrics.base import Closing, CollectorFactory, Terms
 from chainsim.metrics.newsvendor import Newsvendor
-from chainsim.randomness import Streams
-from chainsim.safety_stock.diagnostics import error_diagnostics
+from chainsim.safety_stock.errors.diagnostics import error_diagnostics
 
 DISTRIBUTIONS = ["Normal", "Log-normal", "Gamma"]
 IMA = {"kind": "arima", "d": 1, "ma": [-0.75], "mean": 50, "sigma": 2}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import chainsim
-from chainsim.arrays import Array
+from chainsim.base.arrays import Array
 from chainsim.forecasting.ets.model import RollingEts
 from chainsim.forecasting.ets.selection import auto_ets
 

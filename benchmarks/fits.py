@@ -11,7 +11,7 @@ import chainsim
 from benchmarks.accuracy import reference_series
 from benchmarks.measuring import best_seconds
 from benchmarks.peers import MISSING, seconds_per_fit
-from chainsim.arrays import Array
+from chainsim.base.arrays import Array
 from chainsim.forecasting.ets.selection import auto_ets
 
 OURS = {"arima": chainsim.auto_arima, "ets": auto_ets}

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from chainsim.arrays import Array
+from chainsim.base.arrays import Array
 
 HERE = Path(__file__).parent
 

@@ -12,7 +12,7 @@ import pyarrow
 from pyarrow import csv
 
 from benchmarks.peers import MISSING, seconds_per_fit
-from chainsim.arrays import Array
+from chainsim.base.arrays import Array
 
 WEEKS, SIZES, SAMPLE = 156, (10_000, 100_000), 40
 

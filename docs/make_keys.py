@@ -7,11 +7,11 @@ from pathlib import Path
 
 from pydantic.fields import FieldInfo
 
+from chainsim.base.settings import Spec
 from chainsim.policies.adjustments import OverOrdering
-from chainsim.scenario.links import LinkKeys
-from chainsim.scenario.node import Node
-from chainsim.scenario.settings import Periods, Settings
-from chainsim.spec import Spec
+from chainsim.scenario.keys.links import LinkKeys
+from chainsim.scenario.keys.node import Node
+from chainsim.scenario.keys.settings import Periods, Settings
 
 if not __package__:  # Run as a script.
     sys.path[0] = str(Path(__file__).parents[1])

@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 
 from chainsim.allocation import ALLOCATIONS
 from chainsim.allocation.base import Allocation
+from chainsim.base.settings import Role, Spec
 from chainsim.demand import DEMANDS
 from chainsim.demand.base import Demand
 from chainsim.forecasting import FORECASTERS
@@ -19,16 +20,15 @@ from chainsim.policies import POLICIES
 from chainsim.policies.base import Policy
 from chainsim.safety_stock import SAFETY_STOCKS
 from chainsim.safety_stock.base import SafetyStock
-from chainsim.scenario.disruptions import DISRUPTIONS, Disruption
-from chainsim.scenario.lead_time import LEAD_TIMES, LONGEST, RandomLeadTime
+from chainsim.scenario.keys.disruptions import DISRUPTIONS, Disruption
+from chainsim.scenario.keys.lead_time import LEAD_TIMES, LONGEST, RandomLeadTime
+from chainsim.scenario.keys.node import Node
+from chainsim.scenario.keys.settings import Settings
 from chainsim.scenario.limits import MOST_NODES
-from chainsim.scenario.node import Node
-from chainsim.scenario.settings import Settings
 from chainsim.sharing import SHARINGS
 from chainsim.sharing.base import Sharing
-from chainsim.spec import Role, Spec
 
-FILE = Path(__file__).parents[1] / "src" / "chainsim" / "scenario" / "schema.json"
+FILE = Path(__file__).parents[1] / "chainsim" / "scenario" / "schema.json"
 ROLES = {
     RandomLeadTime: ("lead_time", LEAD_TIMES),
     Demand: ("demand", DEMANDS),

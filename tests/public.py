@@ -15,6 +15,8 @@ from chainsim.simulation.state import AgentState
 from docs import make_commands, make_schema
 
 LIST = Path(__file__).with_name("public.txt")
+COMPONENTS = Path(__file__).parents[1] / "docs" / "components.md"
+MADE_BY_CHAINSIM = ("Results", "Measurement", "Plan", "AgentState")
 RETURNED = {"auto_arima()": ArimaModel, "Simulation[node]": AgentState}
 
 
@@ -51,6 +53,19 @@ def of_class(name, kind, is_made_by_users=True):
             yield f"{name}.{key}"
 
 
+def for_components():
+    """The protocols, their traits, and the objects that components are handed."""
+    page = COMPONENTS.read_text("utf-8")
+    return re.findall(r"`(\w+)`", page.partition("## Types")[2].partition("\n## ")[0])
+
+
+def of_component_class(name, kind):
+    """Only the members that the manual names are promised."""
+    named = set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", COMPONENTS.read_text("utf-8")))))
+    members = {*inspect.get_annotations(kind), *vars(kind)}
+    yield from [name, *(f"{name}.{member}" for member in members & named)]
+
+
 def is_error(kind):
     return issubclass(kind, Exception)
 
@@ -62,8 +77,10 @@ def in_python():
             for key, function in inspect.getmembers(value, inspect.isfunction):
                 if function.__module__ == value.__name__ and not key.startswith("_"):
                     yield from of_function(f"{name}.{key}", function)
+        elif inspect.isclass(value) and name in for_components():
+            yield from of_component_class(name, value)
         elif inspect.isclass(value):
-            yield from of_class(name, value, name not in ("Results", "Measurement", "Plan"))
+            yield from of_class(name, value, name not in MADE_BY_CHAINSIM)
         else:
             yield from of_function(name, value)
     for name, kind in RETURNED.items():

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chainsim
+from chainsim.data.history.panel import to_panel
 from chainsim.data.options import ReadOptions
-from chainsim.data.panel import to_panel
 from chainsim.data.reader import read_records
 
 SAMPLES = [path.read_bytes() for path in sorted(Path(__file__).with_name("files").glob("[!.]*"))]

@@ -7,9 +7,9 @@ import typer
 
 from chainsim import InputError
 from chainsim.cli.reading import reads_demand
+from chainsim.data.history.panel import to_panel
 from chainsim.data.keys import KEYS
 from chainsim.data.options import ReadOptions
-from chainsim.data.panel import to_panel
 from chainsim.data.reader import read_records
 from chainsim.data.tables import numbers_in, read_table
 

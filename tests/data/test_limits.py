@@ -16,7 +16,7 @@ import pytest
 import xlsxwriter
 
 import chainsim
-from chainsim.data import delimited, grid
+from chainsim.data.cells import delimited, grid
 from chainsim.data.limits import MOST_BYTES
 
 SHEET, STRINGS = "xl/worksheets/sheet1.xml", "xl/sharedStrings.xml"

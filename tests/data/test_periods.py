@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import chainsim
+from chainsim.data.history.panel import to_panel
 from chainsim.data.options import ReadOptions
-from chainsim.data.panel import to_panel
 from chainsim.data.reader import read_records
 
 

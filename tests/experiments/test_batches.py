@@ -7,8 +7,8 @@ import pytest
 from support import AR1, pair, write
 
 import chainsim
-from chainsim.experiments import batches
-from chainsim.experiments.packing import packed
+from chainsim.experiments.running import batches
+from chainsim.experiments.running.packing import packed
 from chainsim.forecasting.arima import forecasters
 
 SWEEP = {

@@ -5,8 +5,8 @@ from scipy import stats
 from support import AR1, SES, pair
 
 import chainsim
-from chainsim.experiments import batches
-from chainsim.experiments.statistics import ratio_of_geometric_means
+from chainsim.experiments.running import batches
+from chainsim.experiments.tables.statistics import ratio_of_geometric_means
 
 SHARING, LEAD_TIME = "nodes.manufacturer.sharing", "nodes.retailer.lead_time"
 

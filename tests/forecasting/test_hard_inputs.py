@@ -127,7 +127,7 @@ def test_any_series_gets_finite_orders(shape, forecaster):
 def test_it_runs_where_numba_has_nowhere_to_cache():
     """Numba is left only its locator for notebooks, which finds no place for an installed file."""
     script = (
-        "import numpy, chainsim.arrays as a;"
+        "import numpy, chainsim.base.arrays as a;"
         "print(a.sum_last_axis(numpy.ones((1, 3))), a._sum_rows.stats.cache_path)"
     )
     nowhere = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}

@@ -55,7 +55,7 @@ def test_optional_methods_are_there_only_if_the_forecaster_has_them():
     assert model.psi_weights(2).tolist() == [[1, 0.25]]
     assert model.level_variance() == pytest.approx(0.25 / 1.75, abs=1e-3)
     assert model.describe(0) == "exponential smoothing, alpha=0.250, refitted every 3 period(s)"
-    assert not hasattr(roll(refit("croston"), np.arange(12), 5)[0], "psi_weights")
+    assert roll(refit("croston"), np.arange(12), 5)[0].psi_weights is None
 
 
 def test_any_forecaster_can_be_refitted_in_a_chain_and_swept():

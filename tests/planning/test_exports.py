@@ -8,7 +8,7 @@ from planning_support import sales
 import chainsim
 from chainsim.data.options import ReadOptions
 from chainsim.data.reader import read_records
-from chainsim.report.plan_text import print_plan
+from chainsim.report.plan.text import print_plan
 
 
 def lines(days, item="007", **more):

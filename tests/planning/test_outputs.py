@@ -11,10 +11,10 @@ from browsing import AWKWARD
 from planning_support import sales, seasonal
 
 import chainsim
+from chainsim.base.errors import RunError
 from chainsim.cli import main
-from chainsim.errors import RunError
-from chainsim.report.files import write_table
-from chainsim.report.plan_files import check_folder
+from chainsim.report.parts.files import write_table
+from chainsim.report.plan.files import check_folder
 
 NAMES = [*AWKWARD, "007", "NA", "<r>x</r>", 'a,"b"']
 FILES = ["backtest.csv", "plan.csv", "plan.xlsx", "report.html"]

@@ -5,10 +5,10 @@ import pytest
 from browsing import AWKWARD
 
 from chainsim import InputError
-from chainsim.report.figure import BLUE, figure
-from chainsim.report.files import write_page
-from chainsim.report.page import Fact, Page, Section
-from chainsim.report.table import Table, number
+from chainsim.report.parts.figure import BLUE, figure
+from chainsim.report.parts.files import write_page
+from chainsim.report.parts.page import Fact, Page, Section
+from chainsim.report.parts.table import Table, number
 
 NAMES = [*AWKWARD, "_x", "$\\no{", "倉庫"]
 

@@ -10,14 +10,14 @@ from support import AR1, ROOT, SES, STUDY, base_stock, pair, periods, series, wr
 
 import chainsim
 from chainsim.cli import main
-from chainsim.report import digest
-from chainsim.report.finding import finding
-from chainsim.report.html import results_page
-from chainsim.report.network import network_figure
-from chainsim.report.page import Page, Section
-from chainsim.report.strategies import strategies
-from chainsim.report.study import Study
-from chainsim.report.terminal import print_summary
+from chainsim.report.parts.page import Page, Section
+from chainsim.report.run import digest
+from chainsim.report.run.finding import finding
+from chainsim.report.run.network import network_figure
+from chainsim.report.run.page import results_page
+from chainsim.report.run.strategies import strategies
+from chainsim.report.run.study import Study
+from chainsim.report.run.terminal import print_summary
 
 RELEASED = ROOT / "tests" / "formats" / "1" / "results"
 NOISY = {"kind": "normal", "mean": 50, "sigma": 8}

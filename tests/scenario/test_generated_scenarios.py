@@ -15,7 +15,7 @@ from support import write
 
 import chainsim
 from chainsim.cli.options import parse_changes
-from chainsim.experiments.statistics import ratio_of_geometric_means
+from chainsim.experiments.tables.statistics import ratio_of_geometric_means
 
 SEEDS = range(*map(int, os.environ.get("CHAINSIM_FUZZ", "0:120").split(":")))
 UNDEFINED = {"bwr", "rfu", "nsamp", "cum_rmse", "fill_rate", "cycle_service_level"}

@@ -139,7 +139,7 @@ def test_a_million_items_in_a_network_with_a_sweep_are_allowed():
 
 
 def test_many_stores_under_a_long_chain_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("chainsim.scenario.network.MOST_SERVED", 1000)
+    monkeypatch.setattr("chainsim.scenario.structure.network.MOST_SERVED", 1000)
     text = chain(40) + STORES.replace("[nodes.depot]\n", "").replace("depot", "n0") + "members = 29"
     with pytest.raises(chainsim.InputError, match="1,230 pairs of a node and a store"):
         chainsim.load(write(tmp_path, text))

@@ -67,7 +67,9 @@ def test_the_schema_is_current_and_valid():
 
 
 def test_the_schema_accepts_every_scenario_of_the_project():
-    files = [path for top in ("scenarios", "src", "tests") for path in (ROOT / top).rglob("*.toml")]
+    files = [
+        path for top in ("scenarios", "chainsim", "tests") for path in (ROOT / top).rglob("*.toml")
+    ]
     texts = [uncommented(TEXT), *(path.read_text("utf-8") for path in files)]
     for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         texts += re.findall(r"^```toml\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.M)

@@ -10,11 +10,11 @@ from support import SES, pair
 
 import chainsim
 from chainsim.demand import DEMANDS
-from chainsim.experiments.batches import Batch, run_batch
+from chainsim.experiments.running.batches import Batch, run_batch
 from chainsim.forecasting import FORECASTERS
 from chainsim.policies import POLICIES
 from chainsim.safety_stock import SAFETY_STOCKS
-from chainsim.scenario.lead_time import LEAD_TIMES
+from chainsim.scenario.keys.lead_time import LEAD_TIMES
 from chainsim.sharing import SHARINGS
 from chainsim.simulation.market import Market
 

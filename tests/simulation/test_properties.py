@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import AR1, SES, STRATEGIES, base_stock, of, pair, periods, series
 
 import chainsim
-from chainsim.experiments.batches import Batch, run_batch
+from chainsim.experiments.running.batches import Batch, run_batch
 
 WINDOWS = (70, 5, 25)
 FORECASTERS = [

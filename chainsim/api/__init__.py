@@ -1,0 +1,1 @@
+"""The questions that a user puts to chainsim, from end to end, and the results that they return."""

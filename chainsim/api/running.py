@@ -1,0 +1,90 @@
+"""Running a study from end to end: batches, storage and reports."""
+
+import os
+from collections.abc import Callable, Sequence
+from contextlib import closing
+
+import numpy as np
+import pyarrow as pa
+
+from chainsim.api.results import Results, load_results
+from chainsim.base.errors import InputError
+from chainsim.data.cells.text import as_path
+from chainsim.experiments.running.batches import plan_batches
+from chainsim.experiments.running.executors import run_batches
+from chainsim.experiments.storage.manifest import describe_study
+from chainsim.experiments.storage.store import REPORT, SUMMARY, open_store
+from chainsim.metrics.base import CollectorFactory
+from chainsim.report.parts.spreadsheet import to_csv
+from chainsim.report.run.page import results_page
+from chainsim.report.run.sample import sample
+from chainsim.scenario.scenario import Scenario, require_scenario
+
+
+def run(
+    scenario: Scenario,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    collectors: Sequence[CollectorFactory] = (),
+    progress: Callable[[int, int], None] | None = None,
+) -> Results:
+    """Run every replication of every case.
+
+    The numbers do not depend on the workers, or on how often the run was interrupted.
+
+    Args:
+        scenario: The study.
+        out: A folder for the results, the summary and the report. A run that was cut short
+            there is resumed. Without it, results stay in memory.
+        workers: Local processes. By default all cores, unless the study is small.
+        scheduler: The address of a Dask scheduler, to run there instead.
+        collectors: Your own collector classes, whose metrics are added to the results.
+        progress: Called with the runs finished and the runs in all, at the start and after
+            each batch.
+
+    Raises:
+        InputError: If `out` holds another study, or another run is writing to it.
+        RunError: If the disk is full or workers keep dying. Finished batches are kept.
+
+    Example:
+        >>> demand = {"kind": "series", "values": [4, 4, 4, 4]}
+        >>> shop = Node(demand=demand, policy={"kind": "base_stock", "level": 10})
+        >>> run(Scenario(nodes={"shop": shop})).metrics["holding_cost"].tolist()
+        [6.0]
+    """
+    require_scenario(scenario)
+    collectors = [collectors] if callable(collectors) else list(collectors)
+    if not all(map(callable, collectors)):
+        raise InputError("collectors holds an object; give its class, which is made for each node")
+    if workers is not None and (not isinstance(workers, int | np.integer) or workers < 1):
+        raise InputError(f"workers is {workers!r}; give a whole number, 1 or more")
+    if workers is not None and scheduler is not None:
+        raise InputError("workers has no effect with a scheduler, which has its own; give only one")
+    batches = plan_batches(scenario.cases)
+    manifest = describe_study(scenario, batches, collectors)
+    tell = progress or (lambda done, total: None)
+
+    def execute(finished: set[int], keep: Callable[[int, pa.Table], None]) -> None:
+        left = {number: batch for number, batch in enumerate(batches) if number not in finished}
+        total = sum(batch.runs for batch in batches)
+        done = total - sum(batch.runs for batch in left.values())
+        tell(done, total)
+        with closing(run_batches(left, collectors, workers, scheduler)) as tables:
+            for number, table in tables:
+                keep(number, table)
+                done += batches[number].runs
+                tell(done, total)
+
+    if out is None:
+        parts: dict[int, pa.Table] = {}
+        execute(set(), parts.__setitem__)
+        return Results(manifest, [parts[number] for number in range(len(batches))])
+    with open_store(as_path("out", out), manifest) as store:
+        if len(store.finished) < store.manifest["batches"]:
+            execute(set(store.finished), store.write_part)
+        results = load_results(out)
+        store.write_text(SUMMARY, to_csv(results.summary()))
+        store.write_text(REPORT, results_page(results, sample(scenario, manifest)).html())
+    return results

@@ -1,0 +1,80 @@
+"""`chainsim plan`."""
+
+import re
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from chainsim.cli.reading import reads_demand
+
+
+@reads_demand
+def plan(
+    sales: Annotated[Path, typer.Argument(help="Your sales: CSV, TSV, xlsx or Parquet.")],
+    reading: dict[str, Any],
+    lead_time: Annotated[
+        str | None,
+        typer.Option(
+            metavar="L",
+            help="In the file's periods: days for single sales, unless --frequency says otherwise. "
+            "Needed unless it is in the item table.",
+        ),
+    ] = None,
+    service_level: Annotated[
+        str, typer.Option(metavar="P", help="The share of cycles that end without a shortage.")
+    ] = "0.95",
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="For plan.csv, plan.xlsx, backtest.csv and report.html."),
+    ] = None,
+    review_period: Annotated[int, typer.Option(metavar="R", help="Periods between orders.")] = 1,
+    item_table: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Lead time, target, cost, pack size and stock by item."),
+    ] = None,
+    promotion: Annotated[
+        list[str] | None,
+        typer.Option(metavar="C", help="A column known in advance; repeat it for several."),
+    ] = None,
+    forecast: Annotated[
+        str | None, typer.Option(metavar="C", help="The column of your own forecasts.")
+    ] = None,
+    season_length: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Periods in a season, or 1; found if left out."),
+    ] = None,
+) -> None:
+    """Recommend safety stocks from your own sales, and test them on the last quarter."""
+    from chainsim.api import planning
+    from chainsim.cli.progress import compile_notice
+    from chainsim.report.plan.text import print_plan
+
+    with compile_notice():
+        planned = planning.plan(
+            sales,
+            None if lead_time is None else _number(lead_time),
+            _number(service_level),
+            review_period=review_period,
+            item_table=item_table,
+            promotion=promotion,
+            forecast=forecast,
+            season_length=season_length,
+            out=out,
+            **reading,
+        )
+    print_plan(planning.recommendation_of(planned))
+    if out is None:
+        print("Add --out DIR to keep the plan of every item, and the report.")
+    else:
+        print(f"plan.csv, plan.xlsx, backtest.csv and report.html are in {out}.")
+
+
+def _number(text: str) -> Any:
+    """Also `95%` and `0,95`. Anything else is left for `plan` to refuse, with the mend."""
+    try:
+        number = Decimal(re.sub(r",(?=[0-9]{1,2}%?$)|(?<=^0),", ".", text).removesuffix("%"))
+        return float(number / 100 if text.endswith("%") else number)
+    except (ArithmeticError, ValueError):
+        return text

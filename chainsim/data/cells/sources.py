@@ -1,0 +1,75 @@
+"""Any source as a grid of cells. A file's kind comes from its content, never from its name."""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from chainsim.base.errors import InputError
+from chainsim.data.cells.delimited import read_delimited
+from chainsim.data.cells.frames import read_frame, read_parquet
+from chainsim.data.cells.grid import Grid
+from chainsim.data.cells.text import as_path, blaming, find_encoding, read_bytes
+from chainsim.data.cells.workbook import read_workbook
+from chainsim.data.options import ReadOptions
+
+Source = str | os.PathLike[str] | pd.DataFrame
+FRAME = Path("the table")
+OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook; save it as xlsx",
+    b"\x1f\x8b": "compressed; unpack it",
+    b"%PDF-": "a PDF; export its table as CSV or xlsx",
+    b"<?xml": "XML; open it in a spreadsheet, and save it as xlsx",
+    b"<html": "a web page; open it in a spreadsheet, and save it as xlsx",
+    b"<!DOCTYPE": "a web page; open it in a spreadsheet, and save it as xlsx",
+}
+
+
+class Loaded(NamedTuple):
+    path: Path
+    grid: Grid
+    sha256: str
+    remark: str
+
+
+def name_of(source: Source) -> Path:
+    return FRAME if isinstance(source, pd.DataFrame) else as_path("path", source)
+
+
+def load(source: Source, options: ReadOptions, *, first_sheet: bool = False) -> Loaded:
+    if not isinstance(source, pd.DataFrame):
+        path = name_of(source)
+        return from_bytes(read_bytes(path), path, options, first_sheet=first_sheet)
+    with blaming(FRAME):
+        options.refuse("this is a DataFrame", "sheet", "encoding", "separator")
+        grid = _with_rows(read_frame(source))
+    content = hashlib.sha256(grid.codes.tobytes())
+    for buffer in grid.texts.buffers()[1:]:
+        content.update(buffer)
+    return Loaded(FRAME, grid, content.hexdigest(), "")
+
+
+def from_bytes(raw: bytes, path: Path, options: ReadOptions, *, first_sheet: bool) -> Loaded:
+    with blaming(path):
+        for opening, problem in OTHER_FORMATS.items():
+            if raw.startswith(opening):
+                raise InputError(f"it is {problem}")
+        if raw.startswith(b"PK\x03\x04"):
+            options.refuse("this is a workbook", "encoding", "separator")
+            grid, remark = read_workbook(raw, options.sheet, first=first_sheet)
+        elif raw.startswith(b"PAR1") and b"\0" in raw:
+            options.refuse("this is a Parquet file", "sheet", "encoding", "separator")
+            grid, remark = read_parquet(raw), ""
+        else:
+            options.refuse("this is a text file", "sheet")
+            encoding, remark = find_encoding(raw, options.encoding)
+            grid = read_delimited(raw, encoding, options.separator)
+        return Loaded(path, _with_rows(grid), hashlib.sha256(raw).hexdigest(), remark)
+
+
+def _with_rows(grid: Grid) -> Grid:
+    if len(grid) < 2:
+        raise InputError("it has no rows of data; give a header, then the rows under it")
+    return grid

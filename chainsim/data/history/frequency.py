@@ -1,0 +1,133 @@
+"""Putting a file's periods on a calendar, at its own frequency or a coarser one."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from chainsim.base.arrays import Indices, Mask
+from chainsim.base.errors import InputError
+from chainsim.data.calendar import STEPS, Calendar, Stamps, by_open_days, lay_out
+from chainsim.data.keys import set_to, spelled
+from chainsim.data.layout.entries import Entries
+from chainsim.data.options import ReadOptions
+
+DAYS = {"second": 1 / 86400, "day": 1.0, "month": 30.0}
+
+
+class Placed(NamedTuple):
+    """The label and position of each of the file's stamps. A position of -1 is left out.
+
+    `partial_end` is the position of the last period, if its demand is left out as incomplete.
+    """
+
+    labels: Stamps
+    positions: Indices
+    calendar: Calendar
+    remark: str = ""
+    partial_end: int | None = None
+
+
+def place(entries: Entries, options: ReadOptions) -> Placed:
+    periods = entries.periods
+    stamps, wanted = periods.stamps, options.frequency
+    positions, own = lay_out(stamps)
+    if own.unit == "number":
+        if stamps[0] == 1 and stamps[-1] in (12, 52, 53):
+            mend = "give each its year, in a column named year or as in 2024-W01"
+            _refuse_restarts(entries, stamps, stamps[-1], mend)
+        if wanted and periods.counted not in (None, wanted):
+            raise InputError(
+                f'{spelled("frequency")} is "{wanted}", but numbered {periods.counted}s cannot be '
+                "added up by the calendar; give dates"
+            )
+        counted = wanted or (periods.counted if own.step == 1 else None)
+        remark = f"each taken as one {wanted}" if wanted else ""
+        return Placed(stamps, positions, replace(own, counted=counted), remark)
+    if own.frequency == "month" and periods.from_parts:
+        _refuse_restarts(entries, positions, 12, "give calendar years in place of fiscal ones")
+    if entries.transactions and not _is_coarse(stamps, own):
+        positions, own = by_open_days(stamps) if wanted != "hour" else (positions, own)
+        wanted = wanted or ("week" if _on_one_weekday(stamps) else "day")
+    elif wanted in (None, own.frequency):
+        return Placed(stamps, positions, own)
+    elif len(stamps) > 3 and _days(own.unit, own.step) > _days(*STEPS[str(wanted)]):
+        raise InputError(
+            f'{spelled("frequency")} is "{wanted}", but its periods are in {own.in_words()} and '
+            "cannot be split; give a longer one"
+        )
+    assert wanted is not None
+    labels = _starts(stamps, wanted)
+    placed = Placed(labels, *_laid_out(labels, wanted), f"added up by {wanted}")
+    with_demand = periods.codes[~np.isnan(entries.y)]
+    ends = [int(with_demand.min()), int(with_demand.max())]
+    own = own.with_labels(stamps, positions)
+    beyond = pd.DatetimeIndex([own.label(at) for at in positions[ends] + [-1, 1]])
+    # An end is partial if the file's own next period would also fall in it.
+    is_partial = _starts(beyond.to_numpy(), wanted) == labels[ends]
+    return _with_ends(placed, placed.positions[ends], is_partial, options.partial)
+
+
+def _refuse_restarts(entries: Entries, numbers: Indices, cycle: int, mend: str) -> None:
+    """Rows that run 11, 12, 1, 2 under one year, or none, are of two: sorting would swap them."""
+    order = np.argsort(entries.items.codes, kind="stable")
+    steps = np.diff(numbers.astype(np.int32)[entries.periods.codes[order]])
+    steps[np.diff(entries.items.codes[order]) != 0] = 0
+    restarts = steps == 1 - cycle
+    if restarts.any() and (steps == 1).sum() > 0.8 * ((steps != 0) & ~restarts).sum():
+        line = entries.lines[order[restarts.argmax() + 1]]
+        raise InputError(f"line {line}: the periods start again, in the same year or none; {mend}")
+
+
+def _is_coarse(stamps: Stamps, own: Calendar) -> bool:
+    """Whether single sales are dated only by their week or month."""
+    return own.unit == "month" or (own.unit == "day" and _on_one_weekday(stamps))
+
+
+def _on_one_weekday(stamps: Stamps) -> bool:
+    days = np.unique(stamps.astype("M8[D]").astype(np.int64))
+    return len(days) > 3 and not (np.diff(days) % 7).any()
+
+
+def _days(unit: str, step: int) -> float:
+    return DAYS[unit] * step
+
+
+def _starts(stamps: Stamps, frequency: str) -> Stamps:
+    """The start of the period that holds each stamp. Weeks start on Monday."""
+    unit, step = STEPS[frequency]
+    code, step = ("h", 1) if unit == "second" else (unit[0].upper(), step)
+    counts = stamps.astype(f"M8[{code}]").astype(np.int64)
+    counts -= (counts + 3 * (frequency == "week")) % step
+    return counts.astype(f"M8[{code}]").astype("M8[us]")
+
+
+def _laid_out(labels: Stamps, frequency: str) -> tuple[Indices, Calendar]:
+    if frequency == "day":
+        return by_open_days(labels)
+    unit, step = STEPS[frequency]
+    code = {"second": "s", "day": "D", "month": "M"}[unit]
+    counts = labels.astype(f"M8[{code}]").astype(np.int64)
+    return (counts - counts.min()) // step, Calendar(unit, step)
+
+
+def _with_ends(placed: Placed, ends: Indices, is_partial: Mask, partial: str | None) -> Placed:
+    frequency = placed.calendar.frequency
+    if not is_partial.any():
+        return placed
+    which = " and the ".join(np.array(["first", "last"])[is_partial])
+    remark = f"{placed.remark}; the file covers only part of the {which} {frequency}"
+    if partial != "drop":
+        mend = "" if partial else f" ({set_to('partial', 'drop')} to leave that out)"
+        return placed._replace(remark=remark + mend)
+    dropped = np.isin(placed.positions, ends[is_partial])
+    if np.ptp(ends) < is_partial.sum():
+        raise InputError(f"it covers no whole {frequency}; give a shorter {spelled('frequency')}")
+    if placed.positions.max() > ends[1]:  # Rows run on, so what is known in advance of it is whole.
+        dropped &= placed.positions != ends[1]
+    return placed._replace(
+        positions=np.where(dropped, -1, placed.positions),
+        remark=f"{remark}, which {'are' if is_partial.all() else 'is'} left out",
+        partial_end=int(ends[1]) if is_partial[1] else None,
+    )

@@ -1,0 +1,123 @@
+"""Recorded demand as a full table of items by periods, with its gaps filled causally."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from chainsim.base.arrays import Array, Indices, Mask
+from chainsim.base.errors import InputError
+from chainsim.data.calendar import Calendar
+from chainsim.data.history.records import Records
+from chainsim.data.keys import set_to
+from chainsim.data.limits import MOST_CELLS
+from chainsim.data.options import Gaps
+
+RECENT = 5
+MOST_GAPS_UNASKED = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """`values` and `recorded` are `(items, periods)`; an item is NaN before its `starts`.
+
+    Each of `extra` is `(items, periods + periods ahead)`, with NaN where the file has no value.
+    """
+
+    items: list[str]
+    values: Array
+    recorded: Mask
+    starts: Indices
+    understood: str
+    sha256: str
+    calendar: Calendar
+    ids: pd.DataFrame
+    extra: dict[str, Array]
+
+
+def to_panel(records: Records, gaps: Gaps | None) -> Panel:
+    """Fill each gap from the item's earlier values alone, so that no decision sees the future."""
+    codes, items = records.rows["unique_id"].cat.codes.to_numpy(), records.ids.index
+    positions = records.rows["position"].to_numpy()
+    # Sales of nothing leave no line, so a few items of such a file last as long as all of them.
+    periods = max(records.periods * records.transactions, int(positions.max()) + 1)
+    values = _empty(records, periods)
+    values[codes, positions] = records.rows["y"]
+    recorded = ~np.isnan(values)
+    starts = np.zeros(len(items), np.int64) if gaps == "zero" else recorded.argmax(axis=1)
+    missing = ~recorded & (np.arange(periods) >= starts[:, None])
+    count = int(missing.sum())
+    if gaps == "refuse" and count:
+        item, period = np.argwhere(missing)[0]
+        raise InputError(
+            f'item "{items[item]}" has no value in period {period}, counting from 0 '
+            f"({records.calendar.text(period)}); fill it in, or "
+            + set_to("gaps", "recent_median", "carry_forward", "zero")
+        )
+    if gaps in (None, "zero") and records.transactions:
+        gaps, recorded = "zero", recorded | missing
+    if gaps is None:
+        _refuse_if_gaps_may_be_zeros(recorded, missing, records.understood)
+    if gaps == "zero":
+        values[missing], how = 0.0, "zero"
+    elif gaps == "carry_forward":
+        _fill_from_recent(values, missing, 1)
+        how = "the item's last value"
+    else:
+        _fill_from_recent(values, missing, RECENT)
+        how = f"the median of the item's last {RECENT} values"
+    understood = records.understood
+    understood += f" {count:,} missing value(s) filled with {how}." if count else " No gaps."
+    if count and gaps is None and np.abs(values[recorded]).min() == 1:
+        understood += (
+            f" The file has ones but no zeros: {set_to('gaps', 'zero')} if gaps are zeros."
+        )
+    if late := int((starts > 0).sum()):
+        understood += f" {late:,} item(s) start late, and train on fewer periods."
+    facts = understood, records.sha256, records.calendar, records.ids, _extra(records)
+    return Panel(list(items), values, recorded, starts, *facts)
+
+
+def _empty(records: Records, periods: int) -> Array:
+    items, is_sparse = len(records.ids), periods > max(100_000, 1000 * len(records.calendar))
+    if items * periods > MOST_CELLS or is_sparse:
+        raise InputError(f"its periods span {periods:,} steps; check the first and the last")
+    return np.full((items, periods), np.nan)
+
+
+def _extra(records: Records) -> dict[str, Array]:
+    tables = {}
+    for name in records.rows.columns[4:]:
+        parts = [records.rows, records.ahead[records.ahead["position"] >= 0]]
+        periods = max(part["position"].to_numpy().max(initial=0) for part in parts) + 1
+        tables[name] = _empty(records, int(periods))
+        for part in parts:
+            tables[name][part["unique_id"].cat.codes, part["position"]] = part[name]
+    return tables
+
+
+def _refuse_if_gaps_may_be_zeros(recorded: Mask, missing: Mask, understood: str) -> None:
+    """Many gaps between an item's records suggest an export that leaves out its zeros."""
+    before_last = np.logical_or.accumulate(recorded[:, ::-1], axis=1)[:, ::-1]
+    inside = (missing & before_last).sum()
+    if (share := inside / (inside + recorded.sum())) > MOST_GAPS_UNASKED:
+        raise InputError(
+            f"{share:.0%} of its periods have no value; {set_to('gaps', 'zero')} if nothing was "
+            f"sold then, or {set_to('gaps', 'recent_median')} if the values are unknown. First "
+            f"check that its periods were meant as they were read. {understood}"
+        )
+
+
+def _fill_from_recent(values: Array, missing: Mask, window: int) -> None:
+    for start in range(0, len(values), 1000):
+        block, holes = values[start : start + 1000], missing[start : start + 1000]
+        if not holes.any():
+            continue
+        known = ~np.isnan(block)
+        seen = np.cumsum(known).reshape(block.shape)
+        earlier_items = np.broadcast_to(seen[:, :1] - known[:, :1], block.shape)
+        ends, first, which = np.unique(seen[holes], return_index=True, return_inverse=True)
+        recent = ends[:, None] - np.arange(1, window + 1)
+        is_own = recent >= earlier_items[holes][first, None]
+        candidates = np.where(is_own, block[known][np.maximum(recent, 0)], np.nan)
+        block[holes] = np.nanmedian(candidates, axis=1)[which]

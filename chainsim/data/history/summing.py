@@ -1,0 +1,96 @@
+"""From entries to one row for each item and period."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from chainsim.base.arrays import Array, Indices
+from chainsim.base.errors import InputError
+from chainsim.base.settings import listed
+from chainsim.data.calendar import as_written, lay_out
+from chainsim.data.keys import set_to, spelled
+from chainsim.data.layout.entries import Entries
+from chainsim.data.options import ReadOptions
+
+
+def settle_repeats(entries: Entries, names: list[str], options: ReadOptions) -> Entries:
+    """Several rows for an item's period are added up if they are sales, or the user says so."""
+    positions, own = lay_out(entries.periods.stamps)
+    keys = _keys(entries, positions)
+    if _ascend(keys):
+        return entries
+    ordered = np.sort(keys)
+    if not (count := int((ordered[1:] == ordered[:-1]).sum())):
+        return entries
+    is_daily = own.unit == "second" or own.frequency == "day"
+    sales = entries.transactions or (is_daily and _look_like_sales(entries, keys, count))
+    asked = options.repeats in ("sum", "count") or (is_daily and options.frequency is not None)
+    if options.repeats == "refuse" or not (sales or asked):
+        at = int(pd.Index(keys).duplicated().argmax())
+        label = as_written(pd.Index(entries.periods.stamps)[entries.periods.codes[at]])
+        mend = f"{set_to('repeats', 'sum')} to add them up, or remove them"
+        if entries.splitting:
+            mend = f"{set_to('item', entries.splitting)} if that is what names an item, or {mend}"
+        elif entries.spare:
+            spare = listed(entries.spare, most=8)
+            mend += f", or list in {spelled('item')} all the columns that name an item ({spare}?)"
+        raise InputError(
+            f'line {entries.lines[at]}: item "{names[entries.items.codes[at]]}" has a second row '
+            f"for {entries.periods.name} {label}, one of {count:,} "
+            f"repeat(s); {mend}"
+        )
+    remark = f"{len(keys):,} transaction lines" if sales else f"{count:,} repeat(s) added up"
+    return replace(entries, transactions=sales, remarks=[*entries.remarks, remark])
+
+
+def _look_like_sales(entries: Entries, keys: Indices, count: int) -> bool:
+    """Many repeats, which are neither copies nor series that are stacked without their names."""
+    is_sparse = 2 * len(keys) < len(entries.items.ids) * len(entries.periods.stamps)
+    if entries.splitting or count < max(5, 0 if is_sparse else len(keys) / 10):
+        return False
+    sizes = np.bincount(np.unique(keys, return_counts=True)[1])
+    return bool(2 * entries.copies < count and sizes[2:].max() < 0.8 * sizes.sum())
+
+
+def added_up(entries: Entries, positions: Indices, rates: Sequence[str]) -> Entries:
+    """One entry for each item and position, in that order.
+
+    An extra column is added up like demand, unless it holds only 0 and 1: then any 1 is a 1.
+    Any other that is among `rates` is averaged.
+    """
+    keys = _keys(entries, positions)
+    if _ascend(keys):
+        return entries
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    is_first = np.concatenate([[True], keys[1:] != keys[:-1]])
+    del keys
+    if is_first.all():
+        return entries.taken(order)
+    starts = np.flatnonzero(is_first)
+
+    def summed(values: Array, *, flags: bool, mean: bool = False) -> Array:
+        largest, known = np.fmax.reduceat(values[order], starts), np.nan_to_num(values[order])
+        if flags and np.isin(known, (0, 1)).all():
+            return largest
+        sums = np.where(np.isnan(largest), np.nan, np.add.reduceat(known, starts))
+        return sums / np.add.reduceat(~np.isnan(values[order]), starts, dtype=int) if mean else sums
+
+    extra = {
+        name: summed(values, flags=True, mean=name in rates)
+        for name, values in entries.extra.items()
+    }
+    return replace(entries.taken(order[starts]), y=summed(entries.y, flags=False), extra=extra)
+
+
+def _keys(entries: Entries, positions: Indices) -> Indices:
+    ranks = np.unique(positions, return_inverse=True)[1].astype(np.int32)
+    keys = entries.items.codes.astype(np.int64) * len(ranks)
+    keys += ranks[entries.periods.codes]
+    return keys
+
+
+def _ascend(keys: Indices) -> bool:
+    return bool((keys[1:] > keys[:-1]).all())

@@ -1,0 +1,130 @@
+"""Which columns of a table hold what the user named, and the period."""
+
+from collections.abc import Sequence
+
+from chainsim.base.errors import InputError
+from chainsim.base.settings import choose_from
+from chainsim.data.cells.grid import Grid, Kind
+from chainsim.data.keys import set_to, spelled
+from chainsim.data.layout.items import distinct
+from chainsim.data.values.periods import ORDERS, WHOLE, counts_periods, numbered, part_of
+from chainsim.data.words import (
+    CODE,
+    DATE,
+    FILLERS,
+    PERIOD,
+    is_usual,
+    part_named,
+    simplified,
+    words,
+)
+
+WHEN = {"order", "invoice", "sale", "sales", "transaction", "start", "starting", "begin"}
+"""Of several dates, the one on which demand arose, or with which its period starts."""
+LAST_OF = {"quarter": 4, "month": 12, "week": 53, "day": 31}
+
+
+def find_column(header: list[str], role: str, name: str) -> str:
+    matches = [column for column in header if column == name] or [
+        column for column in header if simplified(column) == simplified(name)
+    ]
+    if not matches:
+        choices = choose_from(name, filter(None, header))
+        raise InputError(f'{spelled(role)} is "{name}", which is no column; {choices}')
+    if len(matches) > 1:
+        raise InputError(f'{len(matches)} columns are called "{name}"; rename all but one')
+    return matches[0]
+
+
+def named(table: Grid, role: str, names: str | Sequence[str] | None) -> list[int] | None:
+    """The columns that the user gave a role. One with no name is called `column 1`, and so on."""
+    if names is None:
+        return None
+    names = [names] if isinstance(names, str) else list(names)
+    header = [table.name(at) for at in range(len(table.header))]
+    if names == [{"item": "none", "period": "row"}.get(role)] and names[0] not in header:
+        return []
+    headers = (header if name else table.header for name in names)
+    return [
+        own.index(find_column(own, role, name)) for own, name in zip(headers, names, strict=True)
+    ]
+
+
+def not_clear(table: Grid, role: str, columns: Sequence[int], otherwise: str = "") -> InputError:
+    choices = ", ".join(f'"{table.name(at)}"' for at in columns[:15]) + ", …" * (len(columns) > 15)
+    mend = f"set {spelled(role)} to one of {choices}" if columns else "add one"
+    return InputError(f"the {role} column is not clear; {mend}{otherwise}")
+
+
+def guess_period(table: Grid, spare: list[int]) -> list[int]:
+    """By name, and by content where names say nothing. None at all is an empty list."""
+    kinds, header = table.column_kinds, table.header
+    spare = [at for at in spare if kinds[at] not in (Kind.TIME, Kind.EMPTY)]
+    usual = [at for at in spare if is_usual("period", header[at])]
+    dated = [at for at in spare if kinds[at] == Kind.DATE and not _names_items(header[at])]
+    dated += [at for at in spare if kinds[at] == Kind.NUMBER and words(header[at]) & DATE]
+    if len(usual) == 1 and (usual[0] in dated or _is_as_fine(table, usual, dated[:1])):
+        return usual
+    if len(exact := [at for at in spare if simplified(header[at]) in DATE]) == 1:
+        return exact
+    # Dates that are coarser than a year's parts are of something else, such as a launch.
+    if (parts := _parts(table, spare)) and not (dated and _is_as_fine(table, dated, parts)):
+        return parts
+    if len(dated) > 1 and len(own := [at for at in dated if words(header[at]) & WHEN]) == 1:
+        return own
+    worded = [at for at in spare if _is_about_time(header[at]) and len(header) > 1]
+    if len(found := dated or usual or worded or _unnamed(table, spare)) > 1:
+        raise not_clear(table, "period", found)
+    return found
+
+
+def _is_about_time(name: str) -> bool:
+    return bool(own := words(name) - CODE - FILLERS) and own <= PERIOD
+
+
+def _names_items(name: str) -> bool:
+    return is_usual("item", name)
+
+
+def _is_as_fine(table: Grid, columns: list[int], others: list[int]) -> bool:
+    return bool(others) and distinct(table, columns) >= distinct(table, others)
+
+
+def _parts(table: Grid, spare: list[int]) -> list[int]:
+    """A year with its finest parts, or a part that runs on through the years by itself."""
+    parts = {part: at for at in reversed(spare) if (part := part_named(table.header[at]))}
+    if "year" not in parts:
+        return []
+    for at in spare[:20]:
+        if table.column_kinds[at] == Kind.TEXT and (part := part_of(table.column(at))):
+            parts.setdefault(part, at)
+    if {"week", "month"} <= parts.keys() and _largest(table, parts["week"]) <= 6:
+        del parts["week"]  # The week of the month.
+    if "day" in parts and (table.column_kinds[parts["day"]] != Kind.NUMBER or "week" in parts):
+        parts = {p: at for p, at in parts.items() if p != "day" or _largest(table, at) > 7}
+    for order in reversed(ORDERS):
+        if all(part in parts for part in order):
+            runs_on = _largest(table, parts[order[-1]]) > LAST_OF[order[-1]]
+            return [parts[order[-1]]] if runs_on else sorted(parts[part] for part in order)
+    periods = [at for at in spare if simplified(table.header[at]) in ("period", "periode")]
+    if len(periods) == 1 and 0 < _largest(table, periods[0]) <= 13:
+        return sorted([parts["year"], *periods])
+    return []
+
+
+def _largest(table: Grid, column: int) -> float:
+    return max(
+        (float(text) for text in table.column(column).texts if WHOLE.fullmatch(text)), default=0
+    )
+
+
+def _unnamed(table: Grid, spare: list[int]) -> list[int]:
+    """Labels such as `Week 1` in the first column, or the index of a table saved by pandas."""
+    if 0 not in spare or any(map(_names_items, table.header)):
+        return []
+    found = numbered(table.column(0).texts)
+    return [0] if not table.header[0] or (found and counts_periods(found[0])) else []
+
+
+def or_rows() -> str:
+    return f", or {set_to('period', 'row')} if each row is one period, in order"

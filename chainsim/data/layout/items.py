@@ -1,0 +1,162 @@
+"""Which columns name an item."""
+
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from chainsim.base.errors import InputError
+from chainsim.data.cells.grid import Codes, Grid, Kind, combined, first_rows, renumbered
+from chainsim.data.words import (
+    CODE,
+    DEMAND,
+    DESCRIPTION,
+    DOCUMENT,
+    GROUP,
+    MEASURE,
+    PRODUCT,
+    is_usual,
+    simplified,
+    words,
+)
+
+LEAST_DENSITY = 0.3
+"""A column that splits the rows into series fills at least this share of their periods."""
+
+
+class Items(NamedTuple):
+    """Entry i is of the item in row `codes[i]` of `ids`, which first stands on one of `lines`."""
+
+    codes: Codes
+    ids: pd.DataFrame
+    lines: Codes
+
+
+def items_in(table: Grid, columns: list[int]) -> Items:
+    codes = _codes(table, columns)
+    rows = first_rows(codes)
+    ids = {table.name(at): table.words(table.codes[rows, at]) for at in columns}
+    return Items(codes, pd.DataFrame(ids, range(len(rows)), dtype=object), table.lines[rows])
+
+
+def names_of(ids: pd.DataFrame, lines: Codes, unnamed: str) -> list[str]:
+    """Each item's ids joined with "/"."""
+    for name in ids:
+        if (empty := (ids[name] == "").to_numpy()).any():
+            line = lines[empty.argmax()]
+            raise InputError(f"line {line}: {name} is empty; name the item in every row")
+    names = ["/".join(row) or unnamed for row in ids.to_numpy()]
+    if (clash := pd.Index(names).duplicated()).any():
+        at = clash.argmax()
+        raise InputError(f'line {lines[at]}: two items would both be "{names[at]}"; rename one')
+    return names
+
+
+def rank(table: Grid, column: int) -> int | None:
+    """0 for a usual name, 1 for a product's code, 2 for its name and 3 for a place or a group."""
+    name, kind = table.header[column], table.column_kinds[column]
+    own = words(name)
+    if is_usual("item", name):
+        return 0
+    if simplified(name) in PRODUCT or own in ({"code"}, {"cod"}, {"codigo"}):
+        return 1
+    is_plain = own <= PRODUCT | GROUP | CODE and not any(map(str.isdigit, name))
+    if own & {"id", "code"} and len(own) < 3 and not own & PRODUCT and not is_document(name):
+        return 3
+    if not own or own & (MEASURE | DEMAND) or (kind != Kind.TEXT and not is_plain):
+        return None
+    if own & GROUP:
+        return 3
+    if own & DESCRIPTION:
+        return 2 if own & PRODUCT or own <= DESCRIPTION else None
+    return 1 if own & PRODUCT else 3 if own <= CODE else None
+
+
+def is_document(name: str) -> bool:
+    """Whether a column numbers invoices or orders. By itself, "order" may be a quantity."""
+    own = words(name)
+    numbered = own & CODE and own & {"order", "bill", "document", "doc", "sale"}
+    return bool(numbered or (own & DOCUMENT and own <= DOCUMENT | CODE))
+
+
+def is_counter(table: Grid, column: int) -> bool:
+    """Whether a column only numbers the rows."""
+    texts = table.words(table.codes[:1000, column])
+    start = 1 if texts[0] == "1" else 0
+    counts = len(texts) > 2 and texts == [str(start + at) for at in range(len(texts))]
+    return counts and distinct(table, [column]) == len(table)
+
+
+def guess_items(
+    table: Grid, spare: list[int], periods: Codes, *, split: bool, wide: bool = False
+) -> list[int]:
+    """Those with usual names, then a product's, and if `split`, those that tell rows apart."""
+    ranks = {at: own for at in spare if (own := rank(table, at)) is not None}
+    chosen = [at for at in ranks if ranks[at] == 0]
+    for at in [at for at in chosen if not wide and simplified(table.header[at]) == "id"]:
+        if is_counter(table, at) or (len(ranks) > 1 and distinct(table, [at]) == len(table)):
+            chosen.remove(at)
+            spare = [other for other in spare if other != at]
+    named = [at for at in chosen if simplified(table.header[at]) != "id"]
+    if wide and named and not repeats(table, named, periods):
+        chosen = named
+    products = sorted((at for at in ranks if ranks[at] in (1, 2)), key=lambda at: ranks[at])
+    products = [at for at in products if wide or np.ptp(table.codes[:, at])]
+    lacks_product = not any(words(table.header[at]) & PRODUCT for at in chosen)
+    if products and lacks_product:
+        # Beside a single series, a description is more likely a note on the period.
+        is_note = words(table.header[products[0]]) <= DESCRIPTION and not wide
+        if not (is_note or chosen) or repeats(table, chosen, periods):
+            chosen.append(products[0])
+    if split:
+        texts = [at for at in spare if at in ranks or table.column_kinds[at] == Kind.TEXT]
+        chosen += splitting(table, chosen, [at for at in texts if at not in chosen], periods)
+    return sorted(chosen)
+
+
+def splitting(table: Grid, chosen: list[int], others: list[int], periods: Codes) -> list[int]:
+    """The fewest of `others` that leave hardly any item with two rows for one period."""
+    if not others or not (before := repeats(table, chosen, periods)):
+        return []
+    added: list[int] = []
+    left, span = before, int(periods.max()) + 1
+    for at in others[:30]:
+        codes = _codes(table, [*chosen, *added, at])
+        periods_each = len(table) / (int(codes.max()) + 1)
+        least = min(span, 3) if rank(table, at) == 3 else max(min(span, 3), LEAST_DENSITY * span)
+        if periods_each >= least and (now := _repeats(codes, periods)) < left:
+            added.append(at)
+            left = now
+        if not left:
+            break
+    for at in added[-2::-1]:
+        if repeats(table, [*chosen, *(other for other in added if other != at)], periods) == left:
+            added.remove(at)
+    return added if 20 * left < before else []
+
+
+def repeats(table: Grid, columns: list[int], periods: Codes) -> int:
+    """How many rows are not the first of their item and period."""
+    return _repeats(_codes(table, columns), periods)
+
+
+def distinct(table: Grid, columns: list[int]) -> int:
+    return int(_codes(table, columns).max()) + 1
+
+
+def _repeats(items: Codes, periods: Codes) -> int:
+    span = int(periods.max()) + 1
+    keys = items.astype(np.int64) * span + periods
+    if (size := (int(items.max()) + 1) * span) <= 8 * len(keys):
+        seen = np.zeros(size, bool)
+        seen[keys] = True
+        return len(keys) - int(seen.sum())
+    keys.sort()
+    return int((keys[1:] == keys[:-1]).sum())
+
+
+def _codes(table: Grid, columns: list[int]) -> Codes:
+    if not columns:
+        return np.zeros(len(table), np.int32)
+    return reduce(combined, (renumbered(table.codes[:, at])[0] for at in columns))

@@ -1,0 +1,78 @@
+"""Which columns of a table hold demand."""
+
+import numpy as np
+
+from chainsim.base.errors import InputError
+from chainsim.data.cells.grid import Grid, Kind
+from chainsim.data.keys import set_to, spelled
+from chainsim.data.layout.columns import not_clear
+from chainsim.data.layout.items import is_document, rank
+from chainsim.data.options import ReadOptions
+from chainsim.data.words import DEMAND, MEASURE, UNITS, is_total, is_usual, part_named, words
+
+PLAIN = DEMAND | {"order", "net", "total", "of", "in", "item", "vendida", "vendidas"}
+
+
+def may_be_demand(table: Grid, column: int) -> bool:
+    name = table.header[column]
+    is_label = rank(table, column) is not None or is_document(name) or is_usual("period", name)
+    is_part = part_named(name) and len(name) > 1
+    return table.column_kinds[column] <= Kind.NUMBER and not is_label and not is_part
+
+
+def choose_quantities(
+    table: Grid,
+    spare: list[int],
+    numeric: list[int],
+    options: ReadOptions,
+    is_plain: bool,
+    sales: bool,
+) -> tuple[list[int], bool]:
+    """The one column of demand, or none if rows are counted; or one for each item, and True."""
+    header = table.header
+    if options.layout == "item_columns":
+        kept = [at for at in spare if table.column_kinds[at] <= Kind.NUMBER]
+        if not (kept := [at for at in kept if at in numeric or rank(table, at) is not None]):
+            raise InputError(f"no column of numbers is left for an item; check {spelled('layout')}")
+        return kept, True
+    found = guess_quantity(table, spare, numeric)
+    filled = [at for at in numeric if table.column_kinds[at]]
+    measures = [at for at in filled if words(header[at]) & (MEASURE | DEMAND)]
+    measures = [at for at in measures if words(header[at]) & MEASURE or not is_total(header[at])]
+    is_plain &= options.layout is None and not any(rank(table, at) == 0 for at in spare)
+    if is_plain and len(filled) > 1 and 10 * len(measures) < len(filled):
+        is_one = len(found) == 1 and not is_total(header[found[0]])
+        if not is_one or (len(filled) > 20 and not is_usual("quantity", header[found[0]])):
+            return numeric, True
+    if not found and len(filled) == 1 and header[filled[0]]:
+        own = words(header[filled[0]])
+        found = filled if not own & (MEASURE - {"amount"}) or own & DEMAND else []
+    if not found and len(table.header) == 1:
+        found = spare
+    if len(found) == 1 or (sales and not found and not filled):
+        return found, False
+    wide = f", or {set_to('layout', 'item_columns')} if each is an item" * (len(filled) > 1)
+    count = f", or {set_to('repeats', 'count')} if each row is one unit" * (not is_plain)
+    choices = list(dict.fromkeys([*found, *filled])) or spare
+    raise not_clear(table, "quantity", choices, wide + count * (not found))
+
+
+def guess_quantity(table: Grid, spare: list[int], numeric: list[int]) -> list[int]:
+    """The candidates by name. Units go before sales, which may be money."""
+    header = table.header
+    usual = [at for at in spare if is_usual("quantity", header[at])]
+    worded = [
+        at for at in numeric if words(header[at]) & DEMAND and not words(header[at]) & MEASURE
+    ]
+    units = [at for at in worded if UNITS & (own := words(header[at])) and own <= PLAIN]
+    rivals = [at for at in usual or worded if at not in units]
+    if len(units) == 1 and all(words(header[at]) & {"sales", "volume"} for at in rivals):
+        has_cents = any(_has_fractions(table, at) for at in rivals)
+        if len(usual) != 1 or (has_cents and not _has_fractions(table, units[0])):
+            return units
+    return usual or worded
+
+
+def _has_fractions(table: Grid, column: int) -> bool:
+    texts = table.words(np.unique(table.codes[:1000, column]))
+    return any(text.rstrip("0")[-3:-1].strip("0123456789") in (".", ",") for text in texts)

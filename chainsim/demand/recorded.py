@@ -1,0 +1,139 @@
+"""Demand that was recorded: a list of values, or the items of a file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import field_validator, model_validator
+
+from chainsim.base.errors import InputError, SettingError
+from chainsim.base.random_streams import Streams, block_lengths
+from chainsim.base.settings import REQUIRED, Number, Spec, Whole, setting
+from chainsim.data.cells.text import beside_scenario
+from chainsim.data.history.panel import Panel, to_panel
+from chainsim.data.options import ReadOptions
+from chainsim.data.reader import read_records
+from chainsim.demand.base import Realisation
+from chainsim.demand.stores import Stores
+
+
+class Recorded(Spec):
+    """What both kinds of recorded demand have."""
+
+    season_length: Whole = setting(
+        1, "Periods in a season, for forecasters", give="a whole number, such as 12", ge=1
+    )
+
+    @property
+    def length(self) -> int:
+        raise NotImplementedError
+
+
+class Series(Recorded):
+    """The same given values in every replication."""
+
+    kind: Literal["series"] = "series"
+    values: tuple[Number, ...] = setting(
+        REQUIRED,
+        "Demand in periods 0, 1, 2, …",
+        give="a list of numbers with none missing, such as [5, 8, 6]",
+        min_length=1,
+    )
+
+    @model_validator(mode="after")
+    def _can_be_squared(self) -> Self:
+        if max(map(abs, self.values)) > 1e100:
+            raise SettingError("values", "holds a number beyond 1e100; use larger units")
+        return self
+
+    @property
+    def length(self) -> int:
+        return len(self.values)
+
+    def generate(self, streams: Streams, periods: int) -> Realisation:
+        parts = np.split(np.array(self.values[:periods]), np.cumsum(block_lengths(periods))[:-1])
+        return Realisation(np.tile(part, (len(streams.replications), 1)) for part in parts)
+
+
+class DemandFile(ReadOptions, Recorded):
+    """A CSV, TSV, xlsx or Parquet file in any layout. Each item is one replication."""
+
+    kind: Literal["file"] = "file"
+    path: Path = setting(
+        REQUIRED, "The file, relative to the scenario", give='a path, such as "sales.csv"'
+    )
+    where: dict[str, str | Whole | None] | None = setting(
+        None,
+        "Only the rows with these values, where one file feeds several nodes",
+        give="a table of columns and values, such as { store = 5 }",
+        min_length=1,
+    )
+
+    @field_validator("path")
+    @classmethod
+    def _anchored(cls, path: Path) -> Path:
+        return beside_scenario(path)
+
+    @model_validator(mode="after")
+    def _is_readable(self) -> Self:
+        _ = self.whole if self.where and None in self.where.values() else self.panel
+        return self
+
+    @cached_property
+    def whole(self) -> Stores:
+        """Read once. Workers are sent their items, and need not see the file."""
+        options, columns = self, list(self.where or ())
+        if columns and self.item is not None:
+            items = [self.item] if isinstance(self.item, str) else self.item
+            options = self.model_copy(update={"item": tuple(dict.fromkeys([*columns, *items]))})
+        try:
+            records = read_records(self.path, options)
+        except InputError as error:
+            raise SettingError("", f"reads {error}") from None
+        try:
+            return Stores(to_panel(records, self.gaps), columns)
+        except SettingError:
+            raise
+        except InputError as error:
+            raise SettingError("", f"reads {self.path}: {error}") from None
+
+    @cached_property
+    def panel(self) -> Panel:
+        return self.whole.panel(self.where or {})
+
+    @cached_property
+    def _rows(self) -> dict[int, int]:
+        """The row of each item, where that is not its number."""
+        return {}
+
+    def only(self, replications: Sequence[int]) -> Self:
+        """A copy that can generate these items and holds no others, to send to a worker."""
+        panel, rows, copy = self.panel, list(replications), self.model_copy()
+        items = [""] * (max(rows) + 1)
+        for row in rows:
+            items[row] = panel.items[row]
+        kept = {name: getattr(panel, name)[rows] for name in ("values", "recorded", "starts")}
+        copy.__dict__["panel"] = replace(panel, items=items, ids=panel.ids[:0], **kept)
+        copy.__dict__["_rows"] = {row: at for at, row in enumerate(rows)}
+        del copy.__dict__["whole"]
+        return copy
+
+    def __hash__(self) -> int:
+        return hash((self.path, *(self.where or {}).items()))
+
+    def narrowed_to(self, where: Mapping[str, Any]) -> Self:
+        """For another store of the same file, which is not read again."""
+        copy = self.model_copy(update={"where": dict(where)})
+        copy.__dict__["panel"] = self.whole.panel(where)
+        return copy
+
+    @property
+    def length(self) -> int:
+        return int(self.panel.values.shape[1])
+
+    def generate(self, streams: Streams, periods: int) -> Realisation:
+        rows = [self._rows.get(replication, replication) for replication in streams.replications]
+        return Realisation([self.panel.values[rows, :periods]])

@@ -1,0 +1,1 @@
+"""The results folder, and the description of the study that it holds."""

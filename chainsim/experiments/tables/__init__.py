@@ -1,0 +1,1 @@
+"""The tables of a finished study: metrics, summaries, tiers and paired comparisons."""

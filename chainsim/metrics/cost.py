@@ -1,0 +1,48 @@
+"""What stock and shortages cost."""
+
+import numpy as np
+
+from chainsim.base.arrays import Array
+from chainsim.base.kernels import kernel
+from chainsim.metrics.base import Closing, Terms
+from chainsim.metrics.running import denoised
+
+LINK_COSTS = ("holding_cost", "transit_cost", "order_cost")
+
+
+class Cost:
+    """Means per period. A backlog is charged in every period that it stands, a lost sale once."""
+
+    def __init__(self, terms: Terms) -> None:
+        self._terms = terms
+        self._on_hand, self._short = np.zeros((2, len(terms.lead_time)))
+        self._links = {name: np.zeros(len(terms.lead_time)) for name in LINK_COSTS}
+        self._periods = 0
+
+    def observe(self, closing: Closing) -> None:
+        _add(closing.on_hand, closing.backlog, closing.lost, self._on_hand, self._short)
+        for name, cost in closing.link_costs.items():
+            self._links[name] += cost
+        self._periods += 1
+
+    def metrics(self) -> dict[str, Array]:
+        on_hand = denoised(self._on_hand / self._periods, self._terms.noise)
+        short = denoised(self._short / self._periods, self._terms.noise)
+        holding, shortage = on_hand * self._terms.holding_cost, short * self._terms.shortage_cost
+        parts, transit, orders = (self._links[name] / self._periods for name in LINK_COSTS)
+        return {
+            "holding_cost": holding + parts,
+            "shortage_cost": shortage,
+            "total_cost": holding + parts + shortage + transit + orders,
+            "mean_on_hand": on_hand,
+            "mean_shortage": short,
+            "transit_cost": transit,
+            "order_cost": orders,
+        }
+
+
+@kernel
+def _add(on_hand: Array, backlog: Array, lost: Array, held: Array, short: Array) -> None:
+    for lane in range(len(on_hand)):
+        held[lane] += on_hand[lane]
+        short[lane] += backlog[lane] + lost[lane]

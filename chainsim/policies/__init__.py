@@ -1,0 +1,21 @@
+"""Ordering rules, with batching and managerial adjustments."""
+
+from chainsim.base.settings import Role
+from chainsim.policies.anchoring import Anchoring
+from chainsim.policies.base import Policy
+from chainsim.policies.cover import DaysOfCover
+from chainsim.policies.order_up_to import BaseStock, EchelonBaseStock, OrderUpTo
+from chainsim.policies.proportional import Proportional
+from chainsim.policies.reorder_point import MinMax, ReorderPoint
+
+POLICIES = Role[Policy](
+    "start",
+    OrderUpTo,
+    BaseStock,
+    ReorderPoint,
+    MinMax,
+    EchelonBaseStock,
+    Proportional,
+    DaysOfCover,
+    Anchoring,
+)

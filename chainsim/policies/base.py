@@ -1,0 +1,118 @@
+"""What an ordering policy must do, and what it may look at."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from chainsim.base.arrays import Array, sum_last_axis
+from chainsim.base.random_streams import Streams
+from chainsim.base.traits import Traits
+from chainsim.theory.interval import Interval
+
+
+@dataclass(slots=True)
+class Outlook:
+    """What a node knows at a review. Every array is `(lanes,)`, and must not be changed.
+
+    Attributes:
+        period: The current period.
+        forecast: Demand over the protection interval; NaN for a node without a forecaster.
+        safety_stock: From the node's estimator; NaN likewise.
+        position: On hand − backlog + on order, after this period's demand.
+        on_order: Everything ordered and not yet received.
+        opening: Whether this is the first call, whose quantity becomes the opening stock.
+        forecasts: Of each coming period, `(lanes, steps)`; only if the policy sets `looks_ahead`.
+        echelon_position: The position, plus all stock at or on its way to the nodes below, less
+            their customers' backlog; only if the policy sets `uses_echelon`.
+    """
+
+    period: int
+    forecast: Array
+    safety_stock: Array
+    position: Array
+    on_order: Array
+    opening: bool = False
+    forecasts: Array | None = None
+    echelon_position: Array | None = None
+
+
+@dataclass(slots=True)
+class Order:
+    """A decision: the `quantity`, the level aimed at, and any named steps for a trace to show."""
+
+    quantity: Array
+    order_up_to: Array | None = None
+    workings: Mapping[str, Array] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class OrderingTask:
+    """What a policy is told before its first review.
+
+    Attributes:
+        horizon: Each lane's protection interval; its mean, if the lead time is random.
+        streams: The node's random numbers.
+        demand_spread: Computes each lane's standard deviation of demand in the training window,
+            after the differences that make it stationary.
+        start: The first period after training.
+        interval: The protection interval of all lanes; only if the policy sets `looks_ahead`.
+    """
+
+    horizon: Array
+    streams: Streams
+    demand_spread: Callable[[], Array]
+    start: int = 0
+    interval: Interval | None = None
+
+
+Rule = Callable[[Outlook], Order]
+
+
+class Policy(Protocol):
+    """A way to order. `PolicyTraits` lists the attributes that it may set."""
+
+    def start(self, task: OrderingTask) -> Rule:
+        """A function to call at each review.
+
+        The first call has a position of zero, and its quantity becomes the opening stock.
+        """
+        ...
+
+
+class PolicyTraits(Traits):
+    """What a policy may set, and what holds if it does not."""
+
+    uses_forecast: bool = True
+    """If not, its node needs no forecaster, safety stock or training."""
+    uses_safety_stock: bool = True
+    """If not, its node estimates none."""
+    looks_ahead: int | None = None
+    """It is shown the forecast of each period of the protection interval, and of so many more."""
+    uses_echelon: bool = False
+    """It is shown its echelon position."""
+    uses_position_only: bool = False
+    """It never reads `on_order`, so its orders do not depend on its supplier's shortages. Cases
+    that differ only upstream then share their forecasts."""
+    batch_size: float | None = None
+    """The node's `min_order` and `max_order` keep to multiples of this."""
+    returns: bool = False
+    """Its orders may be negative, and so may those that are projected for its supplier."""
+    over_ordering: object = None
+    """If set, it needs enough training data for `OrderingTask.demand_spread`."""
+
+
+def weighted_forecast(outlook: Outlook, weights: Array) -> Array:
+    """Σ weight × forecast over the first steps, for a policy that looks ahead."""
+    assert outlook.forecasts is not None
+    return sum_last_axis(outlook.forecasts[:, : len(weights)] * weights)
+
+
+def uses_safety_stock(policy: Policy) -> bool:
+    """A safety stock is held above a forecast, so a policy without the one has neither."""
+    traits = PolicyTraits(policy)
+    return bool(traits.uses_forecast and traits.uses_safety_stock)
+
+
+def looks_ahead(policy: Policy) -> int | None:
+    traits = PolicyTraits(policy)
+    return traits.looks_ahead if traits.uses_forecast else None

@@ -1,0 +1,1 @@
+"""What every report is made of: tables, figures, pages, spreadsheets and the terminal."""

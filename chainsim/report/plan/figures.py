@@ -1,0 +1,100 @@
+"""The figures of a plan's page."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from chainsim.base.arrays import Indices
+from chainsim.planning.recommendation import MOST_ITEMS_ON_CURVE, Recommendation
+from chainsim.planning.series import coming, ratio
+from chainsim.report.parts.charts import over_time
+from chainsim.report.parts.figure import BLUE, GREY, INK, ORANGE, PALE, Figure, clipped, figure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+RULES = {"recommended": BLUE, "textbook": ORANGE}
+LEGEND = {"Recommended": BLUE, "Textbook": ORANGE}
+
+
+def service_against_stock(plan: Recommendation) -> Figure:
+    def paint(axes: "Axes") -> None:
+        for rule, colour in RULES.items():
+            rows = plan.tradeoff[plan.tradeoff["rule"] == rule]
+            axes.plot(rows["stock"], 100 * rows["service"], color=colour, marker="o", markersize=4)
+        axes.set_xlabel("Stock left at the end of a cycle, in periods of demand")
+        axes.set_ylabel("Service achieved, %")
+        axes.set_xlim(left=0)
+
+    caption = "At targets of 80, 90, 95, 98 and 99%. Higher and further left is better."
+    if len(plan.items) > MOST_ITEMS_ON_CURVE:
+        caption += f" From a sample of {MOST_ITEMS_ON_CURVE:,} items."
+    return figure(paint, "Service against stock", caption, legend=LEGEND)
+
+
+def service_against_target(plan: Recommendation) -> Figure:
+    def paint(axes: "Axes") -> None:
+        axes.plot([80, 100], [80, 100], color=GREY, linestyle="--", linewidth=1)
+        for rule, colour in RULES.items():
+            rows = 100 * plan.tradeoff[plan.tradeoff["rule"] == rule][["target", "service"]]
+            axes.plot(rows["target"], rows["service"], color=colour, marker="o", markersize=4)
+        axes.set_xlabel("Target, %")
+        axes.set_ylabel("Service achieved, %")
+
+    caption = "A rule that keeps its promise lies on the dashed line."
+    return figure(paint, "Service against target", caption, legend=LEGEND)
+
+
+def histories(plan: Recommendation) -> Iterator[Figure]:
+    """All items together, the largest, and the one where the textbook rule won by most."""
+    items = plan.items
+    if len(items) == 1:
+        yield _history(plan, np.arange(1), clipped(items["item"][0]), wide=True)
+        return
+    # A newcomer's level can be hundreds of times its mean, which would swamp the rest.
+    settled = np.flatnonzero(items["group"] != "new")
+    shown = settled if len(settled) > 1 else np.arange(len(items))
+    title = "The average item" + ", new ones apart" * (len(shown) < len(items))
+    yield _history(plan, shown, title, wide=True)
+    loss = (items["holdout_cost"] - items["textbook_cost"]) / plan.terms["holding_cost"].fillna(
+        1
+    ).array
+    largest = int(items["mean_demand"].to_numpy().argmax())
+    yield _history(plan, np.array([largest]), f"The largest: {clipped(items['item'][largest])}")
+    if (loss > 0).any():
+        worst = int(np.nanargmax(ratio(loss.to_numpy(), items["mean_demand"].to_numpy())))
+        title = f"Worst beside the textbook: {clipped(items['item'][worst])}"
+        yield _history(plan, np.array([worst]), title)
+
+
+def _history(plan: Recommendation, items: Indices, title: str, wide: bool = False) -> Figure:
+    """Several items are each divided by their mean demand, and averaged."""
+    demand, first = plan.history.demand[:, items], plan.first
+    horizons, means = plan.holdout.horizons[items], plan.holdout.means[items]
+    actual = np.empty(demand.shape)
+    for horizon in np.unique(horizons):
+        actual[:, horizons == horizon] = coming(demand[:, horizons == horizon], horizon)
+    present = ~np.isnan(actual)
+    open_ended = np.arange(len(demand))[:, None] >= len(demand) - horizons
+    shown = (present | (open_ended & ~np.isnan(demand)))[first:]
+    lines = [(0, actual, present, INK)]
+    lines += [(first, plan.textbook[:, items], shown, ORANGE)]
+    lines += [(first, plan.levels[:, items], shown, BLUE)]
+
+    def paint(axes: "Axes") -> None:
+        periods = plan.periods.to_numpy()
+        axes.axvspan(periods[first], periods[-1], color=PALE, alpha=0.5, linewidth=0)
+        for start, table, known, colour in lines:
+            scaled = table if len(items) == 1 else ratio(table, means)
+            totals = np.where(known, scaled, 0).sum(axis=1)
+            over_time(axes, periods[start:], ratio(totals, known.sum(axis=1), np.nan), colour)
+        axes.set_ylabel("Units" if len(items) == 1 else "Periods of mean demand")
+        axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
+
+    caption = (
+        "At each period, the level that was set and the demand that it then had to cover, over the "
+        "lead time and the review period. The hold-out is shaded."
+    )
+    legend = {"Demand to cover": INK, **LEGEND}
+    return figure(paint, title, caption * wide, legend=legend, wide=wide)

@@ -1,0 +1,1 @@
+"""The report of a study, which `chainsim run` prints and leaves beside its results."""

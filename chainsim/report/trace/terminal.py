@@ -1,0 +1,66 @@
+"""Printing a trace and its events."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from chainsim.report.parts.table import Table
+from chainsim.report.parts.terminal import console, print_table
+from chainsim.simulation.state import AgentState
+
+EXPLAINED = 8
+"""A trace of no more rows than this is also told in sentences."""
+TRACE_HEADINGS = {
+    "received": "received",
+    "demand": "demand",
+    "point_of_sale": "POS",
+    "forecast": "forecast",
+    "safety_stock": "+ safety",
+    "order_up_to": "= level",
+    "position": "position",
+}
+OUTCOMES = ("order", "shipped", "lost", "on_hand", "backlog", "on_order")
+
+
+def print_trace(states: Sequence[AgentState], notes: dict[str, str]) -> None:
+    out = console()
+    for node, model in {state.node: state.model for state in states}.items():
+        out.print(f"{node}: {model}" + (f" ({notes[node]})" if node in notes else ""))
+    print_table(trace_table(states))
+    if len(states) <= EXPLAINED:
+        for state in states:
+            out.print(f"\n{state.explain()}")
+
+
+def trace_table(states: Sequence[AgentState]) -> Table:
+    table = pd.DataFrame([state.as_row() for state in states])
+    workings = dict.fromkeys(name for state in states for name in state.workings)
+    headings = TRACE_HEADINGS | {name: name for name in (*workings, *OUTCOMES)}
+    if not table["lost"].any():
+        del headings["lost"]
+    if table["point_of_sale"].equals(table["demand"]):
+        del headings["point_of_sale"]
+    decimals = _decimals(table["demand"].abs().max())
+    rows = [
+        [str(row["period"]), row["node"], *(_number(row[name], decimals) for name in headings)]
+        for row in table.to_dict("records")
+    ]
+    title = "The order closes the gap from position to level. Stock is as at the period's end."
+    return Table(title, ["period", "node", *headings.values()], rows, labels=2)
+
+
+def print_events(events: pd.DataFrame) -> None:
+    decimals = _decimals(events["units"].abs().max())
+    rows = [[*map(str, row[:-1]), _number(row[-1], decimals)] for row in events.to_numpy()]
+    print_table(
+        Table("SimPy events, in the order that they happened", list(events.columns), rows, 5)
+    )
+
+
+def _decimals(largest: float) -> int:
+    return min(12, max(0, 3 - math.floor(math.log10(largest)))) if largest > 0 else 1
+
+
+def _number(value: float, decimals: int) -> str:
+    return "" if math.isnan(value) else f"{value:z.{decimals}f}"

@@ -1,0 +1,1 @@
+"""Measuring, keeping and testing the forecast errors that estimators learn from."""

@@ -1,0 +1,134 @@
+"""From the keys of one combination of a sweep to its case."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from chainsim.base.errors import SettingError
+from chainsim.base.settings import frozen
+from chainsim.demand import DEMANDS
+from chainsim.demand.recorded import DemandFile
+from chainsim.scenario.case import Case
+from chainsim.scenario.keys.node import Node, as_node
+from chainsim.scenario.keys.settings import Settings
+from chainsim.scenario.limits import check_network
+from chainsim.scenario.loading.layers import (
+    Layer,
+    Origins,
+    gather,
+    is_layered,
+    merged,
+    suppliers_in,
+)
+from chainsim.scenario.loading.sweep import Label
+from chainsim.scenario.loading.tables import read_rows
+from chainsim.scenario.structure.network import Network
+from chainsim.scenario.structure.placement import resolve_sites
+from chainsim.scenario.structure.replications import resolve_replications
+from chainsim.scenario.structure.timeline import check_training, resolve_periods
+from chainsim.scenario.validation.components import check_components, check_disruptions
+from chainsim.scenario.validation.layer_mistakes import refuse_stray_nodes
+from chainsim.scenario.validation.supplied_forecasts import check_supplied
+from chainsim.scenario.validation.workload import check_horizons, check_workload
+
+
+class CaseBuilder:
+    """Validates cases. Equal parts are built once, so that a file is also read once."""
+
+    def __init__(self, cases: int) -> None:
+        self._cases = cases
+        self._demands: dict[Hashable, Any] = {}
+        self._files: dict[Hashable, DemandFile] = {}
+        self._rows: dict[Hashable, dict[str, list[Layer]]] = {}
+        self._nodes: dict[Hashable, Node] = {}
+        self._networks: dict[Hashable, Network] = {}
+
+    def settings(self, keys: Mapping[str, Any]) -> tuple[Settings, Origins]:
+        origins, nodes = Origins(), keys.get("nodes")
+        if is_layered(keys):
+            tables = keys.get("node_table"), keys.get("link_table")
+            if (key := frozen(tables)) not in self._rows:
+                self._rows[key] = read_rows(*tables)
+            origins = gather(keys, self._rows[key], self._values_in, self._cases)
+            nodes = {name: merged(layers) for name, layers in origins.layers.items()}
+        elif isinstance(nodes, Mapping):
+            check_network(
+                len(nodes), sum(len(suppliers_in(n)) for n in nodes.values()), self._cases
+            )
+        with _placed(origins):
+            if isinstance(nodes, Mapping):
+                try:
+                    nodes = {name: self._node(name, node) for name, node in nodes.items()}
+                except SettingError as error:
+                    raise error.within("nodes") from None
+                keys = {**keys, "nodes": nodes}
+            return Settings(**keys), origins
+
+    def case(self, index: int, labels: Mapping[str, Label], keys: Mapping[str, Any]) -> Case:
+        settings, origins = self.settings(keys)
+        nodes = settings.nodes
+        with _placed(origins):
+            check_horizons(nodes)
+            if (shape := Network.shape(nodes)) not in self._networks:
+                self._networks[shape] = Network(nodes)
+            network = self._networks[shape]
+            refuse_stray_nodes(origins, network)
+            sites = resolve_sites(nodes, network)
+            check_components(sites, network)
+            timeline = resolve_periods(settings)
+            check_training(sites, network, timeline.train)
+            check_disruptions(settings.disruptions, network, timeline)
+            starts, remarks = resolve_replications(settings, sites, network, timeline)
+            placed = network, sites, settings.disruptions, origins
+            case = Case(index, labels, settings.seed, timeline, nodes, *placed, starts, remarks)
+            check_workload(case, self._cases)
+            check_supplied(case)
+        return case
+
+    def _node(self, name: str, table: Any) -> Node:
+        if isinstance(table, Mapping) and isinstance(table.get("demand"), Mapping):
+            try:
+                table = {**table, "demand": self._demand(table["demand"])}
+            except SettingError as error:
+                raise error.within(f"{name}.demand") from None
+        if (key := frozen(table)) not in self._nodes:
+            self._nodes[key] = as_node(name, table)
+        return as_node(name, self._nodes[key])
+
+    def _demand(self, table: Mapping[str, Any]) -> Any:
+        if (key := frozen(table)) not in self._demands:
+            if (
+                table.get("kind") == "file"
+                and isinstance(where := table.get("where"), Mapping)
+                and where
+            ):
+                self._demands[key] = self._file(table, list(where)).narrowed_to(where)
+            else:
+                self._demands[key] = DEMANDS.resolve(table)
+        return self._demands[key]
+
+    def _file(self, table: Mapping[str, Any], columns: list[str]) -> DemandFile:
+        """The whole of a file that feeds several nodes, whom `columns` tell apart."""
+        whole = {key: value for key, value in table.items() if key != "where"}
+        if (key := frozen((whole, sorted(map(str, columns))))) not in self._files:
+            self._files[key] = DemandFile(**whole, where=dict.fromkeys(map(str, columns)))
+        return self._files[key]
+
+    def _values_in(self, demand: Mapping[str, Any], column: str) -> list[str]:
+        where = demand.get("where")
+        others = dict(where) if isinstance(where, Mapping) else {}
+        try:
+            return self._file(demand, [*others, column]).whole.values_in(column, others)
+        except SettingError as error:
+            hint = f' ("{column}", from members, is read as a part of item)'
+            raise SettingError(
+                error.place, error.problem + hint * (column in error.problem)
+            ) from None
+
+
+@contextmanager
+def _placed(origins: Origins) -> Iterator[None]:
+    try:
+        yield
+    except SettingError as error:
+        raise origins.placed(error) from None

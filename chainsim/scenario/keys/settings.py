@@ -1,0 +1,99 @@
+"""The top level of a scenario, apart from its sweep."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import PlainValidator, field_validator
+
+from chainsim.base.errors import SettingError
+from chainsim.base.settings import REQUIRED, Spec, Whole, setting, shown
+from chainsim.scenario.keys.disruptions import Disruption, as_disruptions
+from chainsim.scenario.keys.node import Node, as_node
+
+FORMAT_VERSION = 1
+A_COUNT = "a whole number of periods, from 0 to 100,000,000"
+A_TABLE_FILE = 'a path, such as "nodes.csv"; or in Python a DataFrame'
+
+
+def refuse_newer_format(keys: Mapping[str, Any]) -> None:
+    """Before all else, because a newer format may have keys that this one does not know."""
+    found = keys.get("format_version")
+    if isinstance(found, int | float) and found > FORMAT_VERSION:
+        problem = f"is {shown(found)}, and this chainsim reads up to {FORMAT_VERSION}"
+        raise SettingError("format_version", f"{problem}; upgrade chainsim")
+
+
+class Periods(Spec):
+    """The three windows of a run. Any left out share the rest of recorded demand, 5 : 2 : 3."""
+
+    train: Whole | None = setting(
+        None, "For fitting; 200 with synthetic demand", give=A_COUNT, ge=0, le=10**8
+    )
+    burn_in: Whole | None = setting(
+        None, "Run, but not scored; 200 with synthetic demand", give=A_COUNT, ge=0, le=10**8
+    )
+    test: Whole | None = setting(
+        None,
+        "Scored; 100 with synthetic demand",
+        give="a whole number of periods, from 1 to 100,000,000",
+        ge=1,
+        le=10**8,
+    )
+
+
+class Settings(Spec):
+    """The top level of a scenario."""
+
+    format_version: Whole = setting(
+        FORMAT_VERSION,
+        "The format of the file, so that an older chainsim can say that it is too new",
+        give=str(FORMAT_VERSION),
+        ge=1,
+        le=FORMAT_VERSION,
+    )
+    seed: Whole = setting(
+        0, "Fixes every random number", give="a whole number, 0 or more", ge=0, lt=2**63
+    )
+    replications: Whole | None = setting(
+        None,
+        "If absent: every item of a file, 1 for a series, and otherwise 100",
+        give="a whole number, from 1 to 100,000,000",
+        ge=1,
+        le=10**8,
+    )
+    periods: Periods = setting(
+        Periods(), "The windows", give="a table, such as { train = 200, burn_in = 200, test = 100 }"
+    )
+    nodes: dict[str, Node] = setting(
+        REQUIRED, "The nodes, by name", give="a table for each node, such as [nodes.retailer]"
+    )
+    defaults: Any = setting(
+        None, "Keys for every node that they can apply to", give="a table of a node's keys"
+    )
+    groups: Any = setting(
+        None,
+        "Keys for the nodes of each group, and its `members`: a count, names, or a file's column",
+        give="a table for each group, such as [groups.store]",
+    )
+    node_table: Any = setting(
+        None, "A row for each node: a column `node`, and one for each key", give=A_TABLE_FILE
+    )
+    link_table: Any = setting(
+        None,
+        "A row for each link: columns `supplier` and `customer`, and one for each key",
+        give=A_TABLE_FILE.replace("nodes", "links"),
+    )
+    disruptions: Annotated[dict[str, Disruption], PlainValidator(as_disruptions)] = setting(
+        {}, "What goes wrong, by name", give="a table for each, such as [disruptions.strike]"
+    )
+
+    @classmethod
+    def keys_allowed(cls) -> list[str]:
+        return [*super().keys_allowed(), "sweep"]
+
+    @field_validator("nodes", mode="plain")
+    @classmethod
+    def _each_node(cls, nodes: Any) -> dict[str, Node]:
+        if not isinstance(nodes, Mapping) or not nodes:
+            raise ValueError("not a table of nodes")
+        return {name: as_node(name, node) for name, node in nodes.items()}

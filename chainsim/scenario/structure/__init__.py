@@ -1,0 +1,1 @@
+"""What follows from the keys: the network, each node's place in it, periods and replications."""

@@ -1,0 +1,107 @@
+"""What follows for each node from its place in the network."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import networkx as nx
+
+from chainsim.base.errors import SettingError
+from chainsim.data.calendar import Calendar
+from chainsim.demand.base import DemandTraits
+from chainsim.demand.recorded import DemandFile
+from chainsim.policies.base import looks_ahead
+from chainsim.scenario.keys.node import Node
+from chainsim.scenario.structure.network import Network
+from chainsim.sharing.base import SharingTraits
+
+
+class Site(NamedTuple):
+    """A node in its network.
+
+    Attributes:
+        steps: How far it forecasts: beyond its horizon if a supplier projects its orders.
+        season_length: The longest season of the customer demand that it serves.
+        calendar: The periods of the file that this demand comes from, if it does.
+        sharers: The stores whose sales it sees; None for all.
+        planners: The customers whose plans it sees.
+        uses_forecaster: Whether its forecaster has anything to forecast.
+    """
+
+    node: Node
+    steps: int
+    season_length: int
+    calendar: Calendar | None
+    sharers: frozenset[str] | None
+    planners: frozenset[str]
+    uses_forecaster: bool
+
+
+Sites = Mapping[str, Site]
+
+
+def resolve_sites(nodes: Mapping[str, Node], network: Network) -> dict[str, Site]:
+    """In the network's upstream order."""
+    sites: dict[str, Site] = {}
+    for name in network.upstream_order:
+        node, below = nodes[name], [sites[edge.customer] for edge in network.edges[name]]
+        seasons = [int(DemandTraits(node.demand).season_length)]
+        calendars = [node.demand.panel.calendar] if isinstance(node.demand, DemandFile) else []
+        calendars += [site.calendar for site in below if site.calendar is not None]
+        planners = _planners(name, node, network)
+        has_rest = SharingTraits(node.sharing).sees_plans and len(planners) < len(
+            network.customers(name)
+        )
+        sites[name] = Site(
+            node,
+            node.horizon + (looks_ahead(node.policy) or 0),
+            max(seasons + [site.season_length for site in below]),
+            _shared_calendar(name, calendars),
+            _sharers(name, node, network),
+            planners,
+            node.forecasts and (SharingTraits(node.sharing).uses_forecaster or has_rest),
+        )
+    for site in map(sites.__getitem__, reversed(network.upstream_order)):
+        for customer in site.planners:
+            wanted = nodes[customer].horizon + site.steps + site.node.reporting_delay
+            sites[customer] = sites[customer]._replace(steps=max(sites[customer].steps, wanted))
+    return sites
+
+
+def _shared_calendar(name: str, calendars: list[Calendar]) -> Calendar | None:
+    if not calendars:
+        return None
+    first, *others = {id(each): each for each in calendars}.values()
+    for other in others:
+        if [first.text(0), first.text(1)] != [other.text(0), other.text(1)]:
+            starts = (f"{each.text(0)}, {each.text(1)}" for each in (first, other))
+            raise SettingError(
+                f"nodes.{name}",
+                f"serves demand from files whose periods begin with {' and with '.join(starts)}; "
+                "make them begin alike, or put all stores in one file",
+            )
+    return first
+
+
+def _planners(name: str, node: Node, network: Network) -> frozenset[str]:
+    if not (node.forecasts and SharingTraits(node.sharing).sees_plans):
+        return frozenset()
+    customers = [edge.customer for edge in network.edges[name]]
+    if node.shared_by is None:
+        return frozenset(customers)
+    place, what = f"nodes.{name}.shared_by", f"a direct customer of {name}"
+    return frozenset(
+        c for each in node.shared_by for c in network.among(place, each, customers, what)
+    )
+
+
+def _sharers(name: str, node: Node, network: Network) -> frozenset[str] | None:
+    if node.shared_by is None:
+        return None
+    descendants = nx.descendants(network.graph, name)
+    below = [each for each in network.upstream_order if each in descendants]
+    place, served = f"nodes.{name}.shared_by", network.served(name)
+    stores = {name} & served.keys()
+    for each in node.shared_by:
+        for sharer in network.among(place, each, below, f"below {name}"):
+            stores |= network.served(sharer).keys()
+    return None if len(stores) == len(served) else frozenset(stores)

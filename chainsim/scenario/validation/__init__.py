@@ -1,0 +1,1 @@
+"""Refusing a scenario whose keys are valid one by one, but not together."""

@@ -1,0 +1,125 @@
+"""Refusing a component or a disruption that cannot work at its place in the network."""
+
+from collections.abc import Mapping
+
+from chainsim.allocation.rationing import ByPriority
+from chainsim.base.errors import SettingError
+from chainsim.base.random_streams import Streams
+from chainsim.base.settings import fresh, kind_of, listed
+from chainsim.demand.base import DemandTraits
+from chainsim.demand.recorded import Recorded
+from chainsim.forecasting.arima.forecasters import GivenArima
+from chainsim.forecasting.base import Forecaster, ForecasterTraits
+from chainsim.forecasting.refit import Refit
+from chainsim.policies.order_up_to import OrderUpTo
+from chainsim.safety_stock.base import SafetyStockTraits
+from chainsim.scenario.keys.disruptions import Delay, Disruption
+from chainsim.scenario.structure.network import Network
+from chainsim.scenario.structure.placement import Sites
+from chainsim.scenario.structure.timeline import Timeline
+from chainsim.sharing.base import SharingTraits
+from chainsim.sharing.multivariate import ForecastSharing, MultivariateSharing
+from chainsim.sharing.univariate import UnivariateSharing
+from chainsim.theory.aggregation import model_of_sum
+from chainsim.theory.arima import ArimaParameters
+
+
+def check_components(sites: Sites, network: Network) -> None:
+    for name, site in sites.items():
+        node = site.node
+        if isinstance(node.allocation, ByPriority):
+            for each in node.allocation.order:
+                place, customers = f"nodes.{name}.allocation.order", network.customers(name)
+                network.among(place, each, customers, f"a customer of {name}")
+        _check_sharing(name, sites, network)
+        if site.uses_forecaster:
+            _check_forecaster(node.forecaster, "forecaster", name, sites, network)
+        if node.forecasts and (for_totals := SafetyStockTraits(node.safety_stock).forecaster):
+            _check_forecaster(for_totals, "safety_stock.forecaster", name, sites, network)
+
+
+def _check_sharing(name: str, sites: Sites, network: Network) -> None:
+    node, place = sites[name].node, f"nodes.{name}.sharing"
+    built_in = UnivariateSharing | MultivariateSharing | ForecastSharing
+    if not network.edges[name] and (
+        isinstance(node.sharing, built_in) or SharingTraits(node.sharing).sees_plans
+    ):
+        problem = f"has no effect, because {name} sees customer demand already"
+        raise SettingError(place, f"{problem}; set it on a supplier instead")
+    for customer in sorted(sites[name].planners):
+        if not isinstance(sites[customer].node.policy, OrderUpTo):
+            problem = f"projects the orders of an order_up_to policy, which {customer} does not use"
+            mend = "change one of the two"
+            if len(network.customers(name)) > 1:
+                mend += ", or list the other customers in shared_by"
+            raise SettingError(place, f"{problem}; {mend}")
+    accounting = SharingTraits(node.sharing).accounting
+    if accounting != "orders" and (node.reporting_delay or sites[name].sharers is not None):
+        raise SettingError(
+            f"{place}.accounting",
+            f'is "{accounting}", which needs all customer demand at once; use '
+            '"orders", or remove shared_by and reporting_delay',
+        )
+
+
+def _check_forecaster(
+    forecaster: Forecaster, key: str, name: str, sites: Sites, network: Network
+) -> None:
+    site, place = sites[name], f"nodes.{name}.{key}"
+    if isinstance(forecaster, Refit):
+        try:
+            forecaster.check_window(site.season_length)
+        except SettingError as error:
+            raise error.within(place) from None
+        forecaster, place = forecaster.forecaster, f"{place}.forecaster"
+    if ForecasterTraits(forecaster).needs_true_model:
+        named = f"is {kind_of(forecaster)}"
+        for store in network.served(name):
+            demand = sites[store].node.demand
+            if isinstance(demand, Recorded) or not DemandTraits(demand).has_true_model:
+                problem = f"{named}, but nodes.{store}.demand has no known process"
+                raise SettingError(place, f"{problem}; use auto_arima")
+        if len(served := network.served(name)) > 1 and not _have_one_process(served, sites):
+            problem = (
+                f"{named}, but the demands of {listed(served, most=5)} follow unlike processes"
+            )
+            raise SettingError(place, f"{problem}, so that of their sum is unknown; use auto_arima")
+        sees_sales = isinstance(site.node.sharing, UnivariateSharing) and site.sharers is None
+        if network.edges[name] and not sees_sales:
+            raise SettingError(
+                place,
+                f"{named}, but only customer demand has a known process, and orders do not; "
+                'use auto_arima, or set sharing = "uis"' + (" for all" if site.sharers else ""),
+            )
+    if isinstance(forecaster, GivenArima) and any(forecaster.seasonal_order):
+        season_length = forecaster.season_length or site.season_length
+        if season_length == 1:
+            problem = "is needed for a seasonal_order; give 2 or more"
+            raise SettingError(f"{place}.season_length", problem)
+
+
+def _have_one_process(stores: Mapping[str, float], sites: Sites) -> bool:
+    models: list[ArimaParameters] = []
+    for store in stores:
+        demand = sites[store].node.demand
+        assert demand is not None
+        models += fresh(demand).generate(Streams(0, store, [0]), 1).true_models or ()
+    return len(models) == len(stores) and model_of_sum(models, list(stores.values())) is not None
+
+
+def check_disruptions(
+    disruptions: Mapping[str, Disruption], network: Network, periods: Timeline
+) -> None:
+    for name, disruption in disruptions.items():
+        place = f"disruptions.{name}"
+        nodes = network.named(f"{place}.node", disruption.node)
+        if isinstance(disruption, Delay) and disruption.supplier is not None:
+            suppliers = [each for node in nodes for each in network.graph.predecessors(node)]
+            what = f"a supplier of {disruption.node}"
+            network.among(f"{place}.supplier", disruption.supplier, suppliers, what)
+        if disruption.start is not None and not periods.train <= disruption.start < periods.end:
+            raise SettingError(
+                f"{place}.start",
+                f"is {disruption.start}; give a period from {periods.train} to {periods.end - 1}, "
+                f"as they count from 0 with training. The test begins in {periods.test_start}",
+            )

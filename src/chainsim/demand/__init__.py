@@ -1,8 +1,0 @@
-"""Customer demand: synthetic processes and recorded history."""
-
-from chainsim.demand.base import Demand
-from chainsim.demand.recorded import DemandFile, Series
-from chainsim.demand.wrappers import SYNTHETIC
-from chainsim.spec import Role
-
-DEMANDS = Role[Demand]("generate", *SYNTHETIC.kinds.values(), Series, DemandFile)
