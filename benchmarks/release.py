@@ -1,0 +1,35 @@
+"""The last release of chainsim as a peer. It is taken from git, and runs in its own process."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+VERSION, COMMIT = "0.2.0", "9f9d7c5"
+FOLDER = ROOT / ".peers" / f"chainsim-{VERSION}"
+IS_MISSING = f"version {VERSION} is missing, because git does not have commit {COMMIT} here"
+
+
+def is_ready() -> bool:
+    """Unpacks it the first time."""
+    if not (FOLDER / "src").is_dir():
+        packed = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, capture_output=True)
+        if packed.returncode:
+            return False
+        with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
+            archive.extractall(FOLDER, filter="data")
+    return True
+
+
+def run(module: str, *arguments: object, released: bool = True) -> str:
+    """What a module of this repository prints, with the release or with today's chainsim.
+
+    The module must import only what both versions have.
+    """
+    folders = [FOLDER / "src", ROOT] if released else [ROOT]
+    paths = os.pathsep.join(map(str, folders))
+    command = [sys.executable, "-P", "-m", module, *map(str, arguments)]
+    return subprocess.check_output(command, env=os.environ | {"PYTHONPATH": paths}, text=True)
