@@ -1,12 +1,13 @@
 """Policies that order the gap between a level and the inventory position."""
 
+from collections import deque
 from typing import ClassVar, Literal
 
 import numpy as np
 
 from chainsim.base.arrays import Array
 from chainsim.base.kernels import kernel
-from chainsim.base.settings import REQUIRED, Flag, Number, Spec, setting
+from chainsim.base.settings import REQUIRED, Flag, Number, Spec, Whole, setting
 from chainsim.policies.adjustments import OverOrdering, round_up
 from chainsim.policies.base import Order, OrderingTask, Outlook, Rule
 
@@ -67,9 +68,24 @@ class OrderUpTo(UpToLevel):
     """Order up to the forecast of the protection interval plus the safety stock."""
 
     kind: Literal["order_up_to"] = "order_up_to"
+    forecast_age: Whole = setting(
+        0,
+        "Use the forecast made so many periods ago, with today's safety stock and position",
+        give="a whole number of periods up to 1,000",
+        ge=0,
+        le=1000,
+    )
 
     def aim(self, task: OrderingTask) -> Rule:
-        return lambda now: self.up_to(now.forecast + now.safety_stock, now.position)
+        if not self.forecast_age:
+            return lambda now: self.up_to(now.forecast + now.safety_stock, now.position)
+        forecasts: deque[Array] = deque(maxlen=self.forecast_age + 1)
+
+        def order(now: Outlook) -> Order:
+            forecasts.append(now.forecast.copy())
+            return self.up_to(forecasts[0] + now.safety_stock, now.position)
+
+        return order
 
 
 class BaseStock(UpToLevel):

@@ -20,7 +20,19 @@ from chainsim.sharing.stepwise import SPARE_ROWS, regress_on_lags
 from chainsim.theory.arima import Differencing
 
 
-class MultivariateSharing(Spec):
+class RegressionOnSales(Spec):
+    """A strategy that corrects the forecast of the orders with lags of point-of-sale data."""
+
+    horizon: Whole | None = setting(
+        None,
+        "The H of its lags; the node's own protection interval if absent",
+        give="a whole number of periods from 1 to 1,000",
+        ge=1,
+        le=1000,
+    )
+
+
+class MultivariateSharing(RegressionOnSales):
     """MIS: the regression uses only lags that are already known when the forecast is made."""
 
     kind: Literal["mis"] = "mis"
@@ -31,13 +43,14 @@ class MultivariateSharing(Spec):
     )
 
     def fit(self, history: Signals, task: SharingTask) -> SharedModel:
-        horizon = task.horizon
+        task = replace(task, horizon=self.horizon or task.horizon)
         steps = range(1, task.on_orders.steps + 1)
-        first_lags = [step if self.lags == "per_step" else max(step, horizon) for step in steps]
+        shortest = 1 if self.lags == "per_step" else task.horizon
+        first_lags = [max(step, shortest) for step in steps]
         return _WithSales(history, task, first_lags, sales_model=None)
 
 
-class ForecastSharing(Spec):
+class ForecastSharing(RegressionOnSales):
     """FIS: the regression may use every lag, with forecasts for those still in the future."""
 
     kind: Literal["fis"] = "fis"
@@ -46,6 +59,7 @@ class ForecastSharing(Spec):
     )
 
     def fit(self, history: Signals, task: SharingTask) -> SharedModel:
+        task = replace(task, horizon=self.horizon or task.horizon)
         sales_model = fitted(task.forecaster, history.point_of_sale, task.on_sales)
         return _WithSales(history, task, [self.first_lag] * task.on_orders.steps, sales_model)
 

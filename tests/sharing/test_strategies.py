@@ -67,6 +67,11 @@ MEAN = {"kind": "arima", "order": [0, 0, 0]}
         ({"kind": "mis", "lags": "per_step"}, 2, [1, 1, 0]),
         ("fis", 2, [1, 1, 0]),
         ("fis", 4, [1, 1, 1]),
+        ({"kind": "mis", "horizon": 5}, 3, [0, 0, 0]),
+        ({"kind": "mis", "horizon": 5}, 6, [1, 1, 1]),
+        ({"kind": "mis", "horizon": 1}, 2, [1, 1, 0]),
+        ({"kind": "fis", "horizon": 5}, 6, [1, 1, 1]),
+        ({"kind": "fis", "horizon": 1}, 4, [0, 0, 0]),
     ],
 )
 def test_orders_that_copy_past_sales_are_foreseen_where_the_lag_is_allowed(sharing, lag, known):
