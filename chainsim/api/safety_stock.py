@@ -15,7 +15,7 @@ from chainsim.forecasting.base import ForecastTask, ask_model, fitted, notes, wa
 from chainsim.safety_stock.base import Errors, SafetyStockTask, SafetyStockTraits
 from chainsim.safety_stock.targets import Target
 from chainsim.scenario.keys.node import Node
-from chainsim.scenario.validation.unused_keys import idle_keys
+from chainsim.scenario.validation.unused_keys import unused_keys
 from chainsim.theory.interval import Interval
 
 
@@ -60,7 +60,7 @@ def estimate_safety_stock(
         safety_stock=method, service_level=service_level, service_measure=service_measure, **keys
     )
     estimator, for_fill_rate = node.safety_stock, service_measure == "fill_rate"
-    if "safety_stock.lead_time_variance" in idle_keys(node):
+    if "safety_stock.lead_time_variance" in unused_keys(node):
         raise InputError("lead_time_variance has no effect on plain errors; remove it")
     by_step = _table("errors", errors, SafetyStockTraits(estimator).pools, most_axes=2)
     by_step = by_step.reshape(*by_step.shape[:2], -1)

@@ -45,7 +45,7 @@ def size_and_time(scenario: Scenario) -> list[str]:
 
 def _described(case: Case, name: str) -> tuple[str, ...]:
     node = case.nodes[name]
-    forecast = kind_of(node.forecaster) if case.sites[name].uses_forecaster else ""
+    forecast = kind_of(node.forecaster) if case.placements[name].uses_forecaster else ""
     sharing = kind_of(node.sharing) if node.forecasts and case.network.edges[name] else ""
     return (
         str(case.network.tier(name)),

@@ -23,11 +23,11 @@ from chainsim.scenario.loading.layers import (
 from chainsim.scenario.loading.sweep import Label
 from chainsim.scenario.loading.tables import read_rows
 from chainsim.scenario.structure.network import Network
-from chainsim.scenario.structure.placement import resolve_sites
+from chainsim.scenario.structure.placement import resolve_placements
 from chainsim.scenario.structure.replications import resolve_replications
 from chainsim.scenario.structure.timeline import check_training, resolve_periods
 from chainsim.scenario.validation.components import check_components, check_disruptions
-from chainsim.scenario.validation.layer_mistakes import refuse_stray_nodes
+from chainsim.scenario.validation.layer_mistakes import refuse_mistyped_nodes
 from chainsim.scenario.validation.supplied_forecasts import check_supplied
 from chainsim.scenario.validation.workload import check_horizons, check_workload
 
@@ -72,14 +72,14 @@ class CaseBuilder:
             if (shape := Network.shape(nodes)) not in self._networks:
                 self._networks[shape] = Network(nodes)
             network = self._networks[shape]
-            refuse_stray_nodes(origins, network)
-            sites = resolve_sites(nodes, network)
-            check_components(sites, network)
+            refuse_mistyped_nodes(origins, network)
+            placements = resolve_placements(nodes, network)
+            check_components(placements, network)
             timeline = resolve_periods(settings)
-            check_training(sites, network, timeline.train)
+            check_training(placements, network, timeline.train)
             check_disruptions(settings.disruptions, network, timeline)
-            starts, remarks = resolve_replications(settings, sites, network, timeline)
-            placed = network, sites, settings.disruptions, origins
+            starts, remarks = resolve_replications(settings, placements, network, timeline)
+            placed = network, placements, settings.disruptions, origins
             case = Case(index, labels, settings.seed, timeline, nodes, *placed, starts, remarks)
             check_workload(case, self._cases)
             check_supplied(case)

@@ -11,7 +11,7 @@ from chainsim.scenario.keys.node import Node
 from chainsim.scenario.loading.layers import Origins
 from chainsim.scenario.loading.sweep import Label
 from chainsim.scenario.structure.network import Network
-from chainsim.scenario.structure.placement import Sites
+from chainsim.scenario.structure.placement import Placements
 from chainsim.scenario.structure.timeline import Timeline
 
 POOL = 1000
@@ -40,7 +40,7 @@ class Case:
     periods: Timeline
     nodes: Mapping[str, Node]
     network: Network
-    sites: Sites
+    placements: Placements
     disruptions: Mapping[str, Disruption]
     origins: Origins
     starts: Mapping[int, Sequence[int]]

@@ -22,7 +22,7 @@ from chainsim.scenario.loading.file import read_keys
 from chainsim.scenario.loading.graphs import graph_of, keys_of_graph
 from chainsim.scenario.loading.sweep import Label, combinations, parse_sweep, with_changes
 from chainsim.scenario.validation.layer_mistakes import refuse_overridden
-from chainsim.scenario.validation.unused_keys import refuse_idle_keys
+from chainsim.scenario.validation.unused_keys import refuse_unused_keys
 
 
 class Scenario:
@@ -68,7 +68,7 @@ class Scenario:
             for index, labels, changes in combinations(axes)
         }
         self.cases = tuple(built[index] for index in range(len(built)))
-        refuse_idle_keys(self.cases)
+        refuse_unused_keys(self.cases)
         levels = (level for axis in axes.values() for level in axis)
         refuse_overridden(self.cases, sorted({path for level in levels for path in level.changes}))
 

@@ -163,7 +163,7 @@ def _demand_spread(
 ) -> Callable[[], Array]:
     def compute() -> Array:
         def season_length(at: int) -> int:
-            site = lanes.cases[at].sites[name]
+            site = lanes.cases[at].placements[name]
             return getattr(site.node.forecaster, "season_length", None) or site.season_length
 
         firsts, numbers = distinct(

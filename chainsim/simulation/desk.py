@@ -42,13 +42,13 @@ class Desk:
     """
 
     def __init__(self, seat: Seat, lanes: Lanes, members: list[int], training: Training) -> None:
-        nodes, demand_of = [site.node for site in seat.sites], seat.demand_of
-        self._name, site, node = seat.name, seat.sites[members[0]], nodes[members[0]]
+        nodes, demand_of = [site.node for site in seat.placements], seat.demand_of
+        self._name, site, node = seat.name, seat.placements[members[0]], nodes[members[0]]
         self._follows_forecast = node.interval.is_random or node.service_measure == "fill_rate"
         self._scored_on_orders = SharingTraits(node.sharing).accounting == "orders"
         self._trusts_forecaster = is_trusted(node.sharing) and is_trusted(node.forecaster)
         self._trusts_estimator = self._trusts_forecaster and is_trusted(node.safety_stock)
-        self.steps = max(seat.sites[member].steps for member in members)
+        self.steps = max(seat.placements[member].steps for member in members)
         self.window = seat.windows[members[0]]
 
         demands = distinct(members, demand_of.__getitem__)
@@ -165,7 +165,7 @@ def _forecast_task(
     seat: Seat, lanes: Lanes, firsts: list[int], steps: int, training: Training
 ) -> ForecastTask:
     """For the replications of some cases, on the customer demand that they serve."""
-    site, items = seat.sites[firsts[0]], lanes.cases[firsts[0]].items
+    site, items = seat.placements[firsts[0]], lanes.cases[firsts[0]].items
     replications = list(lanes.replications) * len(firsts)
     return ForecastTask(
         steps=steps,

@@ -13,7 +13,7 @@ from chainsim.policies.base import PolicyTraits
 from chainsim.scenario.case import Case
 from chainsim.scenario.keys.disruptions import Loss
 from chainsim.scenario.keys.node import Node
-from chainsim.scenario.structure.placement import Site
+from chainsim.scenario.structure.placement import Placement
 from chainsim.scenario.structure.timeline import Window, training_windows
 
 Selection = Indices | slice
@@ -67,7 +67,7 @@ class Seat(NamedTuple):
     """
 
     name: str
-    sites: list[Site]
+    placements: list[Placement]
     windows: list[Window]
     demand_of: list[int]
 
@@ -85,12 +85,13 @@ class Lanes:
         self.count = len(cases) * len(replications)
         self.positions = range(len(cases))
         self.windows = [
-            training_windows(case.sites, self.network, self.periods.train, start) for case in cases
+            training_windows(case.placements, self.network, self.periods.train, start)
+            for case in cases
         ]
         self.tracks_echelons = any(
             PolicyTraits(n.policy).uses_echelon for c in cases for n in c.nodes.values()
         )
-        self.planners = {n for c in cases for site in c.sites.values() for n in site.planners}
+        self.planners = {n for c in cases for site in c.placements.values() for n in site.planners}
         self.demand_of = self._demand_numbers()
 
     def of(self, positions: Sequence[int]) -> Indices:
@@ -119,8 +120,8 @@ class Lanes:
         return Streams(self.cases[0].seed, name, self.replications, cases)
 
     def seat(self, name: str) -> Seat:
-        sites, windows = [case.sites[name] for case in self.cases], self.windows
-        return Seat(name, sites, [each[name] for each in windows], self.demand_of[name])
+        placements, windows = [case.placements[name] for case in self.cases], self.windows
+        return Seat(name, placements, [each[name] for each in windows], self.demand_of[name])
 
     def market_numbers(self, name: str) -> Distinct:
         """Cases with the same number have the same customers at this node."""

@@ -30,10 +30,10 @@ class Planner:
     """Fitted on creation. `forecast` and `safety_stock` are `(lanes,)`."""
 
     def __init__(self, seat: Seat, lanes: Lanes, training: Training) -> None:
-        name, nodes = seat.name, [site.node for site in seat.sites]
+        name, nodes = seat.name, [site.node for site in seat.placements]
 
         def methods(at: int) -> Hashable:
-            site, node = seat.sites[at], nodes[at]
+            site, node = seat.placements[at], nodes[at]
             components = map(identity, (node.sharing, node.forecaster, node.safety_stock))
             timing = node.interval_key, site.season_length, seat.windows[at]
             view = site.sharers, site.planners, node.delay_in_sharing

@@ -8,7 +8,7 @@ import numpy as np
 
 from chainsim.base.arrays import Array, Indices, read_only, sum_last_axis, weighted_sum
 from chainsim.scenario.structure.network import Network
-from chainsim.scenario.structure.placement import Site
+from chainsim.scenario.structure.placement import Placement
 from chainsim.sharing.base import SharingTraits, Signals
 from chainsim.simulation.lanes import as_selection, take
 
@@ -43,7 +43,7 @@ class View:
     def __init__(
         self,
         name: str,
-        site: Site,
+        site: Placement,
         network: Network,
         lanes: Indices,
         steps: int,

@@ -10,7 +10,7 @@ from chainsim.forecasting.supplied.forecaster import Supplied
 from chainsim.metrics.base import CollectorFactory
 from chainsim.policies.order_up_to import BaseStock
 from chainsim.scenario.keys.node import Node
-from chainsim.scenario.structure.placement import Site
+from chainsim.scenario.structure.placement import Placement
 from chainsim.scenario.structure.timeline import window_from
 from chainsim.simulation.agent import Agent
 from chainsim.simulation.below import Below
@@ -93,22 +93,22 @@ class Wiring:
 
     def _planner_at_counter(self, name: str) -> Planner:
         lanes, sales = self._lanes, self._in_training[name]
-        sites = [_at_counter(case.sites[name]) for case in lanes.cases]
-        windows = [window_from(lanes.start, site, lanes.periods.train) for site in sites]
-        seat = Seat(name, sites, windows, lanes.market_numbers(name).numbers)
+        placements = [_at_counter(case.placements[name]) for case in lanes.cases]
+        windows = [window_from(lanes.start, site, lanes.periods.train) for site in placements]
+        seat = Seat(name, placements, windows, lanes.market_numbers(name).numbers)
         training = Training(Downstream(sales, sales), self.markets[name].true_models, self._fits)
         planner = Planner(seat, lanes, training)
         planner.forget_training()
         return planner
 
 
-def _at_counter(site: Site) -> Site:
+def _at_counter(site: Placement) -> Placement:
     """The node as if it only forecast its own customers. Supplied forecasts are not of those."""
     node = site.node
     forecasts = node.forecasts and not isinstance(unwrapped(node.forecaster), Supplied)
     kept = ("supplier", "suppliers", "lead_time", "order_delay", "review_period")
     keys = {key: getattr(node, key) for key in (*kept, *["forecaster"] * forecasts)}
     alone = Node(**keys, policy=BaseStock(level=0))
-    return Site(
+    return Placement(
         alone, node.horizon, site.season_length, site.calendar, None, frozenset(), forecasts
     )

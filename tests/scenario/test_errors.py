@@ -89,7 +89,7 @@ def test_python_objects_get_the_same_messages():
         shop(demand=series([1, float("nan")]))
 
 
-def test_a_key_may_be_idle_in_some_cases_but_not_in_all():
+def test_a_key_may_be_unused_in_some_cases_but_not_in_all():
     def build(*sharings):
         sweep = {"nodes.manufacturer.sharing": sharings}
         return pair({"demand": AR1}, {"forecaster": "ses"}, sweep=sweep)

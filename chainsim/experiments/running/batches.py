@@ -133,7 +133,7 @@ def _pack(groups: list[list[Case]]) -> Iterator[Batch]:
     per_lane = max(footprint(group).bytes / len(group) for group in groups)
     lanes = max(1, min(MOST_LANES, int(MEMORY / per_lane)))
     allowed = max(FITTING_SECONDS, FITTING_PER_OVERHEAD * overhead_seconds(cases[0]))
-    slowest = max(sum(map(fit_seconds, case.sites.values())) for case in cases)
+    slowest = max(sum(map(fit_seconds, case.placements.values())) for case in cases)
     fitting = int(allowed / max(1e-9, slowest))
     size = max(1, min(MOST_REPLICATIONS, fitting, lanes // max(map(len, groups))))
     for start, replications in cases[0].starts.items():

@@ -21,8 +21,13 @@ def packed(batch: Batch) -> Batch:
     cases = []
     for case in batch.cases:
         nodes = {name: light.get(id(node), node) for name, node in case.nodes.items()}
-        sites = {name: site._replace(node=nodes[name]) for name, site in case.sites.items()}
+        placements = {
+            name: placement._replace(node=nodes[name])
+            for name, placement in case.placements.items()
+        }
         cases.append(
-            replace(case, nodes=nodes, sites=sites, starts={batch.start: batch.replications})
+            replace(
+                case, nodes=nodes, placements=placements, starts={batch.start: batch.replications}
+            )
         )
     return replace(batch, cases=cases)

@@ -7,7 +7,7 @@ from chainsim.base.random_streams import BLOCK
 from chainsim.forecasting.base import ForecasterTraits
 from chainsim.safety_stock.base import SafetyStockTraits
 from chainsim.scenario.case import Case
-from chainsim.scenario.structure.placement import Site
+from chainsim.scenario.structure.placement import Placement
 from chainsim.simulation.lanes import Lanes, identity
 
 SECONDS_PER_NODE, SECONDS_PER_FORECAST, SECONDS_PER_LINK = 4e-5, 5e-5, 1.5e-5
@@ -16,10 +16,10 @@ SECONDS_PER_LANE, SECONDS_PER_ROW, SECONDS_PER_STEP = 2.5e-8, 3e-8, 1e-8
 """In one period: for each link of each lane, each distinct forecast, and each step of it."""
 
 
-def fit_seconds(site: Site) -> float:
+def fit_seconds(placement: Placement) -> float:
     """For one replication."""
-    node = site.node
-    seconds = ForecasterTraits(node.forecaster).fit_seconds if site.uses_forecaster else 0.0
+    node = placement.node
+    seconds = ForecasterTraits(node.forecaster).fit_seconds if placement.uses_forecaster else 0.0
     if node.forecasts:
         seconds += SafetyStockTraits(node.safety_stock).fit_seconds
     return float(seconds)
@@ -47,17 +47,17 @@ def footprint(cases: Sequence[Case]) -> Footprint:
     train, periods = first.periods.train, first.periods.end
     seconds = running = kept = busiest = 0.0
     for name, demand_of in lanes.demand_of.items():
-        sites = [case.sites[name] for case in cases]
+        placements = [case.placements[name] for case in cases]
         fits, rows = {}, {}
-        for site, demand in {
-            (id(s.node), d): (s, d) for s, d in zip(sites, demand_of, strict=True)
+        for placement, demand in {
+            (id(s.node), d): (s, d) for s, d in zip(placements, demand_of, strict=True)
         }.values():
-            if (node := site.node).forecasts:
-                fits[identity(node.forecaster), demand] = fit_seconds(site)
+            if (node := placement.node).forecasts:
+                fits[identity(node.forecaster), demand] = fit_seconds(placement)
                 methods = map(identity, (node.forecaster, node.sharing, node.safety_stock))
-                rows[*methods, node.interval_key, demand] = site.steps
-        links, customers = len(sites[0].node.links), len(first.network.edges[name])
-        horizon, steps = max(site.node.horizon for site in sites), sum(rows.values())
+                rows[*methods, node.interval_key, demand] = placement.steps
+        links, customers = len(placements[0].node.links), len(first.network.edges[name])
+        horizon, steps = max(placement.node.horizon for placement in placements), sum(rows.values())
         seconds += sum(fits.values()) + periods * (
             SECONDS_PER_LANE * len(cases) * links
             + SECONDS_PER_ROW * len(rows)

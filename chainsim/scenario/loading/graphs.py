@@ -7,7 +7,7 @@ import networkx as nx
 from chainsim.base.errors import InputError
 from chainsim.base.settings import is_built_in
 from chainsim.scenario.case import Case
-from chainsim.scenario.validation.unused_keys import idle_in
+from chainsim.scenario.validation.unused_keys import unused_keys_of
 
 NOT_KEYS = ("tier", "pos")
 OF_THE_GRAPH = ("seed", "replications", "periods", "disruptions")
@@ -37,7 +37,7 @@ def graph_of(case: Case) -> "nx.DiGraph[str]":
     tables = {}
     for name in case.network.upstream_order:
         tables[name] = keys = _plain(case.nodes[name])
-        for path in sorted(idle_in(case, name), reverse=True):
+        for path in sorted(unused_keys_of(case, name), reverse=True):
             *outer, last = path.split(".")
             inner = keys
             for key in outer:

@@ -15,7 +15,7 @@ from chainsim.scenario.structure.network import Network
 from chainsim.sharing.base import SharingTraits
 
 
-class Site(NamedTuple):
+class Placement(NamedTuple):
     """A node in its network.
 
     Attributes:
@@ -36,35 +36,37 @@ class Site(NamedTuple):
     uses_forecaster: bool
 
 
-Sites = Mapping[str, Site]
+Placements = Mapping[str, Placement]
 
 
-def resolve_sites(nodes: Mapping[str, Node], network: Network) -> dict[str, Site]:
+def resolve_placements(nodes: Mapping[str, Node], network: Network) -> dict[str, Placement]:
     """In the network's upstream order."""
-    sites: dict[str, Site] = {}
+    placements: dict[str, Placement] = {}
     for name in network.upstream_order:
-        node, below = nodes[name], [sites[edge.customer] for edge in network.edges[name]]
+        node, below = nodes[name], [placements[edge.customer] for edge in network.edges[name]]
         seasons = [int(DemandTraits(node.demand).season_length)]
         calendars = [node.demand.panel.calendar] if isinstance(node.demand, DemandFile) else []
-        calendars += [site.calendar for site in below if site.calendar is not None]
+        calendars += [placement.calendar for placement in below if placement.calendar is not None]
         planners = _planners(name, node, network)
         has_rest = SharingTraits(node.sharing).sees_plans and len(planners) < len(
             network.customers(name)
         )
-        sites[name] = Site(
+        placements[name] = Placement(
             node,
             node.horizon + (looks_ahead(node.policy) or 0),
-            max(seasons + [site.season_length for site in below]),
+            max(seasons + [placement.season_length for placement in below]),
             _shared_calendar(name, calendars),
             _sharers(name, node, network),
             planners,
             node.forecasts and (SharingTraits(node.sharing).uses_forecaster or has_rest),
         )
-    for site in map(sites.__getitem__, reversed(network.upstream_order)):
-        for customer in site.planners:
-            wanted = nodes[customer].horizon + site.steps + site.node.reporting_delay
-            sites[customer] = sites[customer]._replace(steps=max(sites[customer].steps, wanted))
-    return sites
+    for placement in map(placements.__getitem__, reversed(network.upstream_order)):
+        for customer in placement.planners:
+            wanted = nodes[customer].horizon + placement.steps + placement.node.reporting_delay
+            placements[customer] = placements[customer]._replace(
+                steps=max(placements[customer].steps, wanted)
+            )
+    return placements
 
 
 def _shared_calendar(name: str, calendars: list[Calendar]) -> Calendar | None:

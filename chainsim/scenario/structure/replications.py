@@ -9,14 +9,14 @@ from chainsim.base.settings import listed
 from chainsim.demand.recorded import DemandFile, Series
 from chainsim.scenario.keys.settings import Settings
 from chainsim.scenario.structure.network import Network
-from chainsim.scenario.structure.placement import Sites
+from chainsim.scenario.structure.placement import Placements
 from chainsim.scenario.structure.timeline import Timeline, recorded_demands, undertrained
 
 SYNTHETIC_REPLICATIONS = 100
 
 
 def resolve_replications(
-    settings: Settings, sites: Sites, network: Network, timeline: Timeline
+    settings: Settings, placements: Placements, network: Network, timeline: Timeline
 ) -> tuple[dict[int, Sequence[int]], list[str]]:
     """The replications by the period in which their demand starts, and remarks on the data."""
     recorded = recorded_demands(settings.nodes)
@@ -36,7 +36,7 @@ def resolve_replications(
 
     items = _shared_items(files, settings.replications)
     starts = np.max([demand.panel.starts[: len(items)] for demand in files.values()], axis=0)
-    late = [s for s in set(starts) if undertrained(sites, network, timeline.train, s)]
+    late = [s for s in set(starts) if undertrained(placements, network, timeline.train, s)]
     too_late, too_sparse = np.isin(starts, late), np.zeros(len(items), dtype=bool)
     by_file: dict[str, list[DemandFile]] = {}
     for name, demand in files.items():

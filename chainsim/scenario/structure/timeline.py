@@ -12,7 +12,7 @@ from chainsim.safety_stock.base import SafetyStockTraits
 from chainsim.scenario.keys.node import Node
 from chainsim.scenario.keys.settings import Settings
 from chainsim.scenario.structure.network import Network, by_name
-from chainsim.scenario.structure.placement import Site, Sites
+from chainsim.scenario.structure.placement import Placement, Placements
 
 SYNTHETIC = {"train": 200, "burn_in": 200, "test": 100}
 SHARES = {"train": 5, "burn_in": 2, "test": 3}
@@ -61,35 +61,36 @@ def resolve_periods(settings: Settings) -> Timeline:
 
 
 def training_windows(
-    sites: Sites, network: Network, train: int, start: int = 0
+    placements: Placements, network: Network, train: int, start: int = 0
 ) -> dict[str, Window]:
     """Each node's window. A supplier's begins when the start-up of all its customers is over."""
     windows: dict[str, Window] = {}
-    for name, site in sites.items():
+    for name, placement in placements.items():
         settled = [
             windows[edge.customer].ready
-            + sites[edge.customer].node.review_period
+            + placements[edge.customer].node.review_period
             - 1
             + edge.order_delay
             for edge in network.edges[name]
         ]
-        first = min(train, max(settled) + site.node.delay_in_sharing) if settled else start
-        windows[name] = window_from(first, site, train)
+        first = min(train, max(settled) + placement.node.delay_in_sharing) if settled else start
+        windows[name] = window_from(first, placement, train)
     return windows
 
 
-def window_from(first: int, site: Site, train: int) -> Window:
-    if site.uses_forecaster:
+def window_from(first: int, placement: Placement, train: int) -> Window:
+    if placement.uses_forecaster:
         return Window(
-            first, first + warm_up(site.node.forecaster, train - first, site.season_length)
+            first,
+            first + warm_up(placement.node.forecaster, train - first, placement.season_length),
         )
-    return Window(first, first + site.node.forecasts)
+    return Window(first, first + placement.node.forecasts)
 
 
-def undertrained(sites: Sites, network: Network, train: int, start: int) -> str | None:
+def undertrained(placements: Placements, network: Network, train: int, start: int) -> str | None:
     """The first node, from the customers upstream, that has too little training data."""
-    for name, window in training_windows(sites, network, train, start).items():
-        node, needed = sites[name].node, window.ready
+    for name, window in training_windows(placements, network, train, start).items():
+        node, needed = placements[name].node, window.ready
         if uses_safety_stock(node.policy) and SafetyStockTraits(node.safety_stock).learns:
             needed += node.horizon - 1 + FEWEST_ERRORS
         if PolicyTraits(node.policy).over_ordering:
@@ -99,16 +100,17 @@ def undertrained(sites: Sites, network: Network, train: int, start: int) -> str 
     return None
 
 
-def check_training(sites: Sites, network: Network, train: int) -> None:
-    if (name := undertrained(sites, network, train, 0)) is None:
+def check_training(placements: Placements, network: Network, train: int) -> None:
+    if (name := undertrained(placements, network, train, 0)) is None:
         return
     enough = bisect_left(
-        range(10**9), True, train, key=lambda count: not undertrained(sites, network, count, 0)
+        range(10**9), True, train, key=lambda count: not undertrained(placements, network, count, 0)
     )
     raise SettingError(
         "periods.train",
         f"is {train}, too little training data for {name} to start its forecaster and measure "
-        f"errors over a protection interval of {sites[name].node.horizon}; give at least {enough}",
+        f"errors over a protection interval of {placements[name].node.horizon}; "
+        f"give at least {enough}",
     )
 
 

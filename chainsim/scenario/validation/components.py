@@ -15,7 +15,7 @@ from chainsim.policies.order_up_to import OrderUpTo
 from chainsim.safety_stock.base import SafetyStockTraits
 from chainsim.scenario.keys.disruptions import Delay, Disruption
 from chainsim.scenario.structure.network import Network
-from chainsim.scenario.structure.placement import Sites
+from chainsim.scenario.structure.placement import Placements
 from chainsim.scenario.structure.timeline import Timeline
 from chainsim.sharing.base import SharingTraits
 from chainsim.sharing.multivariate import ForecastSharing, MultivariateSharing
@@ -24,37 +24,37 @@ from chainsim.theory.aggregation import model_of_sum
 from chainsim.theory.arima import ArimaParameters
 
 
-def check_components(sites: Sites, network: Network) -> None:
-    for name, site in sites.items():
-        node = site.node
+def check_components(placements: Placements, network: Network) -> None:
+    for name, placement in placements.items():
+        node = placement.node
         if isinstance(node.allocation, ByPriority):
             for each in node.allocation.order:
                 place, customers = f"nodes.{name}.allocation.order", network.customers(name)
                 network.among(place, each, customers, f"a customer of {name}")
-        _check_sharing(name, sites, network)
-        if site.uses_forecaster:
-            _check_forecaster(node.forecaster, "forecaster", name, sites, network)
+        _check_sharing(name, placements, network)
+        if placement.uses_forecaster:
+            _check_forecaster(node.forecaster, "forecaster", name, placements, network)
         if node.forecasts and (for_totals := SafetyStockTraits(node.safety_stock).forecaster):
-            _check_forecaster(for_totals, "safety_stock.forecaster", name, sites, network)
+            _check_forecaster(for_totals, "safety_stock.forecaster", name, placements, network)
 
 
-def _check_sharing(name: str, sites: Sites, network: Network) -> None:
-    node, place = sites[name].node, f"nodes.{name}.sharing"
+def _check_sharing(name: str, placements: Placements, network: Network) -> None:
+    node, place = placements[name].node, f"nodes.{name}.sharing"
     built_in = UnivariateSharing | MultivariateSharing | ForecastSharing
     if not network.edges[name] and (
         isinstance(node.sharing, built_in) or SharingTraits(node.sharing).sees_plans
     ):
         problem = f"has no effect, because {name} sees customer demand already"
         raise SettingError(place, f"{problem}; set it on a supplier instead")
-    for customer in sorted(sites[name].planners):
-        if not isinstance(sites[customer].node.policy, OrderUpTo):
+    for customer in sorted(placements[name].planners):
+        if not isinstance(placements[customer].node.policy, OrderUpTo):
             problem = f"projects the orders of an order_up_to policy, which {customer} does not use"
             mend = "change one of the two"
             if len(network.customers(name)) > 1:
                 mend += ", or list the other customers in shared_by"
             raise SettingError(place, f"{problem}; {mend}")
     accounting = SharingTraits(node.sharing).accounting
-    if accounting != "orders" and (node.reporting_delay or sites[name].sharers is not None):
+    if accounting != "orders" and (node.reporting_delay or placements[name].sharers is not None):
         raise SettingError(
             f"{place}.accounting",
             f'is "{accounting}", which needs all customer demand at once; use '
@@ -63,45 +63,48 @@ def _check_sharing(name: str, sites: Sites, network: Network) -> None:
 
 
 def _check_forecaster(
-    forecaster: Forecaster, key: str, name: str, sites: Sites, network: Network
+    forecaster: Forecaster, key: str, name: str, placements: Placements, network: Network
 ) -> None:
-    site, place = sites[name], f"nodes.{name}.{key}"
+    placement, place = placements[name], f"nodes.{name}.{key}"
     if isinstance(forecaster, Refit):
         try:
-            forecaster.check_window(site.season_length)
+            forecaster.check_window(placement.season_length)
         except SettingError as error:
             raise error.within(place) from None
         forecaster, place = forecaster.forecaster, f"{place}.forecaster"
     if ForecasterTraits(forecaster).needs_true_model:
         named = f"is {kind_of(forecaster)}"
         for store in network.served(name):
-            demand = sites[store].node.demand
+            demand = placements[store].node.demand
             if isinstance(demand, Recorded) or not DemandTraits(demand).has_true_model:
                 problem = f"{named}, but nodes.{store}.demand has no known process"
                 raise SettingError(place, f"{problem}; use auto_arima")
-        if len(served := network.served(name)) > 1 and not _have_one_process(served, sites):
+        if len(served := network.served(name)) > 1 and not _have_one_process(served, placements):
             problem = (
                 f"{named}, but the demands of {listed(served, most=5)} follow unlike processes"
             )
             raise SettingError(place, f"{problem}, so that of their sum is unknown; use auto_arima")
-        sees_sales = isinstance(site.node.sharing, UnivariateSharing) and site.sharers is None
+        sees_sales = (
+            isinstance(placement.node.sharing, UnivariateSharing) and placement.sharers is None
+        )
         if network.edges[name] and not sees_sales:
             raise SettingError(
                 place,
                 f"{named}, but only customer demand has a known process, and orders do not; "
-                'use auto_arima, or set sharing = "uis"' + (" for all" if site.sharers else ""),
+                'use auto_arima, or set sharing = "uis"'
+                + (" for all" if placement.sharers else ""),
             )
     if isinstance(forecaster, GivenArima) and any(forecaster.seasonal_order):
-        season_length = forecaster.season_length or site.season_length
+        season_length = forecaster.season_length or placement.season_length
         if season_length == 1:
             problem = "is needed for a seasonal_order; give 2 or more"
             raise SettingError(f"{place}.season_length", problem)
 
 
-def _have_one_process(stores: Mapping[str, float], sites: Sites) -> bool:
+def _have_one_process(stores: Mapping[str, float], placements: Placements) -> bool:
     models: list[ArimaParameters] = []
     for store in stores:
-        demand = sites[store].node.demand
+        demand = placements[store].node.demand
         assert demand is not None
         models += fresh(demand).generate(Streams(0, store, [0]), 1).true_models or ()
     return len(models) == len(stores) and model_of_sum(models, list(stores.values())) is not None

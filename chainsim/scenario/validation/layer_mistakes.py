@@ -11,7 +11,7 @@ from chainsim.scenario.loading.layers import Layer, Origins
 from chainsim.scenario.structure.network import Network
 
 
-def refuse_stray_nodes(origins: Origins, network: Network) -> None:
+def refuse_mistyped_nodes(origins: Origins, network: Network) -> None:
     """A mistyped name makes a new node, which the defaults would furnish with demand."""
     spelt: dict[str, str] = {}
     for name in origins.layers:

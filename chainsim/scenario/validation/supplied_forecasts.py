@@ -10,11 +10,11 @@ from chainsim.sharing.multivariate import ForecastSharing
 
 
 def check_supplied(case: Case) -> None:
-    sites, timeline = case.sites, case.periods
-    for name, site in sites.items():
-        node = site.node
+    placements, timeline = case.placements, case.periods
+    for name, placement in placements.items():
+        node = placement.node
         forecaster, place = unwrapped(node.forecaster), f"nodes.{name}.forecaster"
-        if not (isinstance(forecaster, Supplied) and site.uses_forecaster):
+        if not (isinstance(forecaster, Supplied) and placement.uses_forecaster):
             continue
         if isinstance(node.sharing, ForecastSharing):
             problem = "is supplied, but fis must also forecast point-of-sale data"
@@ -26,10 +26,10 @@ def check_supplied(case: Case) -> None:
         for start, replications in case.starts.items():
             wanted = replications if table.items else replications[:1]
             names = [items[each] if items else str(each) for each in wanted]
-            first = training_windows(sites, case.network, timeline.train, start)[name].first
+            first = training_windows(placements, case.network, timeline.train, start)[name].first
             try:
-                lookup = Lookup(table, names, site.calendar)
+                lookup = Lookup(table, names, placement.calendar)
                 for period in range(first, timeline.end):
-                    lookup.made_in(period, site.steps)
+                    lookup.made_in(period, placement.steps)
             except InputError as error:
                 raise SettingError(place, str(error)) from None

@@ -23,7 +23,11 @@ def check_workload(case: Case, cases: int) -> None:
     check_size("replications", runs, limits.MOST_RUNS, what, SPLIT)
     what = f"is {replications:,}, so {cases:,} case(s) of {one} make {{}} node-periods"
     check_size("replications", runs * nodes * periods, limits.MOST_WORK, what, SPLIT)
-    fitted = (site.node.forecaster for site in case.sites.values() if site.uses_forecaster)
+    fitted = (
+        placement.node.forecaster
+        for placement in case.placements.values()
+        if placement.uses_forecaster
+    )
     days = (
         replications * sum(ForecasterTraits(each).fit_seconds for each in fitted) / SECONDS_PER_DAY
     )
@@ -47,14 +51,16 @@ def check_horizons(nodes: Mapping[str, Node], copies: int = 1) -> None:
 
 
 def _check_training(case: Case, together: int) -> None:
-    sites = case.sites
-    steps = max(site.node.forecasts * site.steps for site in sites.values())
-    planned = {name for site in sites.values() for name in site.planners}
-    histories = 6 + 4 * steps + 2 * len(sites) + sum(sites[name].steps for name in planned)
+    placements = case.placements
+    steps = max(placement.node.forecasts * placement.steps for placement in placements.values())
+    planned = {name for placement in placements.values() for name in placement.planners}
+    histories = (
+        6 + 4 * steps + 2 * len(placements) + sum(placements[name].steps for name in planned)
+    )
     who = "one run" if together == 1 else f"{together:,} pooled runs"
     cause, numbers = f"is {case.periods.train:,}, so that {who}", case.periods.train * histories
     mend = "shorten it, or the lead times"
-    _check_memory("periods.train", cause, len(sites), together * numbers, mend)
+    _check_memory("periods.train", cause, len(placements), together * numbers, mend)
 
 
 def _check_memory(place: str, cause: str, nodes: int, numbers: int, mend: str) -> None:
