@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 KERNELS := $(shell grep -rl --include='*.py' 'chainsim.base.kernels' chainsim)
 
-STUDIES := chapter2 chapter3 chapter4 prak babai trapero methods orange_juice
+STUDIES := chapter2 chapter3 chapter4 prak babai trapero methods retailers orange_juice
 
 .PHONY: demo test lint reference public wheel lowest bench $(STUDIES) $(STUDIES:=-quick)
 

@@ -8,6 +8,8 @@ PROCESSES = ["AR(1)", "IMA(1,1)", "Airline"]
 HORIZONS = [1, 3, 5]
 COLOURS = ["#0072b2", "#e69f00", "#009e73"]
 
+SHARING = "nodes.manufacturer.sharing"
+ADJUSTED = "nodes.retailer.policy.over_ordering.probability"
 SIGMA = "nodes.retailer.demand.sigma"
 RETAILER_LEAD_TIME = "nodes.retailer.lead_time"
 MANUFACTURER_LEAD_TIME = "nodes.manufacturer.lead_time"

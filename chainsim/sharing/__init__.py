@@ -2,10 +2,17 @@
 
 from chainsim.base.settings import Role
 from chainsim.sharing.base import Sharing
+from chainsim.sharing.inferred import InferredOrders
 from chainsim.sharing.multivariate import ForecastSharing, MultivariateSharing
 from chainsim.sharing.projected import ProjectedOrders
 from chainsim.sharing.univariate import NoSharing, UnivariateSharing
 
 SHARINGS = Role[Sharing](
-    "fit", NoSharing, UnivariateSharing, MultivariateSharing, ForecastSharing, ProjectedOrders
+    "fit",
+    NoSharing,
+    UnivariateSharing,
+    MultivariateSharing,
+    ForecastSharing,
+    ProjectedOrders,
+    InferredOrders,
 )

@@ -5,7 +5,7 @@ from typing import Any, Literal, Protocol
 
 from chainsim.base.arrays import Array
 from chainsim.base.traits import Traits
-from chainsim.forecasting.base import Forecaster, ForecastTask, Model, ModelTraits
+from chainsim.forecasting.base import Forecaster, ForecastTask, Model, ModelTraits, notes
 
 Accounting = Literal["orders", "mixed", "demand"]
 
@@ -90,3 +90,12 @@ class SharedModelTraits(ModelTraits):
 
     model: Model | None = None
     """The forecaster's own model, which safety-stock estimators may ask about its errors."""
+
+
+def notes_of(*parts: object) -> list[str] | None:
+    """For each lane, the distinct notes of the models and other parts of a strategy."""
+    sources = [texts for part in parts if (texts := notes(part)) is not None]
+    if not sources:
+        return None
+    by_lane = zip(*sources, strict=True)
+    return ["; ".join(dict.fromkeys(filter(None, texts))) for texts in by_lane]

@@ -14,8 +14,8 @@ from chainsim.base.arrays import ROUNDING, Array, padded
 from chainsim.base.kernels import kernel
 from chainsim.base.settings import Spec, Whole, setting
 from chainsim.forecasting.arima.differencing import choose_differencing, is_flat
-from chainsim.forecasting.base import ForecasterTraits, Model, ModelTraits, describe, fitted, notes
-from chainsim.sharing.base import SharedModel, SharingTask, Signals
+from chainsim.forecasting.base import ForecasterTraits, Model, ModelTraits, describe, fitted
+from chainsim.sharing.base import SharedModel, SharingTask, Signals, notes_of
 from chainsim.sharing.stepwise import SPARE_ROWS, regress_on_lags
 from chainsim.theory.arima import Differencing
 
@@ -95,10 +95,8 @@ class _WithSales:
         self._seen = 0
 
     @property
-    def notes(self) -> list[str]:
-        sources = notes(self.model), notes(self._sales_model), self._regressions.notes
-        by_lane = zip(*(source for source in sources if source is not None), strict=True)
-        return ["; ".join(dict.fromkeys(filter(None, texts))) for texts in by_lane]
+    def notes(self) -> list[str] | None:
+        return notes_of(self.model, self._sales_model, self._regressions)
 
     def update(self, signals: Signals) -> Array:
         forecasts = np.array(self.model.update(signals.orders), dtype=float, order="C")

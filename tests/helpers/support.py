@@ -11,7 +11,7 @@ import chainsim
 ROOT = Path(__file__).parents[2]
 AR1 = {"kind": "arima", "ar": [0.7], "mean": 200, "sigma": 10}
 SES = {"kind": "ses", "alpha": 0.3}
-STRATEGIES = ["nis", "uis", "mis", "fis", "projected_orders"]
+STRATEGIES = ["nis", "uis", "mis", "fis", "projected_orders", "inferred_orders"]
 
 STUDY = """
 seed = 7

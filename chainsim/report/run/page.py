@@ -36,6 +36,7 @@ SHARED = {
     "mis": "Forecasts from the orders and customers' sales.",
     "fis": "Forecasts from the orders, customers' sales, and forecasts of those sales.",
     "projected_orders": "Works out coming orders from the forecasts and stock downstream.",
+    "inferred_orders": "Works out coming orders from the stock that orders and sales imply.",
 }
 DEFINITIONS = (
     "BWR, the bullwhip ratio, is the variance of a node's orders ÷ that of the customer demand "

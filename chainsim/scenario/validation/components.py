@@ -18,6 +18,7 @@ from chainsim.scenario.structure.network import Network
 from chainsim.scenario.structure.placement import Placements
 from chainsim.scenario.structure.timeline import Timeline
 from chainsim.sharing.base import SharingTraits
+from chainsim.sharing.inferred import InferredOrders
 from chainsim.sharing.multivariate import ForecastSharing, MultivariateSharing
 from chainsim.sharing.univariate import UnivariateSharing
 from chainsim.theory.aggregation import model_of_sum
@@ -40,7 +41,7 @@ def check_components(placements: Placements, network: Network) -> None:
 
 def _check_sharing(name: str, placements: Placements, network: Network) -> None:
     node, place = placements[name].node, f"nodes.{name}.sharing"
-    built_in = UnivariateSharing | MultivariateSharing | ForecastSharing
+    built_in = UnivariateSharing | MultivariateSharing | ForecastSharing | InferredOrders
     if not network.edges[name] and (
         isinstance(node.sharing, built_in) or SharingTraits(node.sharing).sees_plans
     ):

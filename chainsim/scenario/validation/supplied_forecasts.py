@@ -6,6 +6,7 @@ from chainsim.forecasting.supplied.forecaster import Supplied
 from chainsim.forecasting.supplied.lookup import Lookup
 from chainsim.scenario.case import Case
 from chainsim.scenario.structure.timeline import training_windows
+from chainsim.sharing.inferred import InferredOrders
 from chainsim.sharing.multivariate import ForecastSharing
 
 
@@ -16,8 +17,8 @@ def check_supplied(case: Case) -> None:
         forecaster, place = unwrapped(node.forecaster), f"nodes.{name}.forecaster"
         if not (isinstance(forecaster, Supplied) and placement.uses_forecaster):
             continue
-        if isinstance(node.sharing, ForecastSharing):
-            problem = "is supplied, but fis must also forecast point-of-sale data"
+        if isinstance(node.sharing, ForecastSharing | InferredOrders):
+            problem = f"is supplied, but {node.sharing.kind} must also forecast point-of-sale data"
             raise SettingError(place, f'{problem}; use another forecaster, or sharing = "mis"')
         items, table = case.items or [], forecaster.table
         if len(items) > 1 and table.items is None:
