@@ -98,6 +98,7 @@ def measure(
     ]
     understood = [tier.panel.understood for tier in tiers]
     measured = Measurement(align(tiers), horizons, method, season, understood)
+    measured.cautions[:0] = dict.fromkeys(text for tier in tiers for text in tier.warnings)
     if folder is not None:
         make_folder(folder)
         check_table(folder / TABLE, "measure")

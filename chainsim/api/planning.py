@@ -1,14 +1,13 @@
 """From a planner's sales to order-up-to levels, from end to end."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from chainsim.base.errors import InputError
 from chainsim.data.cells.sources import Source
 from chainsim.data.cells.text import as_path
 from chainsim.data.keys import argument
-from chainsim.data.options import ReadOptions
 from chainsim.planning.arguments import checked
 from chainsim.planning.items import item_terms
 from chainsim.planning.recommendation import Recommendation
@@ -55,7 +54,7 @@ def plan(
     service_level: float = 0.95,
     *,
     review_period: int = 1,
-    item_table: Source | None = None,
+    item_table: Source | Mapping[str, Any] | None = None,
     promotion: str | Sequence[str] | None = None,
     forecast: str | None = None,
     season_length: int | None = None,
@@ -73,7 +72,8 @@ def plan(
             given. It may be left out if the item table has one for every item.
         service_level: The share of review cycles that should end with no unmet demand.
         review_period: Periods between orders. A level covers this plus the lead time.
-        item_table: A file or DataFrame of lead times, targets, costs, pack sizes and stock.
+        item_table: A file or DataFrame of lead times, targets, costs, pack sizes and stock. To
+            say which column is which, give a dict, as `{"path": …, "on_hand": "Bestand"}`.
         promotion: Columns of `sales` that are known in advance, such as a deal flag or the price.
         forecast: The column of `sales` with your own forecast of each period.
         season_length: Periods in a season, or 1 for none; by default what the dates suggest.
@@ -101,8 +101,8 @@ def plan(
     folder = None if out is None else as_path("out", out)
     if folder is not None:
         check_folder(folder)
-    read = read_sales(sales, ReadOptions.for_whole_periods(reading), promotions, forecast, season)
-    planned = Recommendation(read, *item_terms(read, item_table, defaults))
+    read = read_sales(sales, reading, promotions, forecast, season)
+    planned = Recommendation(read, *item_terms(read, item_table, defaults, reading.get("answers")))
     if folder is not None:
         write_plan(planned, folder)
     return Plan(planned)

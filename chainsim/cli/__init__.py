@@ -13,9 +13,11 @@ import typer
 from chainsim.base.errors import InputError, RunError
 from chainsim.cli.check import check
 from chainsim.cli.demo import demo
+from chainsim.cli.inspect import inspect
 from chainsim.cli.measure import measure
 from chainsim.cli.new import new
 from chainsim.cli.plan import plan
+from chainsim.cli.reading import show_warnings_plainly
 from chainsim.cli.run import run
 from chainsim.cli.trace import trace
 
@@ -26,7 +28,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, new, check, run, trace, plan, measure):
+for command in (demo, new, check, run, trace, inspect, plan, measure):
     app.command()(command)
 
 
@@ -56,6 +58,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):  # A console that cannot show "±" must not fail on it.
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")
+    show_warnings_plainly()
     try:
         app(arguments, prog_name="chainsim")
     except (InputError, RunError) as error:

@@ -7,7 +7,7 @@ import typer
 
 from chainsim.base.errors import InputError
 from chainsim.cli.options import parse_changes
-from chainsim.cli.reading import reads_demand
+from chainsim.cli.reading import as_options, reads_demand
 
 EACH = "once for all tiers, or once for each"
 
@@ -74,17 +74,16 @@ def measure(
 
 
 def _with_own_options(files: list[Path], options: list[str]) -> list[dict[str, Any]]:
-    own: dict[str, dict[str, list[str]]] = {str(n + 1): {} for n in range(len(files))}
+    own: dict[str, list[str]] = {str(n + 1): [] for n in range(len(files))}
     for option in options:
         number, _, setting = option.partition(":")
-        key, equals, value = setting.partition("=")
-        if number not in own or not (key and equals):
+        if number not in own or "=" not in setting[1:]:
             raise InputError(
                 f"--only is {option}; give N:KEY=VALUE with N from 1 to {len(files)}, such as "
                 "1:period=Date"
             )
-        own[number].setdefault(key.strip("- ").replace("-", "_"), []).append(value)
+        own[number].append(setting)
     return [
-        {key: values if values[1:] else values[0] for key, values in keys.items()} | {"path": path}
-        for path, keys in zip(files, own.values(), strict=True)
+        as_options("--only", settings) | {"path": path}
+        for path, settings in zip(files, own.values(), strict=True)
     ]

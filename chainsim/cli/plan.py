@@ -7,12 +7,13 @@ from typing import Annotated, Any
 
 import typer
 
-from chainsim.cli.reading import reads_demand
+from chainsim.base.errors import InputError
+from chainsim.cli.reading import as_options, reads_demand
 
 
 @reads_demand
 def plan(
-    sales: Annotated[Path, typer.Argument(help="Your sales: CSV, TSV, xlsx or Parquet.")],
+    sales: Annotated[Path, typer.Argument(help="Your sales: text, a workbook or Parquet.")],
     reading: dict[str, Any],
     lead_time: Annotated[
         str | None,
@@ -34,6 +35,14 @@ def plan(
         Path | None,
         typer.Option(metavar="FILE", help="Lead time, target, cost, pack size and stock by item."),
     ] = None,
+    in_table: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUE",
+            help="Which column of the item table is which, as in on_hand=Bestand or item=Artikel; "
+            "or its sheet, header_line, decimal, separator or encoding.",
+        ),
+    ] = None,
     promotion: Annotated[
         list[str] | None,
         typer.Option(metavar="C", help="A column known in advance; repeat it for several."),
@@ -51,13 +60,16 @@ def plan(
     from chainsim.cli.progress import compile_notice
     from chainsim.report.plan.text import print_plan
 
+    if in_table and item_table is None:
+        raise InputError("--in-table is set, but there is no item table; add --item-table FILE")
+    table = item_table and as_options("--in-table", in_table or []) | {"path": item_table}
     with compile_notice():
         planned = planning.plan(
             sales,
             None if lead_time is None else _number(lead_time),
             _number(service_level),
             review_period=review_period,
-            item_table=item_table,
+            item_table=table,
             promotion=promotion,
             forecast=forecast,
             season_length=season_length,

@@ -4,6 +4,8 @@ This module imports nothing heavy, because the command line builds its flags fro
 """
 
 import json
+import shlex
+from collections.abc import Mapping
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
@@ -28,7 +30,27 @@ KEYS = {
         "C",
         list[str],
     ),
-    "quantity": Key("The column of demand", "a column's name", "C"),
+    "quantity": Key(
+        "The column of demand, or one column for each item",
+        "a column's name, or a list of them",
+        "C",
+        list[str],
+    ),
+    "where": Key(
+        "Only the rows with this value in this column; * is any value, but not an empty cell",
+        'a table of columns and their values, such as { Type = ["Issue", "Sale"] }',
+        "C=VALUE",
+        list[str],
+    ),
+    "start": Key(
+        "The first date or period to read", 'a date, as "2024-01-31", or a number', "DATE"
+    ),
+    "end": Key("The last date or period to read", 'a date, as "2024-12-31", or a number', "DATE"),
+    "sign": Key(
+        "How demand is written; only_negative also leaves out the positive lines, as receipts",
+        '"positive", "negative" or "only_negative"',
+        "SIGN",
+    ),
     "frequency": Key(
         "Add demand up to these periods, or say what numbered periods are",
         '"hour", "day", "week", "month", "quarter" or "year"',
@@ -58,6 +80,17 @@ KEYS = {
         '"long", "item_columns" or "period_columns"',
         "NAME",
     ),
+    "fill_down": Key(
+        "A column in which an empty cell repeats the one above",
+        "a column's name, or a list of them",
+        "C",
+        list[str],
+    ),
+    "years": Key(
+        "What the years beside months are; a fiscal year is named for the year in which it ends",
+        '"calendar" or "fiscal"',
+        "KIND",
+    ),
     "sheet": Key("The sheet of a workbook", "its name", "NAME"),
     "header_line": Key(
         "The line of the header, where the file leaves doubt", "a whole number from 1", "N", int
@@ -70,10 +103,13 @@ KEYS = {
     "encoding": Key(
         "A text file's encoding, if it is guessed wrongly", 'a name, as "cp1250"', "NAME"
     ),
+    "answers": Key("A file of these options, saved earlier", 'a path, as "erp.toml"', "FILE"),
 }
 
 AS_FLAGS: ContextVar[bool] = ContextVar("as_flags", default=False)
 """Whether the options were typed on the command line."""
+AS_TOML: ContextVar[bool] = ContextVar("as_toml", default=False)
+"""Whether they are keys of a scenario."""
 
 
 def argument(name: str) -> str:
@@ -86,14 +122,36 @@ def spelled(key: str) -> str:
     return argument(key) if key in KEYS else key
 
 
-def set_to(key: str, *choices: str | int | list[str]) -> str:
+def set_to(key: str, *choices: Any) -> str:
     """The mend `set decimal to "." or ","`, or the same as flags."""
-    if (flag := spelled(key)) == key:
+    if spelled(key) == key or AS_TOML.get():
         return f"set {key} to " + " or ".join(map(_quoted, choices))
-    lists = (choice if isinstance(choice, list) else [choice] for choice in choices)
-    typed = (" ".join(f"{flag} {_quoted(value)}" for value in values) for values in lists)
-    return "add " + " or ".join(typed)
+    return "add " + " or ".join(typed({key: choice}) for choice in choices)
+
+
+def typed(options: Mapping[str, Any]) -> str:
+    """Options as the user would type them: as flags, as keywords or as a scenario's keys."""
+    if AS_TOML.get() or not AS_FLAGS.get():
+        equals = " = " if AS_TOML.get() else "="
+        return ", ".join(f"{key}{equals}{_quoted(value)}" for key, value in options.items())
+    flags = []
+    for key, value in options.items():
+        values = as_list(value)
+        if isinstance(value, Mapping):
+            values = [f"{name}={each}" for name in value for each in as_list(value[name])]
+        flags += [f"{argument(key)} {_for_a_shell(each)}" for each in values]
+    return " ".join(flags)
+
+
+def as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _for_a_shell(value: object) -> str:
+    is_expanded = isinstance(value, str) and any(mark in value for mark in "$`!")
+    return shlex.quote(str(value)) if is_expanded else _quoted(value)
 
 
 def _quoted(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
+    separators = ", ", " = " if AS_TOML.get() else ": "
+    return json.dumps(value, ensure_ascii=False, separators=separators)

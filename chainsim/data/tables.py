@@ -8,9 +8,9 @@ import pandas as pd
 from chainsim.base.arrays import Array
 from chainsim.data.cells.frames import encoded
 from chainsim.data.cells.grid import STORED_NUMBER, grid_of, matches
-from chainsim.data.cells.sources import Source, load
+from chainsim.data.cells.sources import File, Loaded, Source
 from chainsim.data.cells.text import blaming
-from chainsim.data.layout.header import plain_table
+from chainsim.data.layout.header import plain_table, row_on
 from chainsim.data.options import ReadOptions
 from chainsim.data.values.numbers import parse_numbers
 
@@ -21,9 +21,14 @@ def read_table(source: Source, sheet: str | None = None) -> pd.DataFrame:
     A workbook gives its first sheet unless one is named. `attrs["name"]` names the source for
     messages, and `attrs["sha256"]` is its hash.
     """
-    path, grid, sha256, _ = load(source, ReadOptions(sheet=sheet), first_sheet=True)
+    return table_in(File(source, first_sheet=True).load(ReadOptions(sheet=sheet)))
+
+
+def table_in(file: Loaded, header_line: int | None = None) -> pd.DataFrame:
+    """The same for a file that has been loaded."""
+    path, grid, sha256, _ = file
     with blaming(path):
-        table = plain_table(grid)
+        table = plain_table(grid, None if header_line is None else row_on(grid, header_line))
     texts = table.texts.to_numpy(zero_copy_only=False)
     cells = texts[table.codes[:, : len(table.header)]]
     frame = pd.DataFrame(cells, table.lines.astype(np.int64), table.header, dtype=object)

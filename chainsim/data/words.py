@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 
-def _set(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
@@ -16,58 +16,69 @@ USUAL_NAMES = {
 }
 """Whole names that settle a column's role. The sets below are words within a name."""
 
-_USUAL = {role: _set(names) for role, names in USUAL_NAMES.items()}
-PRODUCT = _set(
+_USUAL = {role: word_set(names) for role, names in USUAL_NAMES.items()}
+PRODUCT = word_set(
     "item sku product prod article material model part stockcode upc ean gtin asin barcode series "
     "artikel artikelnummer artikelnr produkt produto producto produit prodotto articulo articolo "
     "itemcode itemno itemname productcode productname partno"
 )
-DESCRIPTION = _set("name description desc title bezeichnung nombre nome libelle descripcion")
-GROUP = _set(
+DESCRIPTION = word_set("name description desc title bezeichnung nombre nome libelle descripcion")
+GROUP = word_set(
     "store shop location warehouse depot site plant branch outlet region state country city market "
     "channel category family group line type class dept department segment brand customer filiale "
     "lager tienda loja magasin"
 )
-CODE = _set("id no nr nbr num number code key ref codigo")
-UNITS = _set(
+CODE = word_set("id no nr nbr num number code key ref codigo")
+UNITS = word_set(
     "quantity qty qte qtd units pieces pcs menge stuck anzahl absatz cantidad unidades quantidade "
     "quantite quantita aantal antal ilosc"
 )
-DEMAND = UNITS | _set(
+DEMAND = UNITS | word_set(
     "demand sales sold volume orders ordered shipments shipped consumption usage verkauf nachfrage "
     "bedarf ventas vendas ventes vendite demanda demande consumo verkoop"
 )
-MEASURE = _set(
+MEASURE = word_set(
     "price cost revenue profit margin discount tax amount usd eur gbp rate ratio percent pct share "
     "index stock inventory hand forecast budget plan target promo promotion holiday flag weekday "
     "weekend temperature temp cumulative accumulated ytd lag returned returns capacity weight per "
     "lost refunded cancelled canceled remaining purchased available pack min max reorder safety "
     "hour rep person open close high low preis umsatz bestand precio preco prix prezzo temperatura"
 )
-DOCUMENT = _set(
+DOCUMENT = word_set(
     "invoice transaction receipt ticket rechnung beleg factura facture invoiceno rechnungsnr "
     "rechnungsnummer belegnr belegnummer bestellnr bestellnummer auftragsnr auftragsnummer"
 )
+ORDER = word_set("order auftrag bestellung pedido commande ordine bestelling zamowienie ordre")
+DERIVED = word_set(
+    "avg average mean moving rolling ma sma ema smoothed trend previous prev prior last ly py amc "
+    "durchschnitt mittel mittelwert gleitend vorjahr vormonat vorwoche promedio media medio movil "
+    "anterior moyenne moyen precedent gemiddelde gemiddeld"
+)
+HELPER = word_set(
+    "hours days holidays weather rain stunde stunden wochentag feiertag temperatur wetter hora "
+    "horas festivo feriado heure heures ferie ora ore uur uren"
+)
+"""With `MEASURE` and `PERIOD`, the headings of columns that stand beside items but are none."""
 PARTS = {
-    "year": _set("year yr yyyy jahr ano anio annee anno jaar rok"),
-    "quarter": _set("quarter qtr quartal trimestre kwartaal"),
-    "month": _set("month mon mo mm monat mes mois mese maand"),
-    "week": _set("week wk w kw cw woche kalenderwoche semana semaine settimana"),
-    "day": _set("day d dd tag dia jour giorno dag"),
+    "year": word_set("year yr yyyy jahr ano anio annee anno jaar rok"),
+    "quarter": word_set("quarter qtr quartal trimestre kwartaal"),
+    "month": word_set("month mon mo mm monat mes mois mese maand"),
+    "week": word_set("week wk w kw cw woche kalenderwoche semana semaine settimana"),
+    "day": word_set("day d dd tag dia jour giorno dag"),
 }
-DATE = _set("date ds datum data fecha datetime timestamp")
-PERIOD = DATE | _set("period periode periodo t time") | frozenset().union(*PARTS.values())
-FILLERS = _set("iso cal calendar of the")
-TOTAL = _set(
+DATE = word_set("date ds datum data fecha datetime timestamp")
+PERIOD = DATE | word_set("period periode periodo t time") | frozenset().union(*PARTS.values())
+FILLERS = word_set("iso cal calendar of the")
+TOTAL = word_set(
     "total totals subtotal sum totaal totale totales totaux gesamt gesamtergebnis ergebnis summe "
     "insgesamt zwischensumme soma suma razem итого всего 合计 总计 合計"
 )
-RETURN = _set(
+RETURN = word_set(
     "return returns returned refund refunded creditnote creditmemo cancelled canceled void voided "
     "retour retoure storno gutschrift devolucion devolucao"
 )
-UNIT_NAMES = _set("unit uom unitofmeasure salesunit einheit me unidad unidade unite")
-SUMMARY = _set("all overall average avg mean")
+UNIT_NAMES = word_set("unit uom unitofmeasure salesunit einheit me unidad unidade unite")
+SUMMARY = word_set("all overall average avg mean")
 
 _MONTHS = """
 january januar janner janvier enero janeiro gennaio januari январь
@@ -111,6 +122,11 @@ def words(name: str) -> frozenset[str]:
 
 def simplified(name: str) -> str:
     return re.sub(r"[\s_-]", "", str(name)).casefold()
+
+
+def plain_name(name: str) -> str:
+    """Without regard to case, nor to the kind or number of spaces."""
+    return " ".join(unicodedata.normalize("NFKC", name).replace("\u200b", "").casefold().split())
 
 
 def is_usual(role: str, name: str) -> bool:

@@ -12,12 +12,12 @@ from pydantic import field_validator, model_validator
 from chainsim.base.errors import InputError, SettingError
 from chainsim.base.random_streams import Streams, block_lengths
 from chainsim.base.settings import REQUIRED, Number, Spec, Whole, setting
+from chainsim.data.answers import with_saved_answers
 from chainsim.data.cells.text import beside_scenario
-from chainsim.data.history.panel import Panel, to_panel
+from chainsim.data.history.panel import Panel
 from chainsim.data.options import ReadOptions
-from chainsim.data.reader import read_records
 from chainsim.demand.base import Realisation
-from chainsim.demand.stores import Stores
+from chainsim.demand.stores import Stores, read_stores
 
 
 class Recorded(Spec):
@@ -59,23 +59,24 @@ class Series(Recorded):
 
 
 class DemandFile(ReadOptions, Recorded):
-    """A CSV, TSV, xlsx or Parquet file in any layout. Each item is one replication."""
+    """A text file, a workbook or a Parquet file in any layout. Each item is one replication."""
 
     kind: Literal["file"] = "file"
     path: Path = setting(
         REQUIRED, "The file, relative to the scenario", give='a path, such as "sales.csv"'
     )
-    where: dict[str, str | Whole | None] | None = setting(
-        None,
-        "Only the rows with these values, where one file feeds several nodes",
-        give="a table of columns and values, such as { store = 5 }",
-        min_length=1,
-    )
 
-    @field_validator("path")
+    def __init__(self, /, **keys: Any) -> None:
+        try:
+            keys = with_saved_answers(keys, keys["answers"]) if keys.get("answers") else keys
+        except InputError as error:
+            raise SettingError("answers", f"reads {error}") from None
+        super().__init__(**keys)
+
+    @field_validator("path", "answers")
     @classmethod
-    def _anchored(cls, path: Path) -> Path:
-        return beside_scenario(path)
+    def _anchored(cls, path: Path | None) -> Path | None:
+        return path and beside_scenario(path)
 
     @model_validator(mode="after")
     def _is_readable(self) -> Self:
@@ -85,20 +86,8 @@ class DemandFile(ReadOptions, Recorded):
     @cached_property
     def whole(self) -> Stores:
         """Read once. Workers are sent their items, and need not see the file."""
-        options, columns = self, list(self.where or ())
-        if columns and self.item is not None:
-            items = [self.item] if isinstance(self.item, str) else self.item
-            options = self.model_copy(update={"item": tuple(dict.fromkeys([*columns, *items]))})
-        try:
-            records = read_records(self.path, options)
-        except InputError as error:
-            raise SettingError("", f"reads {error}") from None
-        try:
-            return Stores(to_panel(records, self.gaps), columns)
-        except SettingError:
-            raise
-        except InputError as error:
-            raise SettingError("", f"reads {self.path}: {error}") from None
+        options = {key: getattr(self, key) for key in ReadOptions.model_fields}
+        return read_stores(self.path, options)
 
     @cached_property
     def panel(self) -> Panel:
@@ -126,7 +115,9 @@ class DemandFile(ReadOptions, Recorded):
 
     def narrowed_to(self, where: Mapping[str, Any]) -> Self:
         """For another store of the same file, which is not read again."""
-        copy = self.model_copy(update={"where": dict(where)})
+        stores = {column: where[column] for column in self.whole.columns if column in where}
+        where = {**(self.where or {}), **stores}
+        copy = self.model_copy(update={"where": where})
         copy.__dict__["panel"] = self.whole.panel(where)
         return copy
 

@@ -10,12 +10,13 @@ import pandas as pd
 from chainsim.base.arrays import Mask
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
+from chainsim.data.answers import saved_answers, saved_tiers
 from chainsim.data.cells.sources import Source
 from chainsim.data.cells.text import as_path
-from chainsim.data.history.panel import Panel, to_panel
+from chainsim.data.history.panel import Panel
 from chainsim.data.keys import AS_FLAGS, argument
-from chainsim.data.options import ReadOptions
-from chainsim.data.reader import read_records
+from chainsim.data.questions import merged
+from chainsim.data.reader import read
 
 Records = Source | Mapping[str, Any]
 """A file or a DataFrame; or a dict of it as `path` and the reader's options for it alone."""
@@ -27,6 +28,7 @@ class Tier(NamedTuple):
     name: str
     panel: Panel
     known: Mask
+    warnings: Sequence[str] = ()
 
 
 def per_tier(name: str, given: Any, tiers: int) -> list[Any]:
@@ -46,31 +48,37 @@ def read_tiers(
     """A tier for each file, or for each `quantity` column of a single file."""
     if len(records) == 1 and isinstance(quantity, list | tuple):
         records = list(records) * len(quantity)
+    elif len(records) == 1:
+        records = list(records) * max(saved_tiers(reading.get("answers")), 1)
     if len(records) < 2:
         columns = "--quantity sales --quantity orders" if AS_FLAGS.get() else "a list as quantity"
         raise InputError(
             "there is nothing to compare; give customer demand and then the orders, as two files, "
             f"or as two columns of one file with {columns}"
         )
-    tables = []
+    tables: list[dict[str, Any]] = []
     for each, column in zip(records, per_tier("quantity", quantity, len(records)), strict=True):
+        column = column or saved_answers(reading.get("answers"), _section(len(tables))).get(
+            "quantity"
+        )
         own = dict(each) if isinstance(each, Mapping) else {"path": each}
         if "path" not in own:
             raise InputError('a dict of records has no "path"; give its file or DataFrame there')
-        tables.append({**reading, "quantity": column, **own})
+        tables.append(merged({**reading, "quantity": column}, own))
     named = zip(_names(names, tables), tables, strict=True)
-    return [_read(name, **table) for name, table in named]
+    return [_read(name, _section(at), **table) for at, (name, table) in enumerate(named)]
 
 
-def _read(name: str, /, path: Source, **keys: Any) -> Tier:
-    options = ReadOptions.for_whole_periods(keys)
-    records = read_records(path, options)
-    try:
-        panel = to_panel(records, options.gaps)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    known = ~np.isnan(panel.values) if options.gaps == "zero" else panel.recorded
-    return Tier(name, panel, known)
+def _section(tier: int) -> str:
+    """Where a tier's options are in a file of saved answers."""
+    return f"tier_{tier + 1}"
+
+
+def _read(name: str, section: str, /, path: Source, **keys: Any) -> Tier:
+    reading = read(path, keys, whole_periods=True, section=section)
+    panel = reading.panel
+    known = ~np.isnan(panel.values) if reading.options.gaps == "zero" else panel.recorded
+    return Tier(name, panel, known, reading.warnings)
 
 
 def _names(given: Any, tables: list[dict[str, Any]]) -> list[str]:

@@ -1,13 +1,15 @@
 """Which column of the item table is which."""
 
+import json
 import re
-
-import pandas as pd
+from collections.abc import Mapping
 
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
 from chainsim.data.calendar import Calendar
-from chainsim.data.words import words
+from chainsim.data.keys import AS_FLAGS, typed
+from chainsim.data.questions import Options, Question, one_of
+from chainsim.data.words import word_set, words
 
 HEADINGS = {
     "lead_time": "leadtime lt",
@@ -22,13 +24,17 @@ HEADINGS = {
     "on_order": "onorder stockonorder intransit openpo openpos openpurchaseorders",
     "backlog": "backlog backorder backorders",
 }
-ITEM_HEADINGS = ("item", "uniqueid", "sku", "id", "itemid", "product")
+TIME_UNITS = {
+    "day": word_set("d day days tag tage tagen dia dias jour jours giorni dagen dni"),
+    "week": word_set("wk wks week weeks woche wochen semana semanas semaines settimane weken"),
+    "month": word_set("month months monat monate monaten mes meses mois mesi maanden"),
+}
 COUNTS, CURRENCIES = {"qty", "quantity", "units", "pcs"}, {"eur", "usd", "gbp", "chf"}
 STOCK_WORDS = {"stock", "order", "orders", "ordered", "po", "transit", "backlog", "pack"}
 
 
 def _simplified(heading: str) -> str:
-    return re.sub(r"[\s_%-]", "", heading).casefold()
+    return re.sub(r"[\s_%()-]", "", heading).casefold()
 
 
 def _meanings(heading: str, calendar: Calendar) -> set[str]:
@@ -46,37 +52,70 @@ def about_stock(heading: str) -> bool:
     return bool(words(heading) & STOCK_WORDS)
 
 
-def key_columns(table: pd.DataFrame, ids: pd.DataFrame) -> list[str]:
-    """The demand's own id columns, or one column of whole names."""
-    if (twice := table.columns[table.columns.duplicated() & (table.columns != "")]).size:
-        raise InputError(f'{table.attrs["name"]}: two columns are called "{twice[0]}"; rename one')
-    headings = {_simplified(column): column for column in table.columns}
-    own = [_simplified(column) for column in ids.columns]
-    for wanted in (own, *([usual] for usual in ITEM_HEADINGS)):
-        if wanted and set(wanted) <= headings.keys():
-            return [headings[each] for each in wanted]
-    same = f", or {' and '.join(ids.columns)} as in the demand" if own not in ([], ["item"]) else ""
-    raise InputError(f"{table.attrs['name']}: no column names the items; call it item{same}")
+def is_heading(text: str) -> bool:
+    return any(_simplified(text) in usual.split() for usual in HEADINGS.values())
 
 
-def term_columns(table: pd.DataFrame, keys: list[str], calendar: Calendar) -> dict[str, str]:
-    name, found = table.attrs["name"], {}
-    meanings = {c: _meanings(c, calendar) for c in table.columns if c not in keys}
+def in_table(options: Options) -> str:
+    """What the user says of the item table, as they would type it."""
+    if AS_FLAGS.get():
+        return typed({"in_table": options})
+    return f'item_table={{"path": …, {json.dumps(options, ensure_ascii=False)[1:]}'
+
+
+def term_columns(
+    headings: Mapping[str, str], given: Mapping[str, str], calendar: Calendar
+) -> dict[str, str]:
+    """The column of each term. `headings` has each column's heading, with any unit under it."""
+    found = {key: column for key, column in given.items() if column != "none"}
+    free = [column for column in headings if column not in found.values()]
+    meanings = {column: _meanings(headings[column], calendar) for column in free}
     for key, usual in HEADINGS.items():
-        columns = [c for c in meanings if _simplified(c) in usual.split()]
-        columns = columns or [c for c in meanings if meanings[c] & {*usual.split()}]
-        if len(columns) > 1:
-            raise InputError(f"{name}: {listed(columns)} could each be {key}; keep one of them")
-        if columns:
+        columns = [c for c in free if _simplified(headings[c]) in usual.split()]
+        columns = columns or [c for c in free if meanings[c] & {*usual.split()}]
+        if len(columns) > 1 and key not in given:
+            mend = " or ".join(in_table({key: column}) for column in columns)
+            message = f"{listed(columns)} could each be {key}; give {mend}"
+            raise Question(message, one_of(key, *columns))
+        if columns and key not in given:
             found[key] = columns[0]
-    for column in [c for c in meanings if c not in found.values()]:
-        for key in ("lead_time", "review_period"):
-            starts = _simplified(column).startswith(_simplified(key))
-            if key not in found and (starts or (key == "lead_time" and "lt" in words(column))):
-                raise InputError(
-                    f'{name}: "{column}" may be in other units; give it in the demand\'s periods, '
-                    f"where 2 means {calendar.span(2)}, and call it {key}"
-                )
+    for key in ("lead_time", "review_period"):
+        if column := _in_other_units(key, headings, found, given, calendar):
+            raise InputError(
+                f'"{headings[column]}" may be in other units; give it in the demand\'s periods, '
+                f"where 2 means {calendar.span(2)}, and call it {key}"
+            )
     if not found:
-        raise InputError(f"{name}: no column is one of {listed(HEADINGS)}; rename them")
-    return found
+        example = in_table({"on_hand": next(iter(headings), "Stock")})
+        raise InputError(
+            f"no column is one of {listed(HEADINGS)}; say which is which, as in {example}"
+        )
+    return {key: found[key] for key in HEADINGS if key in found}
+
+
+def _in_other_units(
+    key: str,
+    headings: Mapping[str, str],
+    found: Mapping[str, str],
+    given: Mapping[str, str],
+    calendar: Calendar,
+) -> str | None:
+    """The column, if any, that holds a span of time in something other than the file's periods."""
+    if key in found:
+        own = words(headings[found[key]])
+        units = {unit for unit, names in TIME_UNITS.items() if own & names}
+        return found[key] if units - {calendar.frequency} else None
+    for column, heading in headings.items():
+        starts = _simplified(heading).startswith(_simplified(key))
+        is_free = key not in given and column not in found.values()
+        if is_free and (starts or (key == "lead_time" and "lt" in words(heading))):
+            return column
+    return None
+
+
+def unit_that_matters(text: str) -> bool:
+    """Whether a unit under a heading changes what the column means, as `days` or `EUR` do."""
+    own = words(text)
+    return (
+        "%" in text or bool(own & CURRENCIES) or any(own & names for names in TIME_UNITS.values())
+    )

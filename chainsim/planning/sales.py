@@ -1,8 +1,9 @@
 """From a planner's file to the history that a plan is made from."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +14,8 @@ from chainsim.base.settings import listed
 from chainsim.data.calendar import Calendar
 from chainsim.data.cells.sources import Source, name_of
 from chainsim.data.cells.text import blaming
-from chainsim.data.history.panel import to_panel
 from chainsim.data.keys import argument, set_to
-from chainsim.data.options import ReadOptions
-from chainsim.data.reader import read_records
+from chainsim.data.reader import read
 from chainsim.planning.cautions import about_the_ends
 from chainsim.planning.history import History, with_rows
 
@@ -39,19 +38,19 @@ class Sales:
 
 def read_sales(
     source: Source,
-    options: ReadOptions,
+    given: Mapping[str, Any],
     promotions: Sequence[str],
     forecast: str | None,
     season_length: int | None,
 ) -> Sales:
-    """A gap is passed over, unless it is known to be a period with no sales."""
+    """`given` holds the reader's options. A gap is passed over, unless it is known to be zero."""
     extra = [*promotions, *([] if forecast is None else [forecast])]
     if len(set(extra)) < len(extra):
         both = f"{argument('promotion')} and {argument('forecast')}"
         raise InputError(f"{both} name a column twice; name each once")
-    records = read_records(source, options, extra, promotions)
+    reading = read(source, given, extra=extra, rates=promotions, whole_periods=True)
+    records, panel, options = reading.records, reading.panel, reading.options
     with blaming(path := name_of(source)):
-        panel = to_panel(records, options.gaps)
         real = panel.recorded | (options.gaps == "zero")
         demand = np.ascontiguousarray(np.where(real, panel.values, np.nan).T)
         if len(demand) < 2:
@@ -78,7 +77,7 @@ def read_sales(
     passed_over = "passed over, and never scored"
     understood = re.sub(r"filled with the [^.]*item's last[^.]*", passed_over, panel.understood)
     known = season_length is not None or calendar.frequency is not None
-    remarks, cautions = [understood], list(about_the_ends(records, demand))
+    remarks, cautions = [understood], [*reading.warnings, *about_the_ends(records, demand)]
     if extra:
         remarks.append(f"Took {listed(extra)} as known a lead time and a review period ahead.")
     if extra and records.transactions:

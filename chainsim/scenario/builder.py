@@ -6,6 +6,7 @@ from typing import Any
 
 from chainsim.base.errors import SettingError
 from chainsim.base.settings import frozen
+from chainsim.data.questions import WARNING
 from chainsim.demand import DEMANDS
 from chainsim.demand.recorded import DemandFile
 from chainsim.scenario.case import Case
@@ -38,7 +39,7 @@ class CaseBuilder:
     def __init__(self, cases: int) -> None:
         self._cases = cases
         self._demands: dict[Hashable, Any] = {}
-        self._files: dict[Hashable, DemandFile] = {}
+        self._files: dict[Hashable, list[tuple[Mapping[str, Any], DemandFile]]] = {}
         self._rows: dict[Hashable, dict[str, list[Layer]]] = {}
         self._nodes: dict[Hashable, Node] = {}
         self._networks: dict[Hashable, Network] = {}
@@ -79,6 +80,7 @@ class CaseBuilder:
             check_training(placements, network, timeline.train)
             check_disruptions(settings.disruptions, network, timeline)
             starts, remarks = resolve_replications(settings, placements, network, timeline)
+            remarks = [*_warnings(nodes), *remarks]
             placed = network, placements, settings.disruptions, origins
             case = Case(index, labels, settings.seed, timeline, nodes, *placed, starts, remarks)
             check_workload(case, self._cases)
@@ -102,28 +104,37 @@ class CaseBuilder:
                 and isinstance(where := table.get("where"), Mapping)
                 and where
             ):
-                self._demands[key] = self._file(table, list(where)).narrowed_to(where)
+                self._demands[key] = self._file(table, where).narrowed_to(where)
             else:
                 self._demands[key] = DEMANDS.resolve(table)
         return self._demands[key]
 
-    def _file(self, table: Mapping[str, Any], columns: list[str]) -> DemandFile:
-        """The whole of a file that feeds several nodes, whom `columns` tell apart."""
+    def _file(self, table: Mapping[str, Any], where: Mapping[str, Any]) -> DemandFile:
+        """A file that feeds several nodes is read once for all that differ only in their store."""
         whole = {key: value for key, value in table.items() if key != "where"}
-        if (key := frozen((whole, sorted(map(str, columns))))) not in self._files:
-            self._files[key] = DemandFile(**whole, where=dict.fromkeys(map(str, columns)))
-        return self._files[key]
+        alike = self._files.setdefault(frozen((whole, sorted(map(str, where)))), [])
+        for first, file in alike:
+            if all(first[c] == where[c] for c in where if c not in file.whole.columns):
+                return file
+        alike.append((where, DemandFile(**whole, where=where)))
+        return alike[-1][1]
 
     def _values_in(self, demand: Mapping[str, Any], column: str) -> list[str]:
         where = demand.get("where")
         others = dict(where) if isinstance(where, Mapping) else {}
         try:
-            return self._file(demand, [*others, column]).whole.values_in(column, others)
+            return self._file(demand, others | {column: None}).whole.values_in(column, others)
         except SettingError as error:
             hint = f' ("{column}", from members, is read as a part of item)'
             raise SettingError(
                 error.place, error.problem + hint * (column in error.problem)
             ) from None
+
+
+def _warnings(nodes: Mapping[str, Node]) -> list[str]:
+    """Where a demand file has another possible reading."""
+    files = (node.demand for node in nodes.values() if isinstance(node.demand, DemandFile))
+    return list(dict.fromkeys(WARNING + text for file in files for text in file.whole.warnings))
 
 
 @contextmanager

@@ -80,7 +80,7 @@ def test_items_can_be_named_by_the_demands_own_columns():
         ("item,lead_time_days,stock\n7,14,1\n", '"lead_time_days" may be in other units'),
         ("item,LT (days),stock\n7,14,1\n", '"LT (days)" may be in other units'),
         ("item,service_level\n7,95\n", "line 2: service_level is 95; give a fraction"),
-        ("item,pack_size\n7,0\n", "give a number above 0"),
+        ("item,pack_size\n7,-6\n", "give a number above 0"),
         ("item,stock\nNA,1\n7,lots\n", "line 3"),
         ("item,stock,on_hand\n7,1,1\n", "stock, on_hand could each be on_hand"),
         ("item,shortage_cost\n7,1\n", "needs a holding_cost"),

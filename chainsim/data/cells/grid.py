@@ -68,6 +68,9 @@ class Grid:
         if not isinstance(which, slice) and len(kept := np.flatnonzero(np.diff(which))) < 2:
             edge = int(kept[0]) + 1 if len(kept) else len(self)  # One run needs no copy.
             which = slice(edge) if which[:1].all() else slice(edge, None)
+        return self.taken(which)
+
+    def taken(self, which: slice | Mask | Codes) -> "Grid":
         return replace(
             self, codes=self.codes[which], lines=self.lines[which], widths=self.widths[which]
         )

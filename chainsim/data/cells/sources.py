@@ -38,13 +38,32 @@ def name_of(source: Source) -> Path:
     return FRAME if isinstance(source, pd.DataFrame) else as_path("path", source)
 
 
-def load(source: Source, options: ReadOptions, *, first_sheet: bool = False) -> Loaded:
-    if not isinstance(source, pd.DataFrame):
-        path = name_of(source)
-        return from_bytes(read_bytes(path), path, options, first_sheet=first_sheet)
+class File:
+    """A source that may be read with several options in turn. Its bytes are fetched only once."""
+
+    def __init__(self, source: Source, *, first_sheet: bool = False) -> None:
+        self.path = name_of(source)
+        self._content = source if isinstance(source, pd.DataFrame) else read_bytes(self.path)
+        self._first_sheet = first_sheet
+        self._last: tuple[object, Loaded] | None = None
+
+    def load(self, options: ReadOptions) -> Loaded:
+        key = options.sheet, options.encoding, options.separator
+        if self._last is None or self._last[0] != key:
+            if isinstance(self._content, pd.DataFrame):
+                loaded = _from_frame(self._content, options)
+            else:
+                loaded = from_bytes(
+                    self._content, self.path, options, first_sheet=self._first_sheet
+                )
+            self._last = key, loaded
+        return self._last[1]
+
+
+def _from_frame(frame: pd.DataFrame, options: ReadOptions) -> Loaded:
     with blaming(FRAME):
         options.refuse("this is a DataFrame", "sheet", "encoding", "separator")
-        grid = _with_rows(read_frame(source))
+        grid = _with_rows(read_frame(frame))
     content = hashlib.sha256(grid.codes.tobytes())
     for buffer in grid.texts.buffers()[1:]:
         content.update(buffer)

@@ -13,6 +13,7 @@ from pathlib import Path
 from chainsim.base.errors import InputError
 from chainsim.data.keys import spelled
 from chainsim.data.limits import MOST_BYTES, check_limit
+from chainsim.data.questions import Question
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -46,6 +47,8 @@ def blaming(source: object) -> Iterator[None]:
     """Put the file's name before the message of any `InputError`."""
     try:
         yield
+    except Question as question:
+        raise Question(f"{source}: {question}", question.choices) from None
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 

@@ -21,6 +21,7 @@ from chainsim.data.limits import (
     MOST_UNPACKED_BYTES,
     check_limit,
 )
+from chainsim.data.questions import Question, one_of
 
 DAMAGED = "it is a damaged workbook; open it in a spreadsheet, and save it again as xlsx"
 AS_CSV = "save its table as CSV"
@@ -61,7 +62,8 @@ def read_workbook(raw: bytes, sheet: str | None, *, first: bool) -> tuple[Grid, 
     if not tables:
         raise InputError("it has no rows of data; give a header, then the rows under it")
     if len(tables) > 1 and not first:
-        raise InputError(f"{len(tables)} sheets hold tables; {set_to('sheet', *tables[:12])}")
+        message = f"{len(tables)} sheets hold tables; {set_to('sheet', *tables[:12])}"
+        raise Question(message, one_of("sheet", *tables))
     name = (filled if first else tables)[0]
     return grids[name], f'sheet "{name}"' if len(sheets) > 1 else ""
 

@@ -12,6 +12,7 @@ from chainsim.data.history.records import Records
 from chainsim.data.keys import set_to
 from chainsim.data.limits import MOST_CELLS
 from chainsim.data.options import Gaps
+from chainsim.data.questions import Choice, Question
 
 RECENT = 5
 MOST_GAPS_UNASKED = 0.25
@@ -101,10 +102,14 @@ def _refuse_if_gaps_may_be_zeros(recorded: Mask, missing: Mask, understood: str)
     before_last = np.logical_or.accumulate(recorded[:, ::-1], axis=1)[:, ::-1]
     inside = (missing & before_last).sum()
     if (share := inside / (inside + recorded.sum())) > MOST_GAPS_UNASKED:
-        raise InputError(
+        raise Question(
             f"{share:.0%} of its periods have no value; {set_to('gaps', 'zero')} if nothing was "
             f"sold then, or {set_to('gaps', 'recent_median')} if the values are unknown. First "
-            f"check that its periods were meant as they were read. {understood}"
+            f"check that its periods were meant as they were read. {understood}",
+            [
+                Choice({"gaps": "zero"}, f"{inside:,} periods in which nothing was sold"),
+                Choice({"gaps": "recent_median"}, f"{inside:,} periods whose demand is unknown"),
+            ],
         )
 
 

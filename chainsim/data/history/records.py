@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from chainsim.data.calendar import Calendar
+from chainsim.data.layout.entries import LeftOut, Role
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,8 @@ class Records:
         transactions: Whether the file lists single sales, so that a period with none is zero.
         partial_end: Whether a last period was left out, because the file covers only part of it.
         only_in_partial: The items that were left out with such a first or last period.
+        roles: What each column that was used was taken for.
+        rows_read: How many of the table's rows were read, and `left_out` has the others.
     """
 
     rows: pd.DataFrame
@@ -34,3 +37,13 @@ class Records:
     transactions: bool
     partial_end: bool
     only_in_partial: list[str]
+    roles: dict[str, Role]
+    rows_read: int
+    left_out: list[LeftOut]
+
+    def in_brief(self) -> str:
+        calendar = self.calendar
+        return (
+            f"{len(self.ids):,} item(s), {calendar.span(self.periods)} from {calendar.text(0)} to "
+            f"{calendar.text(self.periods - 1)}, total {self.rows['y'].sum():,.13g}"
+        )

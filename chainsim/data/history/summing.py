@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from chainsim.base.arrays import Array, Indices
-from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
 from chainsim.data.calendar import as_written, lay_out
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.layout.entries import Entries
 from chainsim.data.options import ReadOptions
+from chainsim.data.questions import Choice, Question, one_of
 
 
 def settle_repeats(entries: Entries, names: list[str], options: ReadOptions) -> Entries:
@@ -31,15 +31,18 @@ def settle_repeats(entries: Entries, names: list[str], options: ReadOptions) -> 
         at = int(pd.Index(keys).duplicated().argmax())
         label = as_written(pd.Index(entries.periods.stamps)[entries.periods.codes[at]])
         mend = f"{set_to('repeats', 'sum')} to add them up, or remove them"
+        choices = one_of("repeats", "sum")
         if entries.splitting:
+            choices.insert(0, Choice({"item": entries.splitting}))
             mend = f"{set_to('item', entries.splitting)} if that is what names an item, or {mend}"
         elif entries.spare:
             spare = listed(entries.spare, most=8)
             mend += f", or list in {spelled('item')} all the columns that name an item ({spare}?)"
-        raise InputError(
+        raise Question(
             f'line {entries.lines[at]}: item "{names[entries.items.codes[at]]}" has a second row '
             f"for {entries.periods.name} {label}, one of {count:,} "
-            f"repeat(s); {mend}"
+            f"repeat(s); {mend}",
+            choices,
         )
     remark = f"{len(keys):,} transaction lines" if sales else f"{count:,} repeat(s) added up"
     return replace(entries, transactions=sales, remarks=[*entries.remarks, remark])

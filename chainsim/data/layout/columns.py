@@ -2,17 +2,24 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from chainsim.base.errors import InputError
 from chainsim.base.settings import choose_from
 from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import set_to, spelled
+from chainsim.data.layout.entries import Role
 from chainsim.data.layout.items import distinct
+from chainsim.data.options import ReadOptions
+from chainsim.data.questions import Choice, Options, Question, one_of
 from chainsim.data.values.periods import ORDERS, WHOLE, counts_periods, numbered, part_of
 from chainsim.data.words import (
     CODE,
     DATE,
+    DEMAND,
     FILLERS,
     PERIOD,
+    PRODUCT,
     is_usual,
     part_named,
     simplified,
@@ -22,6 +29,7 @@ from chainsim.data.words import (
 WHEN = {"order", "invoice", "sale", "sales", "transaction", "start", "starting", "begin"}
 """Of several dates, the one on which demand arose, or with which its period starts."""
 LAST_OF = {"quarter": 4, "month": 12, "week": 53, "day": 31}
+BY_ROW = {"period": "row"}, "if each row is one period, in order"
 
 
 def find_column(header: list[str], role: str, name: str) -> str:
@@ -50,10 +58,35 @@ def named(table: Grid, role: str, names: str | Sequence[str] | None) -> list[int
     ]
 
 
-def not_clear(table: Grid, role: str, columns: Sequence[int], otherwise: str = "") -> InputError:
-    choices = ", ".join(f'"{table.name(at)}"' for at in columns[:15]) + ", …" * (len(columns) > 15)
-    mend = f"set {spelled(role)} to one of {choices}" if columns else "add one"
-    return InputError(f"the {role} column is not clear; {mend}{otherwise}")
+def not_clear(
+    table: Grid, role: str, columns: Sequence[int], otherwise: Sequence[tuple[Options, str]] = ()
+) -> Question:
+    """Which column has a role. Each of `otherwise` is another answer, and when to give it."""
+    names = [table.name(at) for at in columns[:15]]
+    quoted = ", ".join(f'"{name}"' for name in names) + ", …" * (len(columns) > 15)
+    mends = [f"set {spelled(role)} to one of {quoted}" if columns else "add one"]
+    for options, when in otherwise:
+        mends += [f"or {set_to(key, value)} {when}" for key, value in options.items()]
+    choices = [*one_of(role, *names), *(Choice(options) for options, _ in otherwise)]
+    return Question(f"the {role} column is not clear; {', '.join(mends)}", choices)
+
+
+def role_of(table: Grid, column: int, role: str, options: ReadOptions) -> Role:
+    """Why a column has its role, for `chainsim inspect`."""
+    name = table.header[column]
+    if getattr(options, role) is not None:
+        return Role(role, "given")
+    if role == "period" and table.column_kinds[column] == Kind.DATE:
+        return Role(role, "it holds dates")
+    usual = {"period": PERIOD, "quantity": DEMAND, "item": PRODUCT}[role]
+    if is_usual(role, name) or words(name) & usual:
+        return Role(role, "its heading says so")
+    by_values = {
+        "period": "its values count periods",
+        "quantity": "no other column of numbers could be demand",
+        "item": "it tells apart the rows of a period",
+    }
+    return Role(role, by_values[role])
 
 
 def guess_period(table: Grid, spare: list[int]) -> list[int]:
@@ -63,6 +96,8 @@ def guess_period(table: Grid, spare: list[int]) -> list[int]:
     usual = [at for at in spare if is_usual("period", header[at])]
     dated = [at for at in spare if kinds[at] == Kind.DATE and not _names_items(header[at])]
     dated += [at for at in spare if kinds[at] == Kind.NUMBER and words(header[at]) & DATE]
+    if len(dated) > 1:  # A date that never changes is that of the export, or a placeholder.
+        dated = [at for at in dated if np.ptp(table.codes[:, at])] or dated
     if len(usual) == 1 and (usual[0] in dated or _is_as_fine(table, usual, dated[:1])):
         return usual
     if len(exact := [at for at in spare if simplified(header[at]) in DATE]) == 1:
@@ -124,7 +159,3 @@ def _unnamed(table: Grid, spare: list[int]) -> list[int]:
         return []
     found = numbered(table.column(0).texts)
     return [0] if not table.header[0] or (found and counts_periods(found[0])) else []
-
-
-def or_rows() -> str:
-    return f", or {set_to('period', 'row')} if each row is one period, in order"

@@ -9,6 +9,7 @@ import pyarrow as pa
 from chainsim.base.errors import InputError
 from chainsim.data.cells.grid import Codes, Grid, Kind, matches
 from chainsim.data.cells.shapes import DATE
+from chainsim.data.keys import spelled
 from chainsim.data.layout.headings import headings
 from chainsim.data.words import DEMAND, PERIOD, PRODUCT, USUAL_NAMES, is_usual, words
 
@@ -16,14 +17,22 @@ SEARCHED = 200
 VALUES = (Kind.NUMBER, Kind.DATE, Kind.TIME)
 
 
-def plain_table(grid: Grid) -> Grid:
-    """The header is the first row that is about as wide and full as most rows are.
+def row_on(grid: Grid, header_line: int) -> int:
+    row = int(np.searchsorted(grid.lines, header_line))
+    if row == len(grid) or grid.lines[row] != header_line:
+        raise InputError(f"{spelled('header_line')} is {header_line}, an empty line; correct it")
+    return row
+
+
+def plain_table(grid: Grid, row: int | None = None) -> Grid:
+    """Unless its `row` is given, the header is the first that is about as full as most rows are.
 
     It may leave one cell empty, as pandas does above an index.
     """
     filled, usual = _filled(grid)
     least = np.where((usual > 2) | (grid.codes[:SEARCHED, 0] == 0), usual - 1, usual)
-    row = int(np.argmax((grid.widths[:SEARCHED] >= usual) & (filled >= least)))
+    if row is None:
+        row = int(np.argmax((grid.widths[:SEARCHED] >= usual) & (filled >= least)))
     table = under(grid, row)
     check_widths(table, int(grid.lines[row]), needed=1)
     return table

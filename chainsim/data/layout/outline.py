@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from chainsim.base.arrays import Mask
-from chainsim.base.errors import InputError
 from chainsim.base.settings import listed, shown
 from chainsim.data.cells.grid import Grid, Kind
-from chainsim.data.keys import set_to, spelled
-from chainsim.data.layout.header import SEARCHED, VALUES, demand_header, under, with_rows
+from chainsim.data.keys import set_to
+from chainsim.data.layout.header import SEARCHED, VALUES, demand_header, row_on, under, with_rows
 from chainsim.data.layout.headings import Headings, headings
+from chainsim.data.questions import Question, one_of
 
 
 class Outline(NamedTuple):
@@ -24,12 +24,7 @@ class Outline(NamedTuple):
 
 def find_table(grid: Grid, header_line: int | None) -> Outline:
     """The rows of demand under their header."""
-    if header_line is None:
-        row = demand_header(grid)
-    elif (row := int(np.searchsorted(grid.lines, header_line))) == len(grid) or (
-        grid.lines[row] != header_line
-    ):
-        raise InputError(f"{spelled('header_line')} is {header_line}, an empty line; correct it")
+    row = demand_header(grid) if header_line is None else row_on(grid, header_line)
     line, periods = int(grid.lines[row]), headings(grid, row)
     remarks = [f"header on line {line}"] if row else []
     table = under(grid, row)
@@ -37,9 +32,10 @@ def find_table(grid: Grid, header_line: int | None) -> Outline:
     if starts and header_line is None:
         lines = [line, *(int(table.lines[at]) for at in starts[:10])]
         titled = [f"line {each}{_title(grid, each)}" for each in lines]
-        raise InputError(
+        raise Question(
             f"it holds {len(starts) + 1} tables, at {listed(titled)}; "
-            + set_to("header_line", *lines)
+            + set_to("header_line", *lines),
+            one_of("header_line", *lines),
         )
     if starts:
         remarks.append(f"the table from line {table.lines[starts[0]]} on is not read")

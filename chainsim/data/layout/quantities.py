@@ -4,11 +4,24 @@ import numpy as np
 
 from chainsim.base.errors import InputError
 from chainsim.data.cells.grid import Grid, Kind
-from chainsim.data.keys import set_to, spelled
+from chainsim.data.keys import spelled
 from chainsim.data.layout.columns import not_clear
+from chainsim.data.layout.derived import ask_if_derived, without_helpers
 from chainsim.data.layout.items import is_document, rank
+from chainsim.data.lines.selection import where_columns
 from chainsim.data.options import ReadOptions
-from chainsim.data.words import DEMAND, MEASURE, UNITS, is_total, is_usual, part_named, words
+from chainsim.data.questions import Options
+from chainsim.data.values.periods import Periods
+from chainsim.data.words import (
+    DEMAND,
+    DERIVED,
+    MEASURE,
+    UNITS,
+    is_total,
+    is_usual,
+    part_named,
+    words,
+)
 
 PLAIN = DEMAND | {"order", "net", "total", "of", "in", "item", "vendida", "vendidas"}
 
@@ -23,18 +36,23 @@ def may_be_demand(table: Grid, column: int) -> bool:
 def choose_quantities(
     table: Grid,
     spare: list[int],
-    numeric: list[int],
+    periods: Periods,
     options: ReadOptions,
     is_plain: bool,
     sales: bool,
 ) -> tuple[list[int], bool]:
-    """The one column of demand, or none if rows are counted; or one for each item, and True."""
+    """The one column of demand, or none if rows are counted; or one for each item, and True.
+
+    `is_plain` says that each period has one row.
+    """
     header = table.header
+    spare = [at for at in spare if at not in where_columns(table, options)]
+    numeric = [at for at in spare if may_be_demand(table, at)]
     if options.layout == "item_columns":
         kept = [at for at in spare if table.column_kinds[at] <= Kind.NUMBER]
         if not (kept := [at for at in kept if at in numeric or rank(table, at) is not None]):
             raise InputError(f"no column of numbers is left for an item; check {spelled('layout')}")
-        return kept, True
+        return without_helpers(table, kept, periods, options.decimal), True
     found = guess_quantity(table, spare, numeric)
     filled = [at for at in numeric if table.column_kinds[at]]
     measures = [at for at in filled if words(header[at]) & (MEASURE | DEMAND)]
@@ -43,18 +61,26 @@ def choose_quantities(
     if is_plain and len(filled) > 1 and 10 * len(measures) < len(filled):
         is_one = len(found) == 1 and not is_total(header[found[0]])
         if not is_one or (len(filled) > 20 and not is_usual("quantity", header[found[0]])):
-            return numeric, True
+            return without_helpers(table, numeric, periods, options.decimal), True
     if not found and len(filled) == 1 and header[filled[0]]:
         own = words(header[filled[0]])
         found = filled if not own & (MEASURE - {"amount"}) or own & DEMAND else []
     if not found and len(table.header) == 1:
         found = spare
+    if len(found) == 1:
+        ask_if_derived(table, found[0], filled, periods, options.decimal)
     if len(found) == 1 or (sales and not found and not filled):
         return found, False
-    wide = f", or {set_to('layout', 'item_columns')} if each is an item" * (len(filled) > 1)
-    count = f", or {set_to('repeats', 'count')} if each row is one unit" * (not is_plain)
-    choices = list(dict.fromkeys([*found, *filled])) or spare
-    raise not_clear(table, "quantity", choices, wide + count * (not found))
+    otherwise: list[tuple[Options, str]] = []
+    if len(filled) > 1:
+        otherwise.append(({"layout": "item_columns"}, "if each is an item"))
+    items = [table.name(at) for at in filled if at not in measures]
+    if is_plain and 1 < len(items) < min(len(filled), 16):
+        otherwise.append(({"quantity": items}, "if those are the items"))
+    if not is_plain and not found:
+        otherwise.append(({"repeats": "count"}, "if each row is one unit"))
+    choices = list(dict.fromkeys([*found, *sorted(filled, key=lambda at: at in measures)]))
+    raise not_clear(table, "quantity", choices if found else filled or spare, otherwise)
 
 
 def guess_quantity(table: Grid, spare: list[int], numeric: list[int]) -> list[int]:
@@ -64,6 +90,7 @@ def guess_quantity(table: Grid, spare: list[int], numeric: list[int]) -> list[in
     worded = [
         at for at in numeric if words(header[at]) & DEMAND and not words(header[at]) & MEASURE
     ]
+    worded = [at for at in worded if not words(header[at]) & DERIVED] or worded
     units = [at for at in worded if UNITS & (own := words(header[at])) and own <= PLAIN]
     rivals = [at for at in usual or worded if at not in units]
     if len(units) == 1 and all(words(header[at]) & {"sales", "volume"} for at in rivals):

@@ -1,5 +1,7 @@
 """The period of each row of a table, and whether its rows are single sales."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -7,11 +9,33 @@ from chainsim.base.errors import InputError
 from chainsim.data.calendar import lay_out
 from chainsim.data.cells.grid import Grid, Kind, combined
 from chainsim.data.keys import set_to
-from chainsim.data.layout.columns import or_rows
+from chainsim.data.layout.columns import BY_ROW
 from chainsim.data.layout.items import is_document
+from chainsim.data.lines.selection import Rows
 from chainsim.data.options import ReadOptions
+from chainsim.data.questions import Question, one_of
 from chainsim.data.values.periods import Periods, joined, parse_periods
 from chainsim.data.words import part_named
+
+
+@dataclass(frozen=True, eq=False)
+class DatedRows:
+    """The rows that are read, their periods, and the columns as far as their roles are known.
+
+    Attributes:
+        item: None until it is known, as is `quantity`.
+        spare: The columns that have no role yet.
+        heading: The column of the headings that stood over groups of rows, if there were such.
+    """
+
+    rows: Rows
+    periods: Periods
+    period: list[int]
+    item: list[int] | None
+    quantity: list[int] | None
+    spare: list[int]
+    heading: int | None
+    remarks: list[str]
 
 
 def periods_of_rows(
@@ -20,10 +44,12 @@ def periods_of_rows(
     if period:
         label = joined([table.column(at) for at in period], options.date_format)
         try:
-            periods = parse_periods(label, options.date_format)
+            periods = parse_periods(label, options.date_format, strays=options.has_dates)
         except InputError as error:
-            is_one_series = len(label.texts) == len(table) and "written alike" in str(error)
-            raise InputError(f"{error}{or_rows() if is_one_series else ''}") from None
+            if len(label.texts) < len(table) or "written alike" not in str(error):
+                raise
+            message = f"{error}, or {set_to('period', 'row')} {BY_ROW[1]}"
+            raise Question(message, one_of("period", "row")) from None
         _check_years(table, periods, [*period, *item])
         return periods._replace(from_parts=len(period) > 1)
     options.refuse("there is no period column", "date_format")
@@ -47,8 +73,9 @@ def _check_years(table: Grid, periods: Periods, used: list[int]) -> None:
             column = table.column(at)
             years = pd.to_numeric(pd.Series(column.texts), errors="coerce").to_numpy()[column.codes]
             if (np.diff(years[np.lexsort((years, periods.codes))]) < 0).any():
-                mend = set_to("period", [name, periods.name])
-                raise InputError(f"{periods.name} starts again in each {name}; {mend}")
+                both = [name, periods.name]
+                message = f"{periods.name} starts again in each {name}; {set_to('period', both)}"
+                raise Question(message, one_of("period", both))
 
 
 def shows_transactions(table: Grid, spare: list[int], periods: Periods) -> bool:

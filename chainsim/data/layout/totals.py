@@ -8,31 +8,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chainsim.base.arrays import Array
-from chainsim.base.errors import InputError
+from chainsim.base.arrays import Array, Mask
 from chainsim.base.settings import listed
 from chainsim.data.cells.grid import Grid, Kind, matches
 from chainsim.data.keys import set_to
 from chainsim.data.layout.entries import Entries
+from chainsim.data.questions import Question, one_of
 from chainsim.data.words import SUMMARY, TOTAL, is_total, words
 
 ROUNDING = 0.002
 
 
-def without_total_rows(table: Grid, keys: Sequence[int], *, periods: bool) -> tuple[Grid, str]:
-    """Leave out rows that say "total" and have no `keys`, or say it in place of their period."""
+def total_rows(table: Grid, keys: Sequence[int], *, periods: bool) -> Mask:
+    """The rows that say "total" and have no `keys`, or say it in place of their period."""
     codes = np.flatnonzero(table.kinds == Kind.TEXT)
     codes = codes[matches(table.texts.take(codes), f"(?s).*({'|'.join(TOTAL | SUMMARY)}).*")]
     says_total = np.zeros(len(table.texts), bool)
     says_total[codes] = [is_total(text) for text in table.words(codes)]
     if not keys or not says_total.any():
-        return table, ""
+        return np.zeros(len(table), bool)
     own = table.codes[:, list(keys)]
     lacking = ((own == 0) | says_total[own]).any(axis=1) if periods else (own == 0).all(axis=1)
     dropped = lacking & says_total[table.codes].any(axis=1)
-    if not dropped.any() or dropped.all():
-        return table, ""
-    return table.rows(~dropped), f"totals left out: line {listed(table.lines[dropped], most=3)}"
+    return np.asarray(dropped & ~dropped.all())
 
 
 def without_total_items(entries: Entries, totals: str | None) -> Entries:
@@ -90,14 +88,16 @@ def _refuse_if_large(name: str, own: float, others: Array, totals: str | None) -
     """`others` are the sums of the items that are not named like totals."""
     only_says_so, whole = words(name) <= TOTAL | {"grand"}, others.sum()
     if only_says_so and own and np.isclose(whole, np.array([2, 3]) * own, rtol=1e-6).any():
-        raise InputError(
+        raise Question(
             f'the other items add up to {whole / own:.0f} times "{name}", so some are subtotals; '
-            f"remove those, or {set_to('totals', 'keep')} if all are items"
+            f"remove those, or {set_to('totals', 'keep')} if all are items",
+            one_of("totals", "keep"),
         )
     is_large = own > others.max() if only_says_so else own >= 0.9 * whole and len(others) > 2
     if is_large and totals is None:
-        raise InputError(
+        raise Question(
             f'"{name}" is named like a total, but has {own:,.10g} where the other items add up to '
             f"{whole:,.10g}; {set_to('totals', 'drop')} if it is one, or "
-            f"{set_to('totals', 'keep')} if it is an item"
+            f"{set_to('totals', 'keep')} if it is an item",
+            one_of("totals", "drop", "keep"),
         )

@@ -1,22 +1,37 @@
 """Tables with one column for each period."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError
-from chainsim.data.cells.grid import Codes, Column, Grid, Kind
+from chainsim.data.cells.grid import Column, Grid, Kind
 from chainsim.data.keys import set_to, spelled
-from chainsim.data.layout.columns import named
-from chainsim.data.layout.entries import Entries
+from chainsim.data.layout.columns import named, role_of
+from chainsim.data.layout.entries import Entries, Role
 from chainsim.data.layout.header import check_widths
 from chainsim.data.layout.headings import QUARTER, YEAR, Headings
-from chainsim.data.layout.items import guess_items, is_counter, items_in, rank, repeats
+from chainsim.data.layout.items import (
+    guess_items,
+    is_counter,
+    item_codes,
+    items_in,
+    rank,
+    repeats,
+    splitting,
+)
 from chainsim.data.layout.outline import Outline
-from chainsim.data.layout.totals import without_total_rows
+from chainsim.data.layout.totals import total_rows
+from chainsim.data.lines.kinds import Lines, ask_about_kinds
+from chainsim.data.lines.reports import filled_down
+from chainsim.data.lines.selection import Rows, outside_dates, selected, where_columns, within_dates
+from chainsim.data.lines.signs import ask_about_sign, with_sign
 from chainsim.data.options import ReadOptions
+from chainsim.data.questions import Question, one_of
 from chainsim.data.values.numbers import parse_numbers
 from chainsim.data.values.periods import Periods, joined, parse_periods, part_of
 from chainsim.data.words import is_total, is_usual, part_named
@@ -45,9 +60,10 @@ def has_period_columns(outline: Outline, options: ReadOptions) -> bool:
     if options.item is not None or rank(table, 0) is not None:
         return True
     if kinds[0] == Kind.NUMBER and all(label.isdigit() for label in labels.values()):
-        raise InputError(
+        raise Question(
             "both its rows and its columns are numbered; "
-            + set_to("layout", "period_columns", "item_columns")
+            + set_to("layout", "period_columns", "item_columns"),
+            one_of("layout", "period_columns", "item_columns"),
         )
     return len(labels) > 3 or not table.header[0]
 
@@ -68,23 +84,56 @@ def read_period_columns(outline: Outline, options: ReadOptions, extra: Sequence[
     _refuse_lost_periods(table, labels, others)
     years = [at for at in others[:10] if kind == "parts" and _holds_years(table, at)][:1]
     spare = [at for at in others if at not in years]
-    table, remark = without_total_rows(table, years, periods=True)
-    rows = table.column(years[0]).codes if years else np.zeros(len(table), np.int32)
-    chosen = _item_columns(table, spare, rows, min(labels)) if given is None else given
-    table, further = without_total_rows(table, chosen, periods=False)
+    where = where_columns(table, options)
+    table, _ = filled_down(table, list(labels), options)
+    rows = selected(Rows(table).without(total_rows(table, years, periods=True), "totals"), options)
+    chosen = _item_columns(rows.table, spare, years, min(labels), where) if given is None else given
+    rows = rows.without(total_rows(rows.table, chosen, periods=False), "totals")
+    table = rows.table
     numbers = parse_numbers(table, list(labels), options.decimal)
+    y = with_sign(numbers.values, options.sign)
+    if given is None or options.repeats == "sum":
+        _ask_about_kinds(table, [at for at in spare if at not in (*where, *(given or ()))], y)
+    ask_about_sign(numbers.values, "demand", options.sign, are_lines=False)
     periods = _periods(table, labels, years, outline.header_line, options.date_format)
-    periods = periods._replace(from_parts=bool(years) or kind == "two rows")
     items = items_in(table, chosen)
-    return Entries(
+    roles = {table.name(at): Role("filter", "given") for at in where}
+    roles |= {table.name(at): role_of(table, at, "item", options) for at in chosen}
+    roles |= {table.name(at): Role("period", "it holds years") for at in years}
+    ends = f"{table.name(min(labels))} to {table.name(max(labels))}"
+    roles[ends] = Role("a period's demand", f"these {len(labels):,} headings are periods")
+    entries = Entries(
         items._replace(codes=np.repeat(items.codes, len(labels))),
-        periods,
-        numbers.values.ravel(),
+        periods._replace(from_parts=bool(years) or kind == "two rows"),
+        y.ravel(),
         np.repeat(table.lines, len(labels)),
         "demand",
-        [table.name(at) for at in spare if at not in chosen],
-        ["one column for each period", remark, further, numbers.remark],
+        spare=[table.name(at) for at in spare if at not in (*chosen, *where)],
+        remarks=["one column for each period", numbers.remark],
+        roles=roles,
+        rows=len(table),
+        left_out=rows.left_out(list(labels), numbers.mark),
     )
+    return _within_dates(entries, options) if options.has_dates else entries
+
+
+def _within_dates(entries: Entries, options: ReadOptions) -> Entries:
+    is_kept = within_dates(entries.periods, options)
+    inside = is_kept[entries.periods.codes]
+    remark = (
+        f"{(~is_kept).sum():,} period(s) totalling {np.nansum(entries.y[~inside]):,.13g} left out "
+        f"({outside_dates(options)})"
+    )
+    remarks = [*entries.remarks, remark * (not is_kept.all())]
+    return replace(entries.only(inside), periods=entries.periods.only(is_kept), remarks=remarks)
+
+
+def _ask_about_kinds(table: Grid, columns: list[int], y: Array) -> None:
+    """An item may have a row for its sales, and others for its forecast or its stock."""
+    products = [at for at in columns if rank(table, at) in (0, 1, 2)]
+    if products and repeats(table, products, np.zeros(len(table), np.int32)):
+        lines = Lines(np.nansum(y, axis=1), item_codes(table, products), are_documents=False)
+        ask_about_kinds(table, [at for at in columns if at not in products], lines)
 
 
 def _all_but(table: Grid, items: list[int]) -> Headings:
@@ -112,9 +161,14 @@ def _holds_years(table: Grid, column: int) -> bool:
     return bool(len(sample)) and part_of(sample.column(column)) == "year"
 
 
-def _item_columns(table: Grid, spare: list[int], years: Codes, first: int) -> list[int]:
+def _item_columns(
+    table: Grid, spare: list[int], year: list[int], first: int, where: Collection[int]
+) -> list[int]:
     """Where names say nothing, the leading columns, as many as it takes to tell the rows apart."""
-    chosen = guess_items(table, spare, years, split=True, wide=True)
+    years = item_codes(table, year)
+    chosen = guess_items(table, spare, years, wanted=list(where), wide=True)
+    others = [at for at in spare if at not in chosen]
+    chosen = sorted(chosen + splitting(table, chosen, others, years, labels_only=True))
     leading = [at for at in spare if at < first and at not in chosen]
     leading = [at for at in leading if table.header[at] or not is_counter(table, at)] or leading
     texts = [at for at in leading if table.column_kinds[at] == Kind.TEXT]

@@ -12,6 +12,7 @@ from chainsim.data.calendar import Stamps, lay_out
 from chainsim.data.cells.grid import Column
 from chainsim.data.cells.shapes import TIME, UNTIL, WEEK, WEEK_OF, WEEKDAY, ZONE
 from chainsim.data.keys import set_to, spelled
+from chainsim.data.questions import Question, one_of
 from chainsim.data.words import MONTHS, PARTS, folded, words
 
 CLOCK = re.compile(rf"(?<![ ,])[ T,]+({TIME})(?:{ZONE})?$", re.IGNORECASE)
@@ -60,9 +61,11 @@ def parse_dates(column: Column, date_format: str | None) -> tuple[Stamps, str]:
     form = _most_regular(whole) if len(whole) > 1 else next(iter(whole))
     if form is None:
         mark = next(iter(re.findall("[-/.]", labels[-1])), " ")
-        raise InputError(
+        forms = [form.replace(" ", mark) for form in whole]
+        raise Question(
             f'dates such as "{labels[-1]}" in {column.name} can be read in more than one way; '
-            + set_to("date_format", *(form.replace(" ", mark) for form in whole))
+            + set_to("date_format", *forms),
+            one_of("date_format", *forms),
         )
     dates = whole[form]
     remark = f"dates read {ORDERS[form[:5]]}" if form[:5] in ORDERS and not date_format else ""

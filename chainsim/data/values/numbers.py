@@ -10,10 +10,11 @@ import pyarrow.compute as pc
 
 from chainsim.base.arrays import Array, Mask
 from chainsim.base.errors import InputError
-from chainsim.base.settings import shown
+from chainsim.base.settings import listed, shown
 from chainsim.data.cells.grid import Grid, Kind, matches
 from chainsim.data.cells.shapes import DASH, UNIT
 from chainsim.data.keys import set_to
+from chainsim.data.questions import Choice, Question, assume, one_of
 
 YES, NO = "yes|y|true|t|x|ja|wahr|oui|vrai|si|sí|sim", "no|n|false|f|nein|falsch|non|faux|não"
 REWRITES = {
@@ -31,6 +32,7 @@ class Numbers(NamedTuple):
 
     values: Array
     remark: str
+    mark: str
 
 
 def parse_numbers(
@@ -43,10 +45,13 @@ def parse_numbers(
     codes = np.flatnonzero(used & (table.kinds != Kind.EMPTY))
     texts, stored = table.texts.take(codes), table.stored[codes]
 
-    def refuse(wrong: Mask, problem: str) -> NoReturn:
+    def first(wrong: Mask) -> str:
         row, at = divmod(int(np.argmax(np.isin(cells, codes[wrong]))), len(columns))
         cell = f"{table.name(columns[at])} is {shown(table.row(row)[columns[at]])}"
-        raise InputError(f"line {table.lines[row]}: {cell}{problem}")
+        return f"line {table.lines[row]}: {cell}"
+
+    def refuse(wrong: Mask, problem: str) -> NoReturn:
+        raise InputError(first(wrong) + problem)
 
     if flags:
         texts = pc.if_else(matches(texts, YES), "1", pc.if_else(matches(texts, NO), "0", texts))
@@ -65,8 +70,19 @@ def parse_numbers(
     if len(marks) == 2 and (marked := matches(texts, ".*[.,].*") & ~stored).any():
         if not (mark := _likely_mark(table, texts, marked)):
             doubt = "which could have a decimal mark or a thousands mark"
-            refuse(marked, f", {doubt}; {set_to('decimal', '.', ',')}")
+            message = f"{first(marked)}, {doubt}; {set_to('decimal', '.', ',')}"
+            raise Question(message, one_of("decimal", ".", ","))
         example = texts[int(marked.argmax())].as_py()
+        if marked.all() and mark in example and not any(_marks_elsewhere(table)):
+            totals = {each: total_of(table, columns, each) for each in ".,"}
+            assume(
+                f"every value of {listed(map(table.name, columns), most=3)} is like {example}, "
+                "whose point could be a decimal mark or a thousands mark",
+                [
+                    Choice({"decimal": m}, f"a total of {total:,.13g}")
+                    for m, total in totals.items()
+                ],
+            )
         taken = "decimal" if mark in example else "thousands"
         otherwise = set_to("decimal", _other(mark))
         remarks.append(f"{example} taken to have a {taken} mark (if not, {otherwise})")
@@ -80,15 +96,30 @@ def parse_numbers(
         has_zeros = (numbers == 0).any()
         numbers[dashes] = np.nan if has_zeros else 0
         remarks.append(f"a dash read as {'missing' if has_zeros else 0}")
-    return Numbers(numbers[cells], "; ".join(remarks))
+    return Numbers(numbers[cells], "; ".join(remarks), mark)
+
+
+def total_of(table: Grid, columns: Sequence[int], mark: str) -> float:
+    """For a message: the sum of some columns, or NaN if a cell is no number."""
+    try:
+        return float(np.nansum(parse_numbers(table, columns, mark).values))
+    except InputError:
+        return np.nan
+
+
+def _marks_elsewhere(table: Grid) -> tuple[bool, bool]:
+    """Whether any cell has an unmistakable decimal point, and whether any has such a comma."""
+    sample = table.texts.take(np.unique(table.codes[:1000, :1000]))
+    points, commas = (
+        bool(matches(sample, f"-?(0|[1-9][0-9]{{0,2}})[{mark}][0-9]{{1,2}}").any()) for mark in ".,"
+    )
+    return points, commas
 
 
 def _likely_mark(table: Grid, texts: Any, marked: Mask) -> str:
     """The decimal mark of numbers such as 1.234 or 1,234, or "" if the file leaves doubt."""
     sample = table.texts.take(np.unique(table.codes[:1000, :1000]))
-    points, commas = (
-        matches(sample, f"-?(0|[1-9][0-9]{{0,2}})[{mark}][0-9]{{1,2}}").any() for mark in ".,"
-    )
+    points, commas = _marks_elsewhere(table)
     commas_about = table.separator == ";" or matches(sample, "-?[0-9]+,[0-9]{1,2}").any()
     if commas_about:
         return "," if commas and table.separator == ";" and not points else ""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Indices
+from chainsim.base.arrays import Indices, Mask
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed, shown
 from chainsim.data.calendar import Stamps, lay_out
@@ -40,9 +40,17 @@ class Periods(NamedTuple):
     remark: str = ""
     from_parts: bool = False
 
+    def only(self, kept: Mask) -> "Periods":
+        """The entries whose stamps are `kept`, and those stamps alone."""
+        codes = (np.cumsum(kept, dtype=np.int32) - 1)[self.codes[kept[self.codes]]]
+        return self._replace(codes=codes, stamps=self.stamps[kept])
 
-def parse_periods(column: Column, date_format: str | None) -> Periods:
-    """Whole numbers, numbers after one word such as `w001`, or dates."""
+
+def parse_periods(column: Column, date_format: str | None, *, strays: bool = False) -> Periods:
+    """Whole numbers, numbers after one word such as `w001`, or dates.
+
+    One that is far from all the others is refused, unless `strays` are allowed.
+    """
     stamps, counted, remark = None, part_named(column.name), ""
     if date_format is None and all(WHOLE.fullmatch(text) for text in column.texts):
         stamps = np.array([int(float(text)) for text in column.texts])
@@ -65,7 +73,8 @@ def parse_periods(column: Column, date_format: str | None) -> Periods:
     if stamps is None:
         stamps, remark = parse_dates(column, date_format)
     distinct, codes = np.unique(stamps, return_inverse=True)
-    _refuse_strays(column, distinct, codes)
+    if not strays:
+        _refuse_strays(column, distinct, codes)
     return Periods(column.name, codes.astype(np.int32)[column.codes], distinct, counted, remark)
 
 
@@ -113,7 +122,8 @@ def _refuse_strays(column: Column, stamps: Stamps, codes: Indices) -> None:
                 text = int(np.argmax(codes == end))
                 raise InputError(
                     f"line {column.line_of(text)}: {column.name} is {shown(column.texts[text])}, "
-                    "far from every other period; correct it, or remove the row"
+                    "far from every other period; correct it, or leave it out with "
+                    + spelled("end" if end else "start")
                 )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from chainsim.allocation import ALLOCATIONS
 from chainsim.base.settings import Role
+from chainsim.data.questions import WARNING
 from chainsim.experiments.tables.results import ResultTables
 from chainsim.forecasting import FORECASTERS
 from chainsim.policies import POLICIES
@@ -60,9 +61,12 @@ def results_page(results: ResultTables, sample: Replication | None = None) -> Pa
             Section("Items", _items(study)),
             *sections,
         ]
-    notes = [f"{digest.size(study)}.", DEFINITIONS, *digest.remarks(study)]
+    remarks = digest.remarks(study)
+    cautions = [text.removeprefix(WARNING) for text in remarks if text.startswith(WARNING)]
+    notes = [f"{digest.size(study)}.", DEFINITIONS]
+    notes += [text for text in remarks if not text.startswith(WARNING)]
     return Page(
-        "run", results.manifest["name"], *finding(study, choice), facts, (), sections, notes
+        "run", results.manifest["name"], *finding(study, choice), facts, cautions, sections, notes
     )
 
 

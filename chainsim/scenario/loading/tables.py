@@ -17,7 +17,7 @@ from chainsim.scenario.loading.file import parse_toml
 from chainsim.scenario.loading.layers import Layer
 
 TEXT_KEYS = {"node", "supplier", "customer", "group", "part"}
-FILE_KEYS = {"path", "sheet", "item", "period", "quantity", "where"}
+FILE_KEYS = {"path", "sheet", "item", "period", "quantity", "where", "answers"}
 NOTES = {"comment", "description", "notes", "remarks"}
 NUMBER = re.compile(r"[-+−]?[0-9.,' \xa0]*[0-9][.,]?([eE][-+]?[0-9]+)?")
 

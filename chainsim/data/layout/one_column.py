@@ -1,0 +1,145 @@
+"""Tables with one column of quantities, or none if each row is one unit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from chainsim.data.calendar import lay_out
+from chainsim.data.cells.grid import Grid, Kind
+from chainsim.data.keys import set_to, spelled
+from chainsim.data.layout.columns import not_clear, role_of
+from chainsim.data.layout.entries import Entries, Role
+from chainsim.data.layout.items import (
+    distinct,
+    guess_items,
+    is_document,
+    item_codes,
+    items_in,
+    names_documents,
+    repeats,
+    splitting,
+)
+from chainsim.data.layout.rows import DatedRows
+from chainsim.data.lines.kinds import Lines, ask_about_kinds
+from chainsim.data.lines.reports import ask_about_blanks
+from chainsim.data.lines.returns import check_addable, marked_returns, with_returns
+from chainsim.data.lines.selection import where_columns
+from chainsim.data.lines.signs import ask_about_sign, with_sign
+from chainsim.data.lines.vocabulary import heading_says
+from chainsim.data.options import ReadOptions
+from chainsim.data.questions import Question, one_of
+from chainsim.data.values.numbers import Numbers, parse_numbers
+
+SINGLE = {"item": "none"}, "for a single series"
+
+
+def read_one_column(dated: DatedRows, sales: bool, options: ReadOptions) -> Entries:
+    """`sales` says that the rows are known to be single sales."""
+    table, periods, quantity = dated.rows.table, dated.periods, dated.quantity or []
+    name = table.name(quantity[0]) if quantity else "rows counted"
+    numbers = Numbers(np.ones((len(table), 1)), "", ".")
+    if quantity:
+        numbers = parse_numbers(table, quantity, options.decimal)
+    written, where = numbers.values.ravel(), where_columns(table, options)
+    y = with_sign(written, options.sign)
+
+    products = _products(dated, list(where)) if dated.item is None else dated.item
+    others = [at for at in dated.spare if at not in products]
+    is_repeated = sales or repeats(table, products, periods.codes) > 0
+    marking, is_return = marked_returns(table, others if is_repeated or options.returns else [])
+    if not (marking or options.answers or options.where):
+        options.refuse("no column marks lines as returned or cancelled", "returns")
+    item = _items(dated, products, marking, sales) if dated.item is None else dated.item
+    is_added = sales or (
+        is_repeated and (item == products or repeats(table, item, periods.codes) > 0)
+    )
+
+    are_documents = is_added or any(names_documents(table, at) for at in others)
+    lines = Lines(
+        np.where(is_return, 0, np.nan_to_num(y)), item_codes(table, products), are_documents
+    )
+    ask_about_kinds(table, [at for at in others if at not in where], lines)
+    ask_about_sign(written, name, options.sign, are_lines=is_added)
+    y, returned = with_returns(table, marking, is_return, y, options.returns)
+
+    spare = [at for at in dated.spare if at not in (*item, *marking)]
+    roles = {table.name(at): Role("filter", "given") for at in where}
+    roles |= {table.name(at): Role("returns", "its values mark returns") for at in marking}
+    roles |= {table.name(at): role_of(table, at, "quantity", options) for at in quantity}
+    roles |= {table.name(at): role_of(table, at, "item", options) for at in item}
+    if dated.heading in item:
+        roles[table.name(dated.heading)] = Role("item", "it stands over each group of rows")
+    entries = Entries(
+        items_in(table, item),
+        periods,
+        y,
+        table.lines,
+        name,
+        spare=[table.name(at) for at in spare if at not in where],
+        remarks=[
+            numbers.remark,
+            "signs turned" * (options.sign not in (None, "positive")),
+            returned,
+        ],
+        roles=roles,
+        left_out=dated.rows.left_out(quantity, numbers.mark),
+    )
+    _ask_about_unnamed(entries, table, item)
+    if is_added:
+        check_addable(table, item, spare)
+    if sales or (options.repeats is None and _are_chosen_lines(dated, list(where), are_documents)):
+        return replace(entries, transactions=True)
+    if not is_added:
+        return entries
+    apart = splitting(table, item, spare, periods.codes)
+    return replace(
+        entries,
+        splitting=[table.name(at) for at in sorted([*item, *apart])] if apart else [],
+        copies=repeats(table, [*item, *quantity, *marking, *spare[:30]], periods.codes),
+    )
+
+
+def _products(dated: DatedRows, wanted: list[int]) -> list[int]:
+    """The columns whose headings name an item, or else the heading over each group."""
+    spare = [at for at in dated.spare if at != dated.heading]
+    found = guess_items(dated.rows.table, spare, dated.periods.codes, wanted=wanted)
+    return found or ([] if dated.heading is None else [dated.heading])
+
+
+def _items(dated: DatedRows, products: list[int], marking: list[int], sales: bool) -> list[int]:
+    table, periods = dated.rows.table, dated.periods.codes
+    spare = [at for at in dated.spare if at not in (*marking, *products)]
+    item = products
+    if not sales:
+        item = sorted([*products, *splitting(table, products, spare, periods, labels_only=True)])
+    texts = [at for at in spare if table.column_kinds[at] == Kind.TEXT and at not in item]
+    texts = [at for at in texts if not is_document(table.header[at]) and np.ptp(table.codes[:, at])]
+    if item and len(table) > 1 and distinct(table, item) == len(table):
+        names = " and ".join(map(table.name, item))
+        raise Question(
+            f"every row has another {names}; set {spelled('item')} to the right column, or "
+            f"{set_to('item', 'none')} {SINGLE[1]}",
+            one_of("item", *map(table.name, texts), "none"),
+        )
+    if not item and texts and (sales or repeats(table, [], periods) > len(table) / 10):
+        raise not_clear(table, "item", texts, [SINGLE])
+    return item
+
+
+def _ask_about_unnamed(entries: Entries, table: Grid, item: list[int]) -> None:
+    """Rows without an item are left to the search for totals, if they can be that."""
+    if not (entries.items.ids == "").any(axis=None):
+        return
+    y, is_unnamed = np.nan_to_num(entries.y), (table.codes[:, item] == 0).any(axis=1)
+    may_be_totals = np.isclose(y[is_unnamed].sum() / (y[~is_unnamed].sum() or 1), [1, 2, 3], 0.002)
+    if not may_be_totals.any():
+        mend = "{} is empty; name the item in every row"
+        ask_about_blanks(table, item, ~np.isnan(entries.y), mend)
+
+
+def _are_chosen_lines(dated: DatedRows, where: list[int], are_documents: bool) -> bool:
+    """Whether the rows are some of a list of daily movements, so that a day without one is zero."""
+    says = [heading_says(dated.rows.table.header[at]) for at in where]
+    if "status" not in says and not ("type" in says and are_documents):
+        return False
+    return lay_out(dated.periods.stamps)[1].frequency == "day"
