@@ -51,7 +51,7 @@ if TYPE_CHECKING:
         SharingTraits,
         Signals,
     )
-    from chainsim.simulation.state import AgentState
+    from chainsim.simulation.debugging.state import AgentState
     from chainsim.theory.interval import Interval
 
 __all__ = [
@@ -117,7 +117,7 @@ _MODULES = {
     "api.running": ["run"],
     "api.results": ["Results", "load_results"],
     "api.tracing": ["Simulation", "trace"],
-    "simulation.state": ["AgentState"],
+    "simulation.debugging.state": ["AgentState"],
     "api.planning": ["Plan", "plan"],
     "api.measuring": ["Measurement", "measure"],
     "scenario.scenario": ["Scenario", "load"],

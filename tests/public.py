@@ -11,7 +11,7 @@ from pathlib import Path
 
 import chainsim
 from chainsim.forecasting.arima.model import ArimaModel
-from chainsim.simulation.state import AgentState
+from chainsim.simulation.debugging.state import AgentState
 from docs import make_commands, make_schema
 
 LIST = Path(__file__).with_name("public.txt")

@@ -4,7 +4,7 @@ import pandas as pd
 
 from chainsim.report.trace.page import trace_page
 from chainsim.scenario.scenario import Scenario
-from chainsim.simulation.trace import Replication
+from chainsim.simulation.debugging.trace import Replication
 
 
 class Simulation(Replication):

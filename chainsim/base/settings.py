@@ -8,7 +8,7 @@ import copy
 import difflib
 import json
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
 
@@ -32,6 +32,9 @@ class Spec(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, arbitrary_types_allowed=True
     )
+    per_lane: ClassVar[tuple[str, ...]] = ()
+    """The keys of a built-in component whose number may also be an array, `(lanes,)`. Nodes and
+    cases that differ only in these then share one component."""
 
     def __init__(self, /, **keys: Any) -> None:
         try:

@@ -10,8 +10,8 @@ from chainsim.base.random_streams import Streams, block_lengths
 from chainsim.base.settings import REQUIRED, Number, setting
 from chainsim.demand.base import Correlated, Realisation, constant_mean
 
-SHORT_BLOCK = 16
-"""Periods that fit in the processor's cache, for thousands of replications."""
+CACHED_VALUES = 65_536
+"""A block has about so many, which fit in the processor's cache, and from 16 to 128 periods."""
 
 
 class AroundMean(Correlated):
@@ -47,5 +47,6 @@ class Normal(AroundMean):
 
     def shocks(self, streams: Streams, periods: int) -> Iterator[Array]:
         normals = streams.normals("demand", self.correlation)
-        for length in block_lengths(periods, SHORT_BLOCK):
+        block = min(max(CACHED_VALUES // len(streams.replications), 16), 128)
+        for length in block_lengths(periods, block):
             yield self.sigma * normals(length)

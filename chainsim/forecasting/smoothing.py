@@ -30,6 +30,7 @@ class ExponentialSmoothing(Spec):
         le=1,
     )
     fit_seconds: ClassVar[float] = 3e-5
+    per_lane: ClassVar[tuple[str, ...]] = ("alpha",)
 
     def fit(self, history: Array, task: ForecastTask) -> Model:
         return _Level(*fit_levels(history, self.alpha), task.steps, history.shape[1])

@@ -36,7 +36,7 @@ def round_up(quantity: Array, batch_size: float) -> Array:
     return np.ceil(quantity / batch_size - ROUNDING) * batch_size + 0.0  # Adding 0 drops a −0.
 
 
-def within_limits(order: Order, position: Array, least: float, most: float) -> Order:
+def within_limits(order: Order, position: Array, least: Array, most: Array) -> Order:
     """Raise a small order to `least` and cut a large one to `most`. Noise is no order at all."""
     quantity = order.quantity
     is_order = quantity > ROUNDING * np.maximum(np.abs(position), least)

@@ -36,6 +36,7 @@ class UpToLevel(Spec):
         None, "Random additions to orders", give="a table, such as { probability = 0.3 }"
     )
     uses_position_only: ClassVar[bool] = True
+    per_lane: ClassVar[tuple[str, ...]] = ("batch_size",)
 
     def aim(self, task: OrderingTask) -> Rule:
         """The rule before any adjustment."""
@@ -96,6 +97,7 @@ class BaseStock(UpToLevel):
         REQUIRED, "The base-stock level", give="a number, 0 or more", ge=0, le=1e100
     )
     uses_forecast: ClassVar[bool] = False
+    per_lane: ClassVar[tuple[str, ...]] = ("batch_size", "level")
 
     def aim(self, task: OrderingTask) -> Rule:
         level = np.full(len(task.horizon), self.level)
@@ -114,6 +116,7 @@ class EchelonBaseStock(UpToLevel):
         REQUIRED, "The level, in the node's own units", give="a number, 0 or more", ge=0, le=1e100
     )
     uses_forecast: ClassVar[bool] = False
+    per_lane: ClassVar[tuple[str, ...]] = ("batch_size", "level")
     uses_echelon: ClassVar[bool] = True
 
     def aim(self, task: OrderingTask) -> Rule:

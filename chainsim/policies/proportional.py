@@ -22,6 +22,7 @@ class Proportional(UpToLevel):
         REQUIRED, "The share of the gap, 1 / T", give="a number above 0 and below 2", gt=0, lt=2
     )
     looks_ahead: ClassVar[int] = 0
+    per_lane: ClassVar[tuple[str, ...]] = ("batch_size", "gain")
 
     def aim(self, task: OrderingTask) -> Rule:
         assert task.interval is not None

@@ -30,6 +30,7 @@ class ReorderPoint(Spec):
         None, "r; the forecast plus safety stock if absent", give="a number", ge=-1e100, le=1e100
     )
     uses_position_only: ClassVar[bool] = True
+    per_lane: ClassVar[tuple[str, ...]] = ("quantity", "reorder_level")
 
     @property
     def uses_forecast(self) -> bool:
@@ -60,6 +61,7 @@ class MinMax(Spec):
         None, "S − s, in place of level", give="a number, 0 or more", ge=0, le=1e100
     )
     uses_position_only: ClassVar[bool] = True
+    per_lane: ClassVar[tuple[str, ...]] = ("reorder_level", "level", "gap")
 
     @model_validator(mode="after")
     def _has_one_level(self) -> Self:
@@ -76,10 +78,16 @@ class MinMax(Spec):
     def uses_forecast(self) -> bool:
         return self.reorder_level is None
 
+    def _level_above(self, reorder_level: Array) -> Array:
+        if self.gap is not None:
+            return reorder_level + self.gap
+        assert self.level is not None
+        return np.maximum(reorder_level, self.level)
+
     def start(self, task: OrderingTask) -> Rule:
         def order(outlook: Outlook) -> Order:
             low = _reorder_level(self.reorder_level, outlook)
-            level = low + (self.gap or 0) if self.level is None else np.maximum(low, self.level)
+            level = self._level_above(low)
             is_low = outlook.position <= low + ROUNDING * np.abs(level)
             quantity = np.maximum(level - outlook.position, 0.0) * (is_low | outlook.opening)
             return Order(quantity, level, {"reorder_level": low})

@@ -19,6 +19,7 @@ class Fixed(Spec):
     )
     learns: ClassVar[bool] = False
     uses_steps: ClassVar[bool] = False
+    per_lane: ClassVar[tuple[str, ...]] = ("units",)
 
     def start(self, in_sample: Errors, task: SafetyStockTask) -> Estimate:
         return _Constant(np.full(len(in_sample.by_step), self.units))

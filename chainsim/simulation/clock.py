@@ -5,6 +5,7 @@ result depends on the order of events inside a phase: an order is placed only af
 that causes it, and the rest touch separate quantities or only add to them.
 """
 
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -21,12 +22,16 @@ class Phase(IntEnum):
 
 
 class Tag(NamedTuple):
-    """What an event is, for its place in the period and for the log, if it has a name."""
+    """What an event is: its place in the period, and its entries in the log if it has a name.
+
+    One event happens to several `nodes` at once. Each has its sender, if there are any, and its
+    row of the event's value.
+    """
 
     phase: Phase
-    event: str
-    node: str
-    sender: str = ""
+    event: str = ""
+    nodes: Sequence[str] = ()
+    senders: Sequence[str] = ()
 
 
 class Delayed(simpy.Event):

@@ -1,68 +1,91 @@
-"""A network of agents, calibrated and ready to run."""
+"""A network of agents, trained and ready to run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from chainsim.base.arrays import Array
-from chainsim.base.errors import InputError
+from chainsim.base.arrays import Array, Indices
 from chainsim.forecasting.base import FitCache
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.loading.sweep import ROW_COLUMNS
+from chainsim.simulation.agent import Agent
 from chainsim.simulation.clock import Clock
-from chainsim.simulation.lanes import Lanes
-from chainsim.simulation.troubles import Spells
-from chainsim.simulation.wiring import Wiring
+from chainsim.simulation.disruptions import DisruptionTiming
+from chainsim.simulation.lanes.groups import NodeGroup, alike_nodes
+from chainsim.simulation.lanes.runs import Runs
+from chainsim.simulation.start.building import AgentBuilder
 
 
 class Engine:
-    """Calibrates from the customers upstream, and then stands at the first period of the run.
+    """Trains from the customers upstream, and then stands at the first period of the run.
 
-    Engines that share `fits` fit each history once.
+    Args:
+        runs: The cases and replications.
+        collectors: A user's own, besides those that are built in.
+        log: Whether to keep every event and decision, for a trace.
+        fits: Engines that share these fit each history once.
+        groups: The nodes that share each process; by default, all that are alike.
     """
 
     def __init__(
         self,
-        lanes: Lanes,
+        runs: Runs,
+        *,
         collectors: Sequence[CollectorFactory] = (),
         log: bool = False,
         fits: FitCache | None = None,
+        groups: Sequence[Sequence[str]] | None = None,
     ) -> None:
-        self.lanes = lanes
-        self.clock = Clock(lanes.periods.train, log)
-        disruptions = lanes.cases[0].disruptions.items()
-        self.spells = {name: Spells(name, disruption, lanes) for name, disruption in disruptions}
-        wiring = Wiring(lanes, self.clock, self.spells, collectors, fits or FitCache())
-        self.agents, self._markets = wiring.agents, wiring.markets
-        for agent in self.agents.values():
-            agent.buyer.keeps_outlooks = log
+        self.runs = runs
+        self.clock = Clock(runs.periods.train, log)
+        disruptions = runs.cases[0].disruptions
+        self.timings = [DisruptionTiming(name, each, runs) for name, each in disruptions.items()]
+        builder = AgentBuilder(
+            [NodeGroup.of(runs, names) for names in groups or alike_nodes(runs.cases[0])],
+            clock=self.clock,
+            timings=self.timings,
+            collectors=collectors,
+            fits=fits or FitCache(),
+        )
+        self.agents = builder.build()
+        self._markets = builder.markets
+        self.rows = builder.flows.rows
+        for agent in self.agents:
+            agent.ordering.keeps_decisions = log
             self.clock.process(agent.run())
 
     def run(self, until: int | None = None) -> None:
         """Run the periods before `until`, or all that are left."""
-        self.clock.run(until=self.lanes.periods.end if until is None else until)
+        self.clock.run(until=self.runs.periods.end if until is None else until)
 
-    def metrics(self, name: str, surveyed: Sequence[Mapping[str, Array]] = ()) -> dict[str, Array]:
-        """Those of a node's collectors, and then those that were `surveyed`."""
-        metrics: dict[str, Array] = {}
-        further = {metric: values for each in surveyed for metric, values in each.items()}
-        for collector in (*self.agents[name].collectors, *self.agents[name].own_collectors):
-            for metric, values in collector.metrics().items():
-                place = f'the metric "{metric}" of {type(collector).__name__}'
-                if metric in {*metrics, *further, *self.lanes.cases[0].labels, *ROW_COLUMNS}:
-                    raise InputError(f"{place} has the name of another column; rename it")
-                if np.shape(values) != (self.lanes.count,):
-                    raise InputError(f"{place} has shape {np.shape(values)}; give one value a lane")
-                metrics[metric] = np.asarray(values, dtype=float)
-        return metrics | further
+    def by_node(self, by_agent: Sequence[NDArray[Any]]) -> NDArray[Any]:
+        """From each agent's `(lanes,)`, a table of `(nodes, runs)` in upstream order."""
+        table = np.concatenate(by_agent).reshape(-1, self.runs.count)
+        return table[self._upstream_rows]
 
-    def notes(self, name: str) -> list[str]:
-        """For each lane, what was done to its demand, and where its methods fell back."""
-        sources = self.agents[name].planner.notes()
-        if name in self._markets:
-            sources.insert(0, self._markets[name].notes())
+    def metrics(self, taken: Collection[str] = ()) -> dict[str, Array]:
+        """Those of the collectors, `(nodes, runs)`. None may have a name that is `taken`."""
+        taken = {*taken, *self.runs.cases[0].labels, *ROW_COLUMNS}
+        by_agent = [agent.accounts.metrics(taken) for agent in self.agents]
+        return {name: self.by_node([each[name] for each in by_agent]) for name in by_agent[0]}
+
+    def notes(self) -> NDArray[np.object_]:
+        """What was done to demand, and where methods fell back, as texts of `(nodes, runs)`."""
+        return self.by_node([np.array(self._notes(each), dtype=object) for each in self.agents])
+
+    @cached_property
+    def _upstream_rows(self) -> Indices:
+        return np.array([self.rows.of_node[name] for name in self.runs.network.upstream_order])
+
+    def _notes(self, agent: Agent) -> list[str]:
+        sources = agent.forecasts.notes()
+        if market := self._markets.get(agent.group.names[0]):
+            sources.insert(0, market.notes())
         if not any(map(any, sources)):
-            return [""] * self.lanes.count
+            return [""] * agent.group.lanes
         by_lane = list(zip(*sources, strict=True))
         joined = {notes: "; ".join(filter(None, notes)) for notes in set(by_lane)}
         return [joined[notes] for notes in by_lane]

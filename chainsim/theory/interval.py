@@ -1,6 +1,6 @@
 """The protection interval, which is random when the lead time is."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -38,6 +38,13 @@ class Interval:
             return first
         table = padded([share * each.probabilities for share, each in portions])
         return cls(table.sum(axis=0), first.review_period, portions=tuple(portions))
+
+    @cached_property
+    def signature(self) -> Hashable:
+        """Equal for intervals that are the same in every respect."""
+        portions = tuple((share, each.signature) for share, each in self.portions)
+        parts = tuple(each.signature for each in self.parts)
+        return self.probabilities.tobytes(), self.review_period, self.crossing, portions, parts
 
     @property
     def longest(self) -> int:

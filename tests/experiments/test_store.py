@@ -26,7 +26,7 @@ def test_a_folder_holds_the_results_and_their_manifest(scenario, tmp_path):
     case = manifest["scenario"]["cases"][-1]
     manufacturer = manifest["scenario"]["nodes"][case["nodes"]["manufacturer"]]
     assert (manifest["format_version"], case["seed"]) == (1, 3)
-    assert manufacturer["sharing"] == {"kind": "fis", "first_lag": 1}
+    assert manufacturer["sharing"] == {"kind": "fis", "first_lag": 1, "horizon": None}
     assert manufacturer["shortage_cost"] == pytest.approx(19)
     assert {"chainsim", "numpy", "numba"} <= set(manifest["versions"])
 

@@ -12,7 +12,7 @@ from chainsim.forecasting.base import ForecastTask
 from chainsim.sharing import SHARINGS
 from chainsim.sharing.base import SharingTask, Signals
 from chainsim.sharing.stepwise import regress_on_lags
-from chainsim.simulation import planner
+from chainsim.simulation.node import forecasts as forecasting
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -166,7 +166,7 @@ def test_projected_orders_learn_the_mean_of_over_ordering():
 
 def test_projections_through_three_tiers_stay_inside_their_tables(monkeypatch):
     """As plain Python, the kernel has its indices checked."""
-    monkeypatch.setattr(planner, "project_orders", planner.project_orders.py_func)
+    monkeypatch.setattr(forecasting, "project_orders", forecasting.project_orders.py_func)
     sees = {"sharing": "projected_orders"}
     nodes = {"a": {"demand": AR1, "supplier": "b"}, "b": sees | {"supplier": "c"}, "c": sees}
     times = [{"label": t, "nodes.a.lead_time": t, "nodes.c.lead_time": 8 - t} for t in (0, 8)]

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
+from chainsim.base.arrays import Array
 from chainsim.demand.wrappers import is_synthetic
 from chainsim.experiments.running.garbage_collection import collecting_rarely
 from chainsim.experiments.running.sizing import (
@@ -18,8 +20,10 @@ from chainsim.forecasting.base import FitCache
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.case import POOL, Case, even_parts
 from chainsim.simulation.engine import Engine
-from chainsim.simulation.lanes import Lanes, grouped, identity
-from chainsim.simulation.surveys import RecoverySurvey, Survey, TierSurvey
+from chainsim.simulation.lanes.components import identity
+from chainsim.simulation.lanes.indexing import grouped
+from chainsim.simulation.lanes.runs import Runs
+from chainsim.simulation.network_metrics import NetworkCollector, RecoveryTimes, TierRatios
 
 MOST_LANES = 32_768
 MOST_REPLICATIONS = 4096
@@ -82,37 +86,40 @@ def run_batch(batch: Batch, collectors: Sequence[CollectorFactory] = ()) -> pa.T
 
 
 def _metrics(batch: Batch, collectors: Sequence[CollectorFactory]) -> pa.Table:
-    lanes = Lanes(batch.cases, batch.replications, batch.start)
-    engine, surveys = _started(batch, lanes, collectors)
-    if surveys:
-        for period in range(lanes.periods.train, lanes.periods.end):
-            engine.run(until=period + 1)
-            for survey in surveys:
-                survey.observe(period)
-    else:
+    runs, fits = Runs(batch.cases, batch.replications, batch.start), FitCache()
+    engine = Engine(runs, collectors=collectors, fits=fits)
+    of_network: list[NetworkCollector] = []
+    if batch.by_tier:
+        of_network.append(TierRatios(engine))
+    if batch.with_recovery:
+        of_network.append(RecoveryTimes(engine, fits))
+    del fits
+
+    for period in range(runs.periods.train, runs.periods.end) if of_network else ():
+        engine.run(until=period + 1)
+        for collector in of_network:
+            collector.observe(period)
+    if not of_network:
         engine.run()
-    names = list(engine.agents)
-    metrics = [engine.metrics(name, [each.metrics(name) for each in surveys]) for name in names]
-    notes = np.array([engine.notes(name) for name in names], dtype=object)
-    numbers = np.repeat([case.index for case in batch.cases], len(batch.replications))
+
+    further = {name: values for each in of_network for name, values in each.metrics().items()}
+    return _as_table(batch, engine.metrics(taken=further) | further, engine.notes())
+
+
+def _as_table(batch: Batch, metrics: dict[str, Array], notes: NDArray[np.object_]) -> pa.Table:
+    """From tables of `(nodes, runs)`."""
+    names = batch.cases[0].network.upstream_order
+    cases = np.repeat([case.index for case in batch.cases], len(batch.replications))
+    replications = np.tile(batch.replications, len(batch.cases))
     return pa.table(
         {
-            "case": np.repeat(numbers, len(names)),
-            "replication": np.repeat(np.tile(batch.replications, len(batch.cases)), len(names)),
-            "node": pa.array(names).take(np.tile(np.arange(len(names)), lanes.count)),
-            **{key: np.column_stack([m[key] for m in metrics]).ravel() for key in metrics[0]},
+            "case": np.repeat(cases, len(names)),
+            "replication": np.repeat(replications, len(names)),
+            "node": pa.array(names).take(np.tile(np.arange(len(names)), batch.runs)),
+            **{name: values.T.ravel() for name, values in metrics.items()},
             "note": pa.array(notes.T.ravel(), pa.string()),
         }
     )
-
-
-def _started(
-    batch: Batch, lanes: Lanes, collectors: Sequence[CollectorFactory]
-) -> tuple[Engine, list[Survey]]:
-    fits = FitCache()
-    engine = Engine(lanes, collectors, fits=fits)
-    surveys: list[Survey] = [TierSurvey(engine)] if batch.by_tier else []
-    return engine, surveys + ([RecoverySurvey(engine, fits)] if batch.with_recovery else [])
 
 
 def _demands(case: Case) -> Hashable:

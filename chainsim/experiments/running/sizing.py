@@ -8,7 +8,8 @@ from chainsim.forecasting.base import ForecasterTraits
 from chainsim.safety_stock.base import SafetyStockTraits
 from chainsim.scenario.case import Case
 from chainsim.scenario.structure.placement import Placement
-from chainsim.simulation.lanes import Lanes, identity
+from chainsim.simulation.lanes.components import identity
+from chainsim.simulation.lanes.runs import Runs
 
 SECONDS_PER_NODE, SECONDS_PER_FORECAST, SECONDS_PER_LINK = 4e-5, 5e-5, 1.5e-5
 """For one period, however many lanes it has."""
@@ -43,10 +44,10 @@ class Footprint(NamedTuple):
 
 def footprint(cases: Sequence[Case]) -> Footprint:
     """Cases that give a node the same demand share its fits and forecasts."""
-    first, lanes = cases[0], Lanes(cases, [0], min(cases[0].starts))
+    first, lanes = cases[0], Runs(cases, [0], min(cases[0].starts))
     train, periods = first.periods.train, first.periods.end
     seconds = running = kept = busiest = 0.0
-    for name, demand_of in lanes.demand_of.items():
+    for name, demand_of in lanes.demand_numbers.items():
         placements = [case.placements[name] for case in cases]
         fits, rows = {}, {}
         for placement, demand in {
@@ -55,7 +56,7 @@ def footprint(cases: Sequence[Case]) -> Footprint:
             if (node := placement.node).forecasts:
                 fits[identity(node.forecaster), demand] = fit_seconds(placement)
                 methods = map(identity, (node.forecaster, node.sharing, node.safety_stock))
-                rows[*methods, node.interval_key, demand] = placement.steps
+                rows[*methods, node.interval.signature, demand] = placement.steps
         links, customers = len(placements[0].node.links), len(first.network.edges[name])
         horizon, steps = max(placement.node.horizon for placement in placements), sum(rows.values())
         seconds += sum(fits.values()) + periods * (
@@ -67,7 +68,7 @@ def footprint(cases: Sequence[Case]) -> Footprint:
         kept += train * (2 * len(cases) + steps * (name in lanes.planners))
         in_sample = 3 * horizon * min(len(cases), 3 * len(set(demand_of))) * bool(rows)
         busiest = max(busiest, train * (len(cases) * (3 + 3 * customers) + 2 * steps + in_sample))
-    markets = sum(len(lanes.market_numbers(name).firsts) for name in first.network.stores)
+    markets = sum(len(set(lanes.market_numbers(name))) for name in first.network.stores)
     running += markets * 3 * min(periods, BLOCK)
     twins = 2 if first.disruptions else 1
     return Footprint(twins * seconds, 8 * (twins * running + kept + busiest))

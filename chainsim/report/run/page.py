@@ -22,7 +22,7 @@ from chainsim.report.run.strategies import Strategies, strategies
 from chainsim.report.run.study import Study, pivoted
 from chainsim.report.trace.page import along_the_chain
 from chainsim.safety_stock import SAFETY_STOCKS
-from chainsim.simulation.trace import Replication
+from chainsim.simulation.debugging.trace import Replication
 
 MOST_ROWS = 20_000
 ROLES: dict[str, Role[Any]] = {

@@ -5,7 +5,7 @@ import json
 from chainsim.experiments.storage.manifest import Manifest
 from chainsim.forecasting.base import ForecasterTraits
 from chainsim.scenario.scenario import Scenario
-from chainsim.simulation.trace import Replication
+from chainsim.simulation.debugging.trace import Replication
 
 PERIODS_SHOWN = 100
 MOST_NODE_PERIODS = 20_000

@@ -13,8 +13,8 @@ from chainsim.report.parts.figure import BLUE, COLOURS, GREY, INK, ORANGE, PALE,
 from chainsim.report.parts.page import Page, Section
 from chainsim.report.parts.table import Table, counted, number, times
 from chainsim.report.trace.terminal import trace_table
-from chainsim.simulation.state import AgentState
-from chainsim.simulation.trace import Replication
+from chainsim.simulation.debugging.state import AgentState
+from chainsim.simulation.debugging.trace import Replication
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,7 +7,7 @@ import pandas as pd
 
 from chainsim.report.parts.table import Table
 from chainsim.report.parts.terminal import console, print_table
-from chainsim.simulation.state import AgentState
+from chainsim.simulation.debugging.state import AgentState
 
 EXPLAINED = 8
 """A trace of no more rows than this is also told in sentences."""

@@ -1,7 +1,7 @@
 """The keys of a node."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
@@ -180,11 +180,6 @@ class Node(Spec):
     def interval(self) -> Interval:
         return joint_interval(self.links, self.review_period)
 
-    @cached_property
-    def interval_key(self) -> Hashable:
-        """Equal in two cases of one network if their intervals are."""
-        return self.review_period, *(link.lead_time for link in self.links)
-
     @property
     def order_limits(self) -> tuple[float, float] | None:
         """The least and the most that it can order, in whole batches."""
@@ -203,8 +198,13 @@ class Node(Spec):
         return self.review_period > 1 and any(part.portions for part in parts)
 
     @property
+    def assembles(self) -> bool:
+        """Whether it makes each unit from several parts."""
+        return self.links[-1].part > 0
+
+    @property
     def parts_can_wait(self) -> bool:
-        return self.links[-1].part > 0 or self.production_capacity is not None
+        return self.assembles or self.production_capacity is not None
 
     @property
     def horizon(self) -> int:

@@ -66,6 +66,9 @@ class Network:
     def tier(self, name: str) -> int:
         return int(self.graph.nodes[name]["tier"])
 
+    def is_store(self, name: str) -> bool:
+        return name in self._has_market
+
     def customers(self, name: str) -> list[str]:
         """Those that it ships to: the nodes below it, then itself if it has its own customers."""
         return [edge.customer for edge in self.edges[name]] + [name] * (name in self._has_market)

@@ -1,0 +1,127 @@
+"""Alike nodes, which share one process."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chainsim.base.arrays import Array, Indices
+from chainsim.base.random_streams import Streams
+from chainsim.scenario.case import Case
+from chainsim.scenario.keys.node import Node
+from chainsim.scenario.structure.placement import Placement
+from chainsim.scenario.structure.timeline import Window
+from chainsim.simulation.lanes.indexing import blocks, distinct, grouped
+from chainsim.simulation.lanes.runs import Runs
+
+Value = TypeVar("Value")
+
+
+def alike_nodes(case: Case) -> list[list[str]]:
+    """The nodes that share each process, from the customers upstream.
+
+    They are in one tier, and agree in having customers of their own and in assembling parts.
+    Their numbers of customers lie within a factor of two, because they are held in one table.
+    """
+    network, names = case.network, case.network.upstream_order
+
+    def kind(at: int) -> Hashable:
+        name, node = names[at], case.nodes[names[at]]
+        size = (len(network.customers(name)) - 1).bit_length()
+        return network.tier(name), node.demand is not None, node.assembles, size
+
+    groups = [[names[at] for at in group] for group in grouped(range(len(names)), kind)]
+    # Nodes with the same protection interval share a forecast, which is quickest side by side.
+    return [
+        sorted(group, key=lambda name: case.nodes[name].horizon)
+        for group in sorted(groups, key=lambda group: network.tier(group[0]))
+    ]
+
+
+class Member(NamedTuple):
+    """One node in one case. Two members with the same `demand` see the same in every period."""
+
+    name: str
+    case: int
+    node: Node
+    placement: Placement
+    window: Window
+    demand: tuple[str, int]
+
+
+class NodeGroup:
+    """Alike nodes in all runs. A lane is one replication of one of its `members`.
+
+    The lanes are every run of the first node, then of the second, and so on. So an array of
+    `(lanes,)` can be read as `(nodes, runs)`. The nodes' links from their suppliers follow each
+    other in the same way, and what is on them is `(links, runs)`.
+    """
+
+    def __init__(self, runs: Runs, members: Sequence[Member]) -> None:
+        self.runs = runs
+        self.members = members
+        self.replications = len(runs.replications)
+        self.lanes = len(members) * self.replications
+        in_first_case = members[:: len(runs.cases)]
+        self.names = [member.name for member in in_first_case]
+        self.links = [link for member in in_first_case for link in member.node.links]
+        self.link_counts = [len(member.node.links) for member in in_first_case]
+        self.node_of_link = np.repeat(np.arange(len(self.names)), self.link_counts)
+        self._distinct_nodes = distinct(range(len(members)), lambda at: id(members[at].node))
+
+    @classmethod
+    def of(cls, runs: Runs, names: Sequence[str]) -> "NodeGroup":
+        members = [
+            Member(
+                name=name,
+                case=at,
+                node=case.nodes[name],
+                placement=case.placements[name],
+                window=runs.windows[at][name],
+                demand=(name, runs.demand_numbers[name][at]),
+            )
+            for name in names
+            for at, case in enumerate(runs.cases)
+        ]
+        return cls(runs, members)
+
+    def lanes_of(self, members: Sequence[int]) -> Indices:
+        return blocks(members, self.replications)
+
+    def lanes_of_node(self, position: int) -> slice:
+        return slice(position * self.runs.count, (position + 1) * self.runs.count)
+
+    def name_in(self, lane: int) -> str:
+        return self.names[lane // self.runs.count]
+
+    def per_member(self, value: Callable[[Node], Value]) -> list[Value]:
+        """Worked out once for members that have the same settings."""
+        firsts, numbers = self._distinct_nodes
+        values = [value(self.members[first].node) for first in firsts]
+        return [values[number] for number in numbers]
+
+    def per_lane(self, value: Callable[[Node], object]) -> NDArray[Any]:
+        return np.array(self.per_member(value)).repeat(self.replications)
+
+    def limit(self, value: Callable[[Node], float | None]) -> Array | None:
+        """A setting for every lane, infinite where it is absent; or None if no lane has it."""
+        limits = self.per_member(value)
+        if all(limit is None for limit in limits):
+            return None
+        numbers = [np.inf if limit is None else limit for limit in limits]
+        return np.array(numbers, dtype=float).repeat(self.replications)
+
+    def table(self, rows_of_members: Sequence[Sequence[object]]) -> NDArray[Any]:
+        """`(rows, runs)`, from a list for each member, such as a value for each of its links."""
+        cases = len(self.runs.cases)
+        by_case = [
+            [value for rows in rows_of_members[case::cases] for value in rows]
+            for case in range(cases)
+        ]
+        return np.array(by_case).T.repeat(self.replications, axis=1)
+
+    def streams(self, members: Sequence[int]) -> Streams:
+        """The random numbers of some members' lanes."""
+        names = [self.members[member].name for member in members]
+        return Streams(self.runs.seed, names[0], self.runs.replications, len(names), names)

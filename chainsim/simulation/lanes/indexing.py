@@ -1,0 +1,52 @@
+"""Finding the things that are alike, and picking out their lanes."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from chainsim.base.arrays import Array, Indices
+
+Selection = Indices | slice
+
+
+class Distinct(NamedTuple):
+    """The first member with each key, and for every member the number of its key."""
+
+    firsts: list[int]
+    numbers: list[int]
+
+
+def distinct(members: Iterable[int], key: Callable[[int], Hashable]) -> Distinct:
+    known: dict[Hashable, int] = {}
+    firsts: list[int] = []
+    numbers = []
+    for member in members:
+        numbers.append(known.setdefault(key(member), len(known)))
+        if len(known) > len(firsts):
+            firsts.append(member)
+    return Distinct(firsts, numbers)
+
+
+def grouped(members: Iterable[int], key: Callable[[int], Hashable]) -> list[list[int]]:
+    groups: dict[Hashable, list[int]] = {}
+    for member in members:
+        groups.setdefault(key(member), []).append(member)
+    return list(groups.values())
+
+
+def blocks(numbers: Sequence[int] | Indices, size: int) -> Indices:
+    """All positions in some blocks, where block 0 is the first `size` positions."""
+    starts = np.array(numbers, dtype=np.int64) * size
+    return (starts[:, None] + np.arange(size)).ravel()
+
+
+def as_selection(indices: Indices) -> Selection:
+    """A slice where that is the same, because a slice copies nothing."""
+    is_consecutive = len(indices) and indices[0] >= 0 and (np.diff(indices) == 1).all()
+    return slice(int(indices[0]), int(indices[-1]) + 1) if is_consecutive else indices
+
+
+def take(values: Array, rows: Selection) -> Array:
+    """`values[rows]`, by the quicker `take` where rows are listed."""
+    return values[rows] if isinstance(rows, slice) else values.take(rows, axis=0)

@@ -1,0 +1,101 @@
+"""The way from a node's order to its stock: the post, the road and the workshop."""
+
+import numpy as np
+
+from chainsim.base.arrays import Array, Indices, sum_by_group
+from chainsim.base.kernels import kernel
+from chainsim.simulation.lanes.groups import NodeGroup
+from chainsim.simulation.links.lead_times import LeadTimes
+from chainsim.simulation.links.pipeline import pipeline_for
+
+
+class Supply:
+    """All links to a group of nodes. What travels is `(links, runs)`, in each supplier's units.
+
+    A node makes a unit when it has all its parts, and most nodes have only one. Shipments can be
+    held up by at most `longest_hold` periods.
+
+    Attributes:
+        mail, road: The orders and the shipments that are under way.
+        waiting: What has arrived but lacks other parts or capacity, `(parts, runs)`, in the
+            node's own units.
+    """
+
+    def __init__(self, group: NodeGroup, longest_hold: int = 0) -> None:
+        links = group.links
+        self._shape = len(group.names), group.runs.count
+        self._node_of_link = group.node_of_link
+        self.factors: Array = np.array([[link.factor] for link in links])
+        self._per_unit = np.array([1 / link.units for link in links])
+        self._capacity = group.limit(lambda node: node.production_capacity)
+
+        node_and_part = np.column_stack([group.node_of_link, [link.part for link in links]])
+        parts, part_of_link = np.unique(node_and_part, axis=0, return_inverse=True)
+        self.part_of_link = part_of_link.ravel()
+        self.node_of_part = parts[:, 0].copy()
+        self.assembles = len(parts) > len(group.names)
+        self._is_direct = len(links) == len(group.names) and bool((self.factors == 1).all())
+        self.waiting = np.zeros((len(parts), group.runs.count))
+
+        self.lead_times = times = LeadTimes(group)
+        self._has_mail = bool(times.order_delays.any())
+        self.mail = pipeline_for(times.order_delays, is_fixed=True)
+        self.road = pipeline_for(times.longest + longest_hold, times.is_fixed and not longest_hold)
+
+    def split(self, order: Array) -> Array:
+        """An order, `(lanes,)`, as it is placed on each link."""
+        if self._is_direct:
+            return order.reshape(self._shape)
+        return self.factors * self.on_links(order)
+
+    def post(self, period: int, placed: Array) -> Array:
+        """Send this period's orders, and return those that reach the suppliers now."""
+        if not self._has_mail:
+            return placed
+        self.mail.send(period, placed, self.lead_times.order_delays)
+        return self.mail.take(period)
+
+    def dispatch(self, period: int, shipped: Array, held: Indices | None = None) -> Indices:
+        """Put shipments on the road, and return the periods that each will take."""
+        delays = self.lead_times.delays(period, shipped)
+        if held is not None:
+            delays = delays + held
+        self.road.send(period, shipped, delays)
+        return delays
+
+    def make(self, arrived: Array, within_capacity: bool = True) -> Array:
+        """Take in what has arrived, and return the finished units, `(lanes,)`."""
+        if self._is_direct and self._capacity is None:
+            return arrived.ravel()
+        at_hand = self.waiting + self.by_part(arrived)
+        made = self.scarcest(at_hand)
+        if within_capacity and self._capacity is not None:
+            made = np.minimum(made, self._capacity)
+        self.waiting = at_hand - self.on_parts(made)
+        return made
+
+    def by_part(self, on_links: Array) -> Array:
+        """In the node's own units, `(parts, runs)`."""
+        return sum_by_group(on_links, self._per_unit, self.part_of_link, len(self.waiting))
+
+    def scarcest(self, by_part: Array) -> Array:
+        """The least of each node's parts, `(lanes,)`."""
+        return _least_by_node(by_part, self.node_of_part, self._shape[0]).ravel()
+
+    def on_links(self, by_lane: Array) -> Array:
+        """Each node's values, repeated for each of its links."""
+        return by_lane.reshape(self._shape).take(self._node_of_link, axis=0)
+
+    def on_parts(self, by_lane: Array) -> Array:
+        """Each node's values, repeated for each of its parts."""
+        return by_lane.reshape(self._shape).take(self.node_of_part, axis=0)
+
+
+@kernel
+def _least_by_node(by_part: Array, node_of_part: Indices, nodes: int) -> Array:
+    least = np.full((nodes, by_part.shape[1]), np.inf)
+    for part in range(len(by_part)):
+        so_far, units = least[node_of_part[part]], by_part[part]
+        for run in range(len(units)):
+            so_far[run] = units[run] if units[run] < so_far[run] else so_far[run]
+    return least

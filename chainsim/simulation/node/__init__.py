@@ -1,0 +1,1 @@
+"""What happens inside a node: its stock, forecasts, orders and accounts."""

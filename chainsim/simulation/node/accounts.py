@@ -1,0 +1,104 @@
+"""The collectors of a node group, and the metrics that they give."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from chainsim.base.arrays import ROUNDING, Array
+from chainsim.base.errors import InputError
+from chainsim.metrics import COLLECTORS
+from chainsim.metrics.base import Closing, Collector, CollectorFactory, Terms
+from chainsim.simulation.lanes.groups import NodeGroup
+from chainsim.simulation.links.costs import LinkCosts
+from chainsim.simulation.links.suppliers import Suppliers
+from chainsim.simulation.node.user_components import read_only_copy
+
+Record = TypeVar("Record", Terms, Closing)
+
+
+class Accounts:
+    """The built-in collectors see all lanes at once. A user's own is made for each node.
+
+    `largest_sale`, each lane's in training, says what is only rounding noise.
+    """
+
+    def __init__(
+        self,
+        group: NodeGroup,
+        suppliers: Suppliers,
+        largest_sale: Array,
+        own_collectors: Sequence[CollectorFactory],
+    ) -> None:
+        self._group = group
+        self.terms = _terms(group, noise=ROUNDING * largest_sale)
+        self.link_costs = LinkCosts(group, suppliers, self.terms.noise)
+        self._built_in = [make(self.terms) for make in COLLECTORS]
+        nodes = range(len(group.names)) if own_collectors else ()
+        self._own = [[make(self._terms_of(node)) for make in own_collectors] for node in nodes]
+
+    def observe(self, closing: Closing) -> None:
+        for collector in self._built_in:
+            collector.observe(closing)
+        for node, collectors in enumerate(self._own):
+            for collector in collectors:
+                collector.observe(self._closing_of(node, closing))
+
+    def metrics(self, taken: Collection[str]) -> dict[str, Array]:
+        """Each is `(lanes,)`. None may have the name of a column that is `taken`."""
+        metrics = _metrics_of(self._built_in, self._group.lanes, taken)
+        own = [_metrics_of(each, self._group.runs.count, {*taken, *metrics}) for each in self._own]
+        for name in own[0] if own else ():
+            metrics[name] = np.concatenate([of_node[name] for of_node in own])
+        return metrics
+
+    def _terms_of(self, node: int) -> Terms:
+        terms = _copy_of_lanes(self.terms, self._group.lanes_of_node(node))
+        is_staggered = terms.staggered is not None and terms.staggered.any()
+        return terms if is_staggered else replace(terms, staggered=None)
+
+    def _closing_of(self, node: int, closing: Closing) -> Closing:
+        lanes = self._group.lanes_of_node(node)
+        own = _copy_of_lanes(closing, lanes)
+        priced = self.link_costs.priced_at(node)
+        own.link_costs = {name: read_only_copy(closing.link_costs[name][lanes]) for name in priced}
+        return own
+
+
+def _terms(group: NodeGroup, noise: Array) -> Terms:
+    staggered = group.per_lane(lambda node: node.has_staggered_arrivals)
+    return Terms(
+        lead_time=group.per_lane(lambda node: round(node.interval.mean) - node.review_period),
+        review_period=group.per_lane(lambda node: node.review_period),
+        holding_cost=group.per_lane(lambda node: node.holding_cost),
+        shortage_cost=group.per_lane(lambda node: node.cost_of_shortage),
+        noise=noise,
+        horizon=group.per_lane(lambda node: node.horizon),
+        staggered=staggered if staggered.any() else None,
+    )
+
+
+def _copy_of_lanes(record: Record, lanes: slice) -> Record:
+    values = {field.name: getattr(record, field.name) for field in fields(record)}
+    arrays: dict[str, Any] = {
+        name: read_only_copy(value[lanes])
+        for name, value in values.items()
+        if isinstance(value, np.ndarray)
+    }
+    return replace(record, **arrays)
+
+
+def _metrics_of(
+    collectors: Sequence[Collector], lanes: int, taken: Collection[str]
+) -> dict[str, Array]:
+    metrics: dict[str, Array] = {}
+    for collector in collectors:
+        for name, values in collector.metrics().items():
+            place = f'the metric "{name}" of {type(collector).__name__}'
+            if name in metrics or name in taken:
+                raise InputError(f"{place} has the name of another column; rename it")
+            if np.shape(values) != (lanes,):
+                raise InputError(f"{place} has shape {np.shape(values)}; give one value a lane")
+            metrics[name] = np.asarray(values, dtype=float)
+    return metrics

@@ -1,0 +1,1 @@
+"""What happens before the first period: training, opening stock, and building the agents."""
