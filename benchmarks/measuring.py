@@ -26,6 +26,10 @@ def in_own_process(work: Callable[..., Any], *arguments: object) -> tuple[Any, f
 
 
 def _with_peak(work: Callable[..., Any], *arguments: object) -> tuple[Any, float]:
-    result = work(*arguments)
+    return work(*arguments), peak_bytes()
+
+
+def peak_bytes() -> float:
+    """The most that this process has held. It needs Linux."""
     kilobytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    return result, 1024 * float(kilobytes[0])
+    return 1024 * float(kilobytes[0])

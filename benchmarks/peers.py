@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from chainsim.base.arrays import Array
+import numpy as np
 
 HERE = Path(__file__).parent
 
@@ -60,7 +60,11 @@ MISSING["R"] = "R's forecast package is missing (on Debian: apt-get install r-cr
 
 
 def seconds_per_fit(
-    peer: str, method: str, series: Sequence[Array], season_length: int, seasonal_terms: int = 2
+    peer: str,
+    method: str,
+    series: Sequence[np.ndarray],
+    season_length: int,
+    seasonal_terms: int = 2,
 ) -> float | None:
     """CPU time of "arima" or "ets", without start-up. None if the peer is missing."""
     lines = "\n".join(",".join(map(repr, values.tolist())) for values in series)

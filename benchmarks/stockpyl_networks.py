@@ -2,6 +2,7 @@
 
 import json
 import sys
+import time
 
 from stockpyl.demand_source import DemandSource
 from stockpyl.policy import Policy
@@ -27,7 +28,11 @@ for name, keys in nodes.items():
         node.inventory_policy = Policy(type=kind, node=node, base_stock_level=policy["level"])
     if "demand" in keys:
         node.demand_source = DemandSource(type="D", demand_list=keys["demand"]["values"])
+started = time.process_time()
 simulation(network, study["periods"], progress_bar=False)
+if "--seconds" in sys.argv:
+    print(time.process_time() - started)
+    sys.exit()
 
 states = {}
 for name in nodes:
