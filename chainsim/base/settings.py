@@ -8,7 +8,7 @@ import copy
 import difflib
 import json
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Annotated, Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
 
@@ -41,6 +41,14 @@ class Spec(BaseModel):
             super().__init__(**{key: plain(value) for key, value in keys.items()})
         except ValidationError as error:
             raise _explain(type(self), keys, error) from None
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            """Traits often ask for what is not there, and pydantic is slow to say so."""
+            if name.startswith("_") or self.__pydantic_extra__:
+                return super().__getattr__(name)
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     @classmethod
     def keys_allowed(cls) -> list[str]:

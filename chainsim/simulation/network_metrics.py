@@ -12,7 +12,7 @@ from chainsim.metrics.recovery import Recovery
 from chainsim.scenario.keys.disruptions import Delay
 from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes.runs import Runs
-from chainsim.simulation.links.flows import RowSums
+from chainsim.simulation.links.tables import RowSums, Table
 
 
 class NetworkCollector(Protocol):
@@ -47,7 +47,7 @@ class _Tier:
 
     def _total(self, by_agent: list[Array]) -> Array:
         lanes = by_agent[0] if len(by_agent) == 1 else np.concatenate(by_agent)
-        return self._sums.of(lanes.reshape(self._shape))
+        return self._sums.of(Table(lanes.reshape(self._shape)))
 
 
 class TierRatios:

@@ -38,7 +38,7 @@ def link_flows(engine: Engine, run: int, period: int) -> list[LinkFlow]:
             suppliers.placed[:, run],
             suppliers.asked[:, run],
             suppliers.shipped[:, run],
-            suppliers.cancelled[:, run],
+            suppliers.cancelled()[:, run],
             suppliers.arrived[:, run],
             owed[engine.rows.links_of(group)],
             suppliers.due[:, run] + arriving_later,

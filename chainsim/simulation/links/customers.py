@@ -9,11 +9,12 @@ from chainsim.base.arrays import Array, Mask, sum_first_axis
 from chainsim.sharing.base import SharingTraits
 from chainsim.simulation.clock import Clock, Delayed, Phase, Tag
 from chainsim.simulation.lanes.groups import NodeGroup
-from chainsim.simulation.lanes.indexing import as_selection
+from chainsim.simulation.lanes.indexing import as_selection, take
 from chainsim.simulation.links.allocating import Allocator
-from chainsim.simulation.links.flows import Flows, RowSums
+from chainsim.simulation.links.flows import Flows
 from chainsim.simulation.links.market import Market
 from chainsim.simulation.links.suppliers import Suppliers
+from chainsim.simulation.links.tables import RowSums, Table
 from chainsim.simulation.node.stock import Stock
 
 CUSTOMERS = "(customers)"
@@ -31,12 +32,14 @@ class OwnCustomers:
         self._clock = clock
         self._market = market
         self._tag = Tag(Phase.DEMAND, "demand", group.names, [CUSTOMERS] * len(group.names))
-        self._sales = flows.point_of_sale[flows.rows.sales_of(group)].reshape(-1)
+        self._point_of_sale = flows.point_of_sale
+        self._rows = flows.rows.sales_of(group)
         self._in_full = _shipping_in_full(group)
 
     def take_orders(self) -> Generator[simpy.Event, Array, Array]:
         """Wait for this period's demand, and return it."""
-        self._sales[:] = demand = self._market.next_demand()
+        demand = self._market.next_demand()
+        self._point_of_sale.write(self._rows, demand)
         return (yield Delayed(self._clock, self._tag, 0, demand))
 
     def ship(self, period: int, stock: Stock, issued: Array, asked: Array) -> Array:
@@ -60,9 +63,9 @@ class Customers:
         self._below = below
         self._own = own
         if own is not None:
-            self._own_demand = flows.asked[flows.rows.market_links_of(group)].reshape(-1)
+            self._own_links = flows.rows.market_links_of(group)
         self.links = flows.rows.customer_table(group)
-        self._only_link = as_selection(self.links[0])
+        self._all_links = as_selection(self.links.ravel())
         self._total = RowSums(self.links)
         self._allocator = Allocator(group) if len(self.links) > 1 else None
         self._in_full = _shipping_in_full(group)
@@ -72,7 +75,8 @@ class Customers:
     def take_orders(self) -> Generator[simpy.Event, Array, Array]:
         """Wait for this period's order of every customer, and return their total."""
         if self._own is not None:
-            self._own_demand[:] = yield from self._own.take_orders()
+            demand = yield from self._own.take_orders()
+            self._flows.asked.write(self._own_links, demand)
         for ordering in self._below:
             yield ordering.orders_placed
         return self._total.of(self._flows.asked)
@@ -94,26 +98,32 @@ class Customers:
         return issued
 
     def _ship_to_one(self, shipped: Array, backlog: Array, cancelled: Array | None) -> None:
-        shape = self.links.shape[1], -1
-        self._flows.shipped[self._only_link] = shipped.reshape(shape)
+        self._send(self._flows.shipped, shipped)
         if cancelled is not None:
-            self._flows.cancelled[self._only_link] = cancelled.reshape(shape)
+            self._send(self._flows.cancelled, cancelled)
         self.owed = backlog[None]
+
+    def _send(self, table: Table, units: Array) -> None:
+        """Write the units for each customer, `(customers, lanes)`, in the row of its link."""
+        if isinstance(self._all_links, slice):
+            table.write(self._all_links, units.ravel())
+        else:
+            table.whole()[self._all_links] = units.reshape(self.links.size, -1)
 
     def _divide(
         self, allocator: Allocator, period: int, short: Array, cancelled: Array | None
     ) -> Array:
         """Ship all but what the node is `short` of, and return what is late of the new orders."""
-        flows, shape = self._flows, (*self.links.shape, -1)
-        orders = flows.asked.take(self.links, axis=0).reshape(self.owed.shape)
+        flows = self._flows
+        orders = take(flows.asked.whole(), self._all_links).reshape(self.owed.shape)
         claimed = self.owed + orders
         asked = np.maximum(orders, 0.0)
         self.owed = unfilled = allocator.unfilled(period, np.maximum(claimed, 0.0), asked, short)
-        flows.shipped[self.links] = (claimed - unfilled).reshape(shape)
+        self._send(flows.shipped, claimed - unfilled)
         if cancelled is not None:
             share = np.divide(cancelled, short, out=np.zeros_like(short), where=short > 0)
             of_each = unfilled * share
-            flows.cancelled[self.links] = of_each.reshape(shape)
+            self._send(flows.cancelled, of_each)
             self.owed = unfilled - of_each
         return sum_first_axis(np.minimum(unfilled, asked))
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from chainsim.base.arrays import Array, Mask
 from chainsim.simulation.lanes.groups import NodeGroup
-from chainsim.simulation.links.flows import NO_LINK, Flows, RowSums
+from chainsim.simulation.links.flows import NO_LINK, Flows
+from chainsim.simulation.links.tables import RowSums
 from chainsim.simulation.node.forecasts import Forecasts
 from chainsim.simulation.node.shared_data import Demand
 
@@ -51,13 +52,9 @@ class Downstream:
         self._flows = flows
         self._sums = sums
         self._own_forecasts = own_forecasts
-        self._has_suppliers = any(link.supplier for link in group.links)
-        rows = flows.rows
-        self._point_of_sale = flows.point_of_sale[rows.nodes_of(group)].reshape(-1)
-        self._customer_error = flows.customer_error[rows.nodes_of(group)].reshape(-1)
+        self._rows = flows.rows.nodes_of(group)
         if own_forecasts is not None:
-            self._own_sales = flows.point_of_sale[rows.sales_of(group)].reshape(-1)
-            self._own_error = flows.customer_error[rows.sales_of(group)].reshape(-1)
+            self._own_rows = flows.rows.sales_of(group)
 
     def demand(self, period: int, orders: Array) -> Demand:
         """This period's, once all customers have ordered."""
@@ -66,21 +63,20 @@ class Downstream:
         if self._sums is None:
             return Demand(orders, orders, flows)
         if self._own_forecasts is not None:
-            sales = self._own_sales.copy()
+            sales = flows.point_of_sale.read(self._own_rows)
             self._own_forecasts.update(period, Demand(sales, sales, flows))
         point_of_sale = self._sums.over_nodes.of(flows.point_of_sale)
-        if self._has_suppliers:
-            self._point_of_sale[:] = point_of_sale
+        flows.point_of_sale.write(self._rows, point_of_sale)
         return Demand(orders, point_of_sale, flows)
 
     def customer_error(self, error: Array, is_scored: Mask | None) -> Array:
         """The forecast errors of the stores that it serves, given its own."""
+        errors = self._flows.customer_error
         if self._sums is not None:
             if self._own_forecasts is not None:
-                self._own_error[:] = only_scored(self._own_forecasts.error, is_scored)
-            error = self._sums.over_nodes.of(self._flows.customer_error)
-        if self._has_suppliers:
-            self._customer_error[:] = error
+                errors.write(self._own_rows, only_scored(self._own_forecasts.error, is_scored))
+            error = self._sums.over_nodes.of(errors)
+        errors.write(self._rows, error)
         return error
 
     def echelon_stock(self, demand: Array, lost: Array) -> Array:

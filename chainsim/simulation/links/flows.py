@@ -6,9 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from chainsim.base.arrays import Array, Indices
-from chainsim.base.kernels import kernel
 from chainsim.simulation.lanes.groups import NodeGroup
-from chainsim.simulation.lanes.indexing import as_selection
+from chainsim.simulation.links.tables import Table
 
 NO_LINK = -1
 """The last row of a table of links. It stays zero in `asked`, and stands for no customer."""
@@ -107,41 +106,8 @@ class Flows:
         self.rows = rows
         self.period = -1
         self.asked, self.shipped, self.cancelled, self.echelon = (
-            np.zeros((rows.links, runs)) for _ in range(4)
+            Table(np.zeros((rows.links, runs))) for _ in range(4)
         )
-        self.point_of_sale = np.zeros((rows.nodes, runs))
-        self.customer_error = np.zeros((rows.nodes, runs))
+        self.point_of_sale = Table(np.zeros((rows.nodes, runs)))
+        self.customer_error = Table(np.zeros((rows.nodes, runs)))
         self.planning: dict[str, tuple[NodeGroup, PlanningCustomers]] = {}
-
-
-class RowSums:
-    """For each node, a weighted sum of some rows of a table, added in a fixed order.
-
-    `rows` and `weights` are `(terms, nodes)`.
-    """
-
-    def __init__(self, rows: Indices, weights: Array | None = None) -> None:
-        self._rows = rows
-        self._weights = np.ones(rows.shape) if weights is None else weights
-        first = as_selection(rows[0])
-        is_copy = len(rows) == 1 and isinstance(first, slice) and (self._weights == 1).all()
-        self._copied = first if is_copy else None
-
-    def of(self, table: Array) -> Array:
-        """From `(rows, runs)`, a new array of `(lanes,)`."""
-        if self._copied is not None:
-            return table[self._copied].flatten()
-        return _sum_rows(table, self._rows, self._weights)
-
-
-@kernel
-def _sum_rows(table: Array, rows: Indices, weights: Array) -> Array:
-    runs = table.shape[1]
-    sums = np.zeros(rows.shape[1] * runs)
-    for term in range(len(rows)):
-        for node in range(rows.shape[1]):
-            values, weight = table[rows[term, node]], weights[term, node]
-            total = sums[node * runs : (node + 1) * runs]
-            for run in range(runs if weight else 0):
-                total[run] += weight * values[run]
-    return sums

@@ -32,13 +32,11 @@ class Suppliers:
         self._clock = clock
         self._stock = stock
         self.supply = supply
-        own_links = flows.rows.links_of(group)
-        self._asked_of_suppliers = flows.asked[own_links]
-        self._shipped_by_suppliers = flows.shipped[own_links]
-        self._echelon = flows.echelon[own_links]
-        self.cancelled = flows.cancelled[own_links]
-        self._from_source = np.flatnonzero([link.supplier is None for link in group.links])
-        self._has_suppliers = len(self._from_source) < len(group.links)
+        self._flows = flows
+        self._links = flows.rows.links_of(group)
+        self._from_source = np.array([[link.supplier is None] for link in group.links])
+        self._has_source = bool(self._from_source.any())
+        self._has_suppliers = not self._from_source.all()
         self._can_be_cancelled = _buys_where_sales_are_lost(group)
         self._to_reorder: Array | None = None
 
@@ -69,20 +67,19 @@ class Suppliers:
             self.placed = self.placed + self._to_reorder
         self.asked = self.supply.post(period, self.placed)
         if self._has_suppliers:
-            self._asked_of_suppliers[:] = self.asked
+            self._flows.asked.write(self._links, self.asked.ravel())
         if self._has_suppliers or self._clock.log is not None:
             self.orders_placed.succeed(self.asked)
 
     def report_echelon(self, period: int, position: Array) -> None:
         """Orders that are still in the post are in its echelon position, but in no backlog."""
         posted = self.supply.mail.contents(period + 1)
-        self._echelon[:] = self.supply.split(position) - sum(posted)
+        on_links = self.supply.split(position) - sum(posted)
+        self._flows.echelon.write(self._links, on_links.ravel())
 
     def collect(self, period: int, held: Indices | None) -> None:
         """Put what the suppliers have shipped on the road, where it may be `held` for longer."""
-        self.shipped = self._shipped_by_suppliers.copy() if self._has_suppliers else self.asked
-        if self._has_suppliers and len(self._from_source):
-            self.shipped[self._from_source] = self.asked[self._from_source]
+        self.shipped = self._shipped()
         delays = self.supply.dispatch(period, self.shipped, held)
         if self._clock.log is not None:
             for delay in np.unique(delays).tolist():
@@ -93,9 +90,19 @@ class Suppliers:
             self._cancel()
         self.orders_placed = Awaited(self._clock, self._order_tag)
 
+    def cancelled(self) -> Array:
+        """What suppliers that lose sales have struck from its orders in this period."""
+        return self._flows.cancelled.read(self._links).reshape(self.asked.shape)
+
+    def _shipped(self) -> Array:
+        if not self._has_suppliers:
+            return self.asked
+        shipped = self._flows.shipped.read(self._links).reshape(self.asked.shape)
+        return np.where(self._from_source, self.asked, shipped) if self._has_source else shipped
+
     def _cancel(self) -> None:
         """The policy orders a cancelled unit again. One part of several is reordered by itself."""
-        missing = self.supply.by_part(self.cancelled)
+        missing = self.supply.by_part(self.cancelled())
         if self.supply.assembles:
             self._to_reorder = self.supply.factors * missing[self.supply.part_of_link]
         else:

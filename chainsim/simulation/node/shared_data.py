@@ -127,7 +127,7 @@ class SharedData:
         return self._partial_sales.of(demand.flows)[self._runs]
 
     def _unplanned(self, flows: Flows) -> Array:
-        return sum_first_axis(flows.asked[self._unplanned_links])[self._runs]
+        return sum_first_axis(flows.asked.whole()[self._unplanned_links])[self._runs]
 
     def _reported(self, by_period: Array, on_the_way: deque[Array]) -> Array:
         arrived = len(by_period) - self._delay
@@ -152,8 +152,8 @@ class _PartialSales:
 
     def of(self, flows: Flows) -> Array:
         """For every run."""
-        seen = self._units * flows.point_of_sale[self._stores]
-        unseen = self._unseen * flows.asked[self._links]
+        seen = self._units * flows.point_of_sale.whole()[self._stores]
+        unseen = self._unseen * flows.asked.whole()[self._links]
         return sum_first_axis(np.concatenate([seen, unseen]))
 
 

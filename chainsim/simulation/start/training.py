@@ -11,6 +11,7 @@ from chainsim.simulation.lanes.runs import Runs
 from chainsim.simulation.links.downstream import CustomerSums
 from chainsim.simulation.links.flows import Flows, Rows
 from chainsim.simulation.links.market import Market
+from chainsim.simulation.links.tables import Table
 from chainsim.simulation.node.forecasts import Forecasts
 from chainsim.simulation.node.shared_data import Demand, DemandHistory
 
@@ -79,7 +80,7 @@ class TrainingRecord:
         """The echelon stock of the nodes below each lane, `(periods + 1, lanes)`."""
         if sums is None:
             return np.zeros((self._train + 1, group.lanes))
-        return np.array([sums.over_nodes_below.of(table) for table in self._echelon])
+        return np.array([sums.over_nodes_below.of(Table(each)) for each in self._echelon])
 
     def _in_the_post(self, group: NodeGroup, period: int) -> Array:
         """Of the orders up to a period, those that arrive in each later one.
@@ -95,8 +96,8 @@ class TrainingRecord:
 
     def _restore(self, period: int, links: Indices) -> None:
         self.flows.period = period
-        self.flows.point_of_sale = self._point_of_sale[period]
-        self.flows.asked[links] = self._asked(period, links)
+        self.flows.point_of_sale = Table(self._point_of_sale[period])
+        self.flows.asked.whole()[links] = self._asked(period, links)
 
     def _asked(self, period: int, links: Indices) -> Array:
         """The orders that reach the suppliers on some links in a period."""
