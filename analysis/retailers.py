@@ -53,10 +53,10 @@ def random_retailer(seed: int) -> dict[str, Any]:
 
 
 def error_ratios(results: chainsim.Results) -> pd.DataFrame:
-    """The manufacturer's RMSE ÷ that without sharing, by retailer and lead time, and strategy."""
-    table = results.compare({SHARING: "nis"}, metrics="cum_rmse").query("node == 'manufacturer'")
-    rows = ["retailer", MANUFACTURER_LEAD_TIME]
-    return table.pivot_table("ratio", rows, SHARING, sort=False)
+    """The manufacturer's mean RMSE ÷ that without sharing, by retailer and lead time, and strategy."""
+    runs = results.metrics.query("node == 'manufacturer'")
+    means = runs.pivot_table("cum_rmse", ["retailer", MANUFACTURER_LEAD_TIME], SHARING, sort=False)
+    return means.drop(columns="nis").div(means["nis"], axis=0)
 
 
 def seven(out: Replication) -> None:

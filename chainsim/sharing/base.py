@@ -81,6 +81,8 @@ class SharingTraits(Traits):
     """It is given `Signals.projected`."""
     uses_forecaster: bool = True
     """If not, it never calls the node's forecaster."""
+    needs_forecaster: bool = True
+    """If not, it can forecast before the node's forecaster can, and so does not wait for it."""
     accounting: Accounting = "orders"
     """What its errors are measured on, and what draws down its stock: one of `ACCOUNTINGS`."""
 

@@ -7,8 +7,11 @@ import numpy as np
 
 from chainsim.base.arrays import Array, sum_last_axis
 from chainsim.base.settings import Spec
-from chainsim.forecasting.base import Model, describe, fitted, notes
-from chainsim.sharing.base import SharedModel, SharingTask, Signals
+from chainsim.forecasting.arima.forecasters import AutoArima
+from chainsim.forecasting.base import ForecasterTraits, Model, describe, fitted, notes, warm_up
+from chainsim.forecasting.refit import unwrapped
+from chainsim.sharing.base import SharedModel, SharingTask, Signals, notes_of
+from chainsim.sharing.track_record import TrackRecord
 
 
 class ProjectedOrders(Spec):
@@ -16,7 +19,8 @@ class ProjectedOrders(Spec):
 
     An order-up-to customer's next k orders add up to its forecast of the next k + h periods, where
     h is its protection interval, plus its safety stock, less its position. Each step is corrected
-    by its mean error in training, which covers the customer's batching and over-ordering.
+    by its mean error in training, which covers the customer's batching and over-ordering. The
+    result is weighed against the forecast from orders alone, by the record of the two.
 
     The orders of customers that share no plan, and the node's own customer demand, are forecast
     together by its forecaster.
@@ -24,25 +28,36 @@ class ProjectedOrders(Spec):
 
     kind: Literal["projected_orders"] = "projected_orders"
     sees_plans: ClassVar[bool] = True
-    uses_forecaster: ClassVar[bool] = False
+    needs_forecaster: ClassVar[bool] = False
 
     def fit(self, history: Signals, task: SharingTask) -> SharedModel:
+        plans, forecaster = _Plans(history, task), task.forecaster
+        if ForecasterTraits(unwrapped(forecaster)).needs_true_model:  # Orders have none.
+            forecaster = AutoArima()
+        lanes, periods = history.orders.shape
+        start = warm_up(forecaster, periods, task.on_orders.season_length)
+        if start + task.horizon > periods:
+            return plans
+        of_orders = fitted(forecaster, history.orders, task.on_orders)
+        record = TrackRecord(lanes, task.horizon, warm_up=start, first_weight=1.0)
+        return _Weighed(plans, of_orders, record)
+
+
+class _Plans:
+    """The customers' plans, corrected for their mean error, plus a forecast of other demand."""
+
+    def __init__(self, history: Signals, task: SharingTask) -> None:
         assert history.projected is not None
-        planned, model = history.orders, None
+        planned, self._horizon = history.orders, task.horizon
+        self._of_the_rest: Model | None = None
         if history.unplanned is not None:
             planned = history.orders - history.unplanned
-            model = fitted(task.forecaster, history.unplanned, task.on_orders)
+            self._of_the_rest = fitted(task.forecaster, history.unplanned, task.on_orders)
         lanes, periods, steps = history.projected.shape
-        bias = np.zeros((lanes, steps))
+        self._bias = np.zeros((lanes, steps))
         for ahead in range(1, min(steps + 1, periods)):
             errors = planned[:, ahead:] - history.projected[:, :-ahead, ahead - 1]
-            bias[:, ahead - 1] = sum_last_axis(errors) / (periods - ahead)
-        return _Corrected(bias, task.horizon, model)
-
-
-class _Corrected:
-    def __init__(self, bias: Array, horizon: int, of_the_rest: Model | None) -> None:
-        self._bias, self._horizon, self._of_the_rest = bias, horizon, of_the_rest
+            self._bias[:, ahead - 1] = sum_last_axis(errors) / (periods - ahead)
 
     @property
     def notes(self) -> Sequence[str] | None:
@@ -59,5 +74,22 @@ class _Corrected:
         bias = self._bias[lane, : self._horizon].sum()
         text = f"the customer's projected orders, {bias:+.4g} for their mean error in training"
         if self._of_the_rest is not None:
-            text += f"; other demand by {describe(self._of_the_rest, lane)}"
+            text += f", with other demand by {describe(self._of_the_rest, lane)}"
         return text
+
+
+class _Weighed:
+    def __init__(self, plans: _Plans, of_orders: Model, record: TrackRecord) -> None:
+        self._plans, self._of_orders, self._record = plans, of_orders, record
+
+    @property
+    def notes(self) -> Sequence[str] | None:
+        return notes_of(self._plans, self._of_orders)
+
+    def update(self, signals: Signals) -> Array:
+        alone, projected = self._of_orders.update(signals.orders), self._plans.update(signals)
+        return self._record.combine(signals.orders, alone=alone, shared=projected)
+
+    def describe(self, lane: int) -> str:
+        alone = describe(self._of_orders, lane)
+        return self._record.describe(lane, alone=alone, shared=self._plans.describe(lane))

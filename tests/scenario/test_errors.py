@@ -92,11 +92,11 @@ def test_python_objects_get_the_same_messages():
 def test_a_key_may_be_unused_in_some_cases_but_not_in_all():
     def build(*sharings):
         sweep = {"nodes.manufacturer.sharing": sharings}
-        return pair({"demand": AR1}, {"forecaster": "ses"}, sweep=sweep)
+        return pair({"demand": AR1}, {"reporting_delay": 1}, sweep=sweep)
 
     assert len(build("nis", "projected_orders").cases) == 2
-    with pytest.raises(chainsim.InputError, match="forecaster has no effect"):
-        build("projected_orders")
+    with pytest.raises(chainsim.InputError, match="reporting_delay has no effect"):
+        build("nis")
 
 
 def test_a_change_that_the_sweep_would_undo_is_refused(tmp_path):

@@ -25,6 +25,7 @@ class Placement(NamedTuple):
         sharers: The stores whose sales it sees; None for all.
         planners: The customers whose plans it sees.
         uses_forecaster: Whether its forecaster has anything to forecast.
+        starts_without_forecaster: Whether it can order before that forecaster is ready.
     """
 
     node: Node
@@ -34,6 +35,7 @@ class Placement(NamedTuple):
     sharers: frozenset[str] | None
     planners: frozenset[str]
     uses_forecaster: bool
+    starts_without_forecaster: bool = False
 
 
 Placements = Mapping[str, Placement]
@@ -48,9 +50,8 @@ def resolve_placements(nodes: Mapping[str, Node], network: Network) -> dict[str,
         calendars = [node.demand.panel.calendar] if isinstance(node.demand, DemandFile) else []
         calendars += [placement.calendar for placement in below if placement.calendar is not None]
         planners = _planners(name, node, network)
-        has_rest = SharingTraits(node.sharing).sees_plans and len(planners) < len(
-            network.customers(name)
-        )
+        traits = SharingTraits(node.sharing)
+        has_rest = traits.sees_plans and len(planners) < len(network.customers(name))
         placements[name] = Placement(
             node,
             node.horizon + (looks_ahead(node.policy) or 0),
@@ -58,7 +59,8 @@ def resolve_placements(nodes: Mapping[str, Node], network: Network) -> dict[str,
             _shared_calendar(name, calendars),
             _sharers(name, node, network),
             planners,
-            node.forecasts and (SharingTraits(node.sharing).uses_forecaster or has_rest),
+            node.forecasts and (traits.uses_forecaster or has_rest),
+            not (traits.needs_forecaster or has_rest),
         )
     for placement in map(placements.__getitem__, reversed(network.upstream_order)):
         for customer in placement.planners:

@@ -79,7 +79,7 @@ def training_windows(
 
 
 def window_from(first: int, placement: Placement, train: int) -> Window:
-    if placement.uses_forecaster:
+    if placement.uses_forecaster and not placement.starts_without_forecaster:
         return Window(
             first,
             first + warm_up(placement.node.forecaster, train - first, placement.season_length),

@@ -73,7 +73,8 @@ def _check_forecaster(
         except SettingError as error:
             raise error.within(place) from None
         forecaster, place = forecaster.forecaster, f"{place}.forecaster"
-    if ForecasterTraits(forecaster).needs_true_model:
+    can_do_without = key == "forecaster" and placement.starts_without_forecaster
+    if ForecasterTraits(forecaster).needs_true_model and not can_do_without:
         named = f"is {kind_of(forecaster)}"
         for store in network.served(name):
             demand = placements[store].node.demand
