@@ -1,5 +1,6 @@
 """Chapter 2 of Saoud (2019): which estimate of error variance meets the service target?"""
 
+from collections.abc import Callable
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,8 @@ from matplotlib.figure import Figure
 
 import chainsim
 from analysis import published
-from analysis.late_orders import StaleForecast
 from analysis.replication import Replication, mean_with_interval, orange_juice
-from analysis.thesis import COLOURS
+from analysis.thesis import CHAPTER_4_READING, COLOURS, RETAILER_LEAD_TIME, aged_forecasts
 
 UNCERTAINTIES = {"SSU": "true_model", "PU": "true_order", "MU": "wrong_order"}
 ESTIMATORS = ["regular", "sum", "cumulative"]
@@ -21,20 +21,22 @@ COLUMNS = list(product([0.85, 0.90, 0.95], [2, 5]))
 HEADINGS = [f"{level:.0%}, H = {lead_time + 1}" for level, lead_time in COLUMNS]
 STATIONARY = {"2.3": True, "2.4": False}
 TEST_PERIODS = 100
+GROUPS = ["Table 2.3, SSU and PU", "Table 2.3, MU", "Table 2.4", "`cumulative` in Table 2.4"]
 
-STALE = "Orders use last period's forecast"
 READINGS: dict[str, dict[str, Any]] = {
     "Demand lifted just to zero": {"nodes.retailer.demand.mean": 0},
     "σ = 1": {"nodes.retailer.demand.sigma": 1},
     "σ = 25": {"nodes.retailer.demand.sigma": 25},
     "Backorders": {"nodes.retailer.shortage": "backorder"},
     "Negative orders allowed": {"nodes.retailer.policy.returns": True},
-    STALE: {"nodes.retailer.policy": StaleForecast()},
+    "Orders use last period's forecast": {"nodes.retailer.policy.forecast_age": 1},
 }
 
 
 def runs(folder: Path) -> pd.DataFrame:
     table = chainsim.load_results(folder).metrics.rename(columns=lambda name: name.split(".")[-1])
+    if "h" in table:
+        table["lead_time"] = table["h"] - 1
     table["gap"] = 100 * (table["cycle_service_level"] - table["service_level"])
     if "process" in table:
         table["stationary"] = ~table["process"].str.contains("I")
@@ -63,16 +65,43 @@ def service_tables(out: Replication, by_cell: pd.DataFrame) -> None:
         out.table(f"Table {number}", ["", "Estimator", *HEADINGS], rows)
 
 
-def reading(name: str, by_cell: pd.DataFrame) -> list[str]:
+def reading(name: str, by_cell: pd.DataFrame, summary: Callable = np.max) -> list[str]:
+    """A `summary` of the absolute differences from three groups of published cells."""
     means, row = by_cell.mean(), [name]
     for number, names in (("2.3", ["SSU", "PU"]), ("2.3", ["MU"]), ("2.4", list(UNCERTAINTIES))):
         cells = product(names, ESTIMATORS, COLUMNS)
         ours = [means[STATIONARY[number], UNCERTAINTIES[n], e, *column] for n, e, column in cells]
-        row.append(
-            f"{np.abs(ours - np.ravel([published.CHAPTER_2[number][n] for n in names])).max():.2f}"
-        )
+        printed = np.ravel([published.CHAPTER_2[number][n] for n in names])
+        row.append(f"{summary(np.abs(ours - printed)):.2f}")
     cumulative = means[False].xs("cumulative", level="safety_stock")
     return [*row, f"{cumulative.min():+.1f} to {cumulative.max():+.1f}".replace("-", "−")]
+
+
+def processes(ma: list[float]) -> list[dict[str, Any]]:
+    """The scenario's six, with MA coefficients drawn from this range."""
+    ar_term, ma_term = {"ar": [{"uniform": [0.0, 1.0]}]}, {"ma": [{"uniform": ma}]}
+    terms = {
+        "AR(1)": ar_term,
+        "MA(1)": ma_term,
+        "ARMA(1,1)": ar_term | ma_term,
+        "I(1)": {"d": 1},
+        "IMA(1,1)": {"d": 1} | ma_term,
+        "ARIMA(1,1,1)": {"d": 1} | ar_term | ma_term,
+    }
+    return [{"label": label, "nodes.retailer.demand": each} for label, each in terms.items()]
+
+
+def chapter_4_reading(out: Replication) -> None:
+    rows = []
+    for name, (negative_ma, old_forecast) in CHAPTER_4_READING.items():
+        changes = {
+            "replications": 200,
+            "sweep.process": processes([-1.0, 0.0] if negative_ma else [0.0, 1.0]),
+            f"sweep.{RETAILER_LEAD_TIME}": None,
+            "sweep.h": aged_forecasts([3, 6], is_aged=old_forecast),
+        }
+        rows.append(reading(name, gaps(runs(out.run(f"chapter 4 {name}", changes))), np.mean))
+    out.table("Chapter 4's reading", ["Mean difference", *GROUPS], rows)
 
 
 def draw_curves(axis: plt.Axes, table: pd.DataFrame, scale: pd.Series | float) -> None:
@@ -135,8 +164,8 @@ def main() -> None:
     out.figure("figures-2-3-and-2-4", trade_offs(table))
     others = {name: runs(out.run(name, changes)) for name, changes in READINGS.items()}
     rows = [reading(name, gaps(each)) for name, each in ({"As above": table} | others).items()]
-    largest = ["Table 2.3, SSU and PU", "Table 2.3, MU", "Table 2.4"]
-    out.table("Readings", ["Largest difference", *largest, "`cumulative` in Table 2.4"], rows)
+    out.table("Readings", ["Largest difference", *GROUPS], rows)
+    chapter_4_reading(out)
     if demand := orange_juice():
         real_data(out, demand)
     out.finish()

@@ -20,27 +20,38 @@ from analysis.cost_models import (
 )
 from analysis.replication import Replication, interval, mean_with_interval
 from analysis.thesis import (
+    CHAPTER_4_READING,
     COLOURS,
     HORIZONS,
     MANUFACTURER_SERVICE,
     PROCESSES,
+    RETAILER_LEAD_TIME,
     RETAILER_SERVICE,
-    SHARED_READINGS,
     SIGMA,
+    aged_forecasts,
+    processes,
     with_horizons,
 )
 
 BATCH = "nodes.retailer.policy.batch_size"
 CELL = ["process", "h", "H"]
-MEASURES = ["rfu", "bwr", "cost", "retailer_uncertainty", "manufacturer_uncertainty"]
+MEASURES = ["rfu", "bwr", "nsamp", "cost", "retailer_uncertainty", "manufacturer_uncertainty"]
 TEST_PERIODS = 100
 FEWER = 100
 """Replications of each reading that needs a simulation of its own."""
+READINGS: dict[str, dict[str, Any]] = {
+    "Coefficients on (−1, 1)": {"sweep.process": processes(ar=(-1.0, 1.0), ma=(-1.0, 1.0))},
+    "Negative orders allowed": {
+        "nodes.retailer.policy.returns": True,
+        "nodes.manufacturer.policy.returns": True,
+    },
+    "Demand lifted just to zero": {"nodes.retailer.demand.mean": 0},
+}
 
 
 def runs(folder: Path) -> pd.DataFrame:
-    """One row for each run: the retailer's BWR, and the manufacturer's RFU and total cost."""
-    columns = ["bwr", "rfu", "cum_rmse", "demand_variance", "total_cost"]
+    """One row for each run: the retailer's BWR, and the manufacturer's RFU, NSAmp and cost."""
+    columns = ["bwr", "rfu", "nsamp", "cum_rmse", "demand_variance", "total_cost"]
     retailer, table = (
         chainsim.load_results(folder, where={"node": node}, columns=columns).metrics
         for node in ("retailer", "manufacturer")
@@ -57,6 +68,13 @@ def averaged(table: pd.DataFrame) -> pd.DataFrame:
     """Over noise, service levels and batch sizes, as section 3.5.3 does."""
     table = table.replace(np.inf, np.nan)
     return table.groupby([*CELL, "replication"])[MEASURES].mean().dropna().reset_index()
+
+
+def with_own_series(table: pd.DataFrame) -> pd.DataFrame:
+    """Renumber the replications, so that the three noise levels of one have unrelated series."""
+    count = table["replication"].nunique()
+    shift = pd.factorize(table[SIGMA])[0] * (count // 3)
+    return table.assign(replication=(table["replication"] + shift) % count)
 
 
 def table_3_3(out: Replication, cells: pd.DataFrame) -> None:
@@ -155,6 +173,50 @@ def regressions(out: Replication, cells: pd.DataFrame) -> None:
     out.table("Encompassing", ["Test", "Published", "Ours", "p, clustered", "p, ordinary"], rows)
 
 
+def three_measures(out: Replication, table: pd.DataFrame) -> None:
+    """R² with each measure under both designs, and whether RFU and NSAmp add to each other."""
+    measures, rows = ("rfu", "bwr", "nsamp"), []
+    designs = {"One series at all σ": table, "Its own series at each σ": with_own_series(table)}
+    for name, each in designs.items():
+        cells = averaged(each)
+        models, resamples = cost_models(cells, measures), r_squared_resamples(cells, measures)
+        bounds = np.quantile(resamples, [0.025, 0.975], axis=0).T
+        fits = [interval(m.rsquared, *b) for m, b in zip(models, bounds, strict=True)]
+        for other in (1, 2):
+            lead = np.quantile(resamples[:, 0] - resamples[:, other], [0.025, 0.975])
+            fits.append(interval(models[0].rsquared - models[other].rsquared, *lead))
+        tests = encompassing(cells, [models[0], models[2]])
+        rows.append([name, *fits, *(f"p {p_value(test)}" for test in tests)])
+    headings = ["RFU", "BWR", "NSAmp", "RFU less BWR", "RFU less NSAmp"]
+    out.table("Measures", ["R²", *headings, "NSAmp adds to RFU", "RFU adds to NSAmp"], rows)
+
+
+def chapter_4_reading(out: Replication) -> None:
+    """For each process, the factor by which a cell typically differs from Table 3.3."""
+    rows = []
+    for name, (negative_ma, old_forecast) in CHAPTER_4_READING.items():
+        changes = {f"sweep.{key}": [0.95] for key in (RETAILER_SERVICE, MANUFACTURER_SERVICE)} | {
+            "replications": FEWER,
+            "sweep.process": processes(ma=(-1.0, 0.0) if negative_ma else (0.0, 1.0)),
+            f"sweep.{RETAILER_LEAD_TIME}": None,
+            "sweep.h": aged_forecasts(HORIZONS, is_aged=old_forecast),
+        }
+        cells = averaged(runs(out.run(f"chapter 4 {name}", changes)))
+        means, row = cells.groupby(["process", "H", "h"])[MEASURES].mean(), [name]
+        for process in PROCESSES:
+            tiers = {
+                "retailer": (means.loc[process, 1], published.TABLE_3_3_RETAILER),
+                "manufacturer": (means.loc[process], published.TABLE_3_3_MANUFACTURER),
+            }
+            logs = (
+                np.log(ours[f"{tier}_uncertainty"] / printed[process])
+                for tier, (ours, printed) in tiers.items()
+            )
+            row.append(" / ".join(f"{np.exp(each.abs().mean()):.2f}" for each in logs))
+        rows.append(row)
+    out.table("Chapter 4's reading", ["Retailer / manufacturer", *PROCESSES], rows)
+
+
 def p_value(test: Any) -> str:
     return "< 0.001" if (p := test.pvalues.iloc[0]) < 0.001 else f"{p:.3f}"
 
@@ -181,14 +243,11 @@ def readings(out: Replication, table: pd.DataFrame) -> None:
     printed = [published.TABLE_3_3_RETAILER[process][2] for process in PROCESSES]
     gap = f"{published.R_SQUARED[0] - published.R_SQUARED[1]:.2f}"
     figures = [*printed, *published.R_SQUARED, gap, *published.ENCOMPASSING]
-    # Shifting the replications of each noise level pairs it with unrelated random numbers.
-    count = table["replication"].nunique()
-    shifted = (table["replication"] + pd.factorize(table[SIGMA])[0] * (count // 3)) % count
     middle = table[[SIGMA, RETAILER_SERVICE, MANUFACTURER_SERVICE, BATCH]] == [10, 0.95, 0.95, 1]
     rows = [
         ["*Published*", *(f"*{figure}*" for figure in figures)],
         reading("As above", averaged(table)),
-        reading("Other series at each σ", averaged(table.assign(replication=shifted))),
+        reading("Other series at each σ", averaged(with_own_series(table))),
         reading("Runs not averaged", table),
         reading("Cost squared", averaged(table.assign(cost=table["cost"] ** 2))),
         reading("σ = 10, 95%, batch 1 only", table[middle.all(axis=1)]),
@@ -196,7 +255,7 @@ def readings(out: Replication, table: pd.DataFrame) -> None:
     rows.append(
         reading(f"First {FEWER} replications", averaged(table[table["replication"] < FEWER]))
     )
-    for name, changes in SHARED_READINGS.items():
+    for name, changes in READINGS.items():
         folder = out.run(name, changes | {"replications": FEWER})
         rows.append(reading(f"{name}, {FEWER} replications", averaged(runs(folder))))
     headings = [f"{process}, h = 5" for process in PROCESSES]
@@ -212,7 +271,9 @@ def main() -> None:
     out.figure("figure-3-3", violins(cells, "bwr"))
     main_effects(out, table)
     regressions(out, cells)
+    three_measures(out, table)
     readings(out, table)
+    chapter_4_reading(out)
     out.finish()
 
 

@@ -1,8 +1,9 @@
-"""The regressions of the manufacturer's cost on RFU or BWR (equations 3.10 to 3.12 of the thesis).
+"""The regressions of the manufacturer's cost on one measure (equations 3.10 to 3.12 of the thesis).
 
 Rows of one replication share their random numbers, so intervals are clustered by replication.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import statsmodels.api as sm
 from analysis.thesis import HORIZONS, PROCESSES
 
 RESAMPLES = 400
+THESIS = ("rfu", "bwr")
 
 
 def design(table: pd.DataFrame, measure: str) -> pd.DataFrame:
@@ -30,9 +32,9 @@ def _fit(target: pd.Series, regressors: Any, table: pd.DataFrame) -> Any:
     return sm.OLS(target, regressors).fit(cov_type="cluster", cov_kwds=clusters, use_t=True)
 
 
-def cost_models(table: pd.DataFrame) -> list[Any]:
-    """M1, on RFU, and M2, on BWR."""
-    return [_fit(table["cost"], design(table, measure), table) for measure in ("rfu", "bwr")]
+def cost_models(table: pd.DataFrame, measures: Sequence[str] = THESIS) -> list[Any]:
+    """One for each measure. The thesis's are M1, on RFU, and M2, on BWR."""
+    return [_fit(table["cost"], design(table, measure), table) for measure in measures]
 
 
 def encompassing(table: pd.DataFrame, models: list[Any]) -> list[Any]:
@@ -50,14 +52,14 @@ def net_effect_weights(process: str, h: int, big_h: int, intercept: bool) -> pd.
     return weights
 
 
-def r_squared_resamples(table: pd.DataFrame) -> np.ndarray:
-    """R² of M1 and M2, `(resamples, 2)`, with whole replications drawn with replacement."""
+def r_squared_resamples(table: pd.DataFrame, measures: Sequence[str] = THESIS) -> np.ndarray:
+    """R² of each model, `(resamples, measures)`, with whole replications drawn with replacement."""
     groups = list(table.groupby("replication").indices.values())
     counts = np.random.default_rng(0).multinomial(
         len(groups), [1 / len(groups)] * len(groups), RESAMPLES
     )
     results = []
-    for measure in ("rfu", "bwr"):
+    for measure in measures:
         data = np.column_stack([design(table, measure), np.ones(len(table)), table["cost"]])
         products = np.tensordot(counts, [data[rows].T @ data[rows] for rows in groups], axes=1)
         gram, moments, squares = products[:, :-2, :-2], products[:, :-2, -1:], products[:, -1, -1]

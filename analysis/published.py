@@ -1,4 +1,4 @@
-"""Published figures, for comparison only. Nothing is fitted to them.
+"""Published figures, for comparison. No number is fitted to them.
 
 Chapters and their tables are those of Saoud (2019).
 
@@ -36,6 +36,9 @@ TABLE_3_4 = {
 }
 R_SQUARED = (0.416, 0.312)
 ENCOMPASSING = ("0.01, p = 0.61", "0.34, p < 0.001")
+
+# Section 4.5.2: between the ratios without and with over-ordering.
+CORRELATIONS = {"RFU": 0.75, "Cost": 0.672}
 
 # For each process, the rows of UIS, MIS and FIS. Misprints are kept as they are.
 CHAPTER_4 = {

@@ -38,27 +38,28 @@ class Replication:
         self._tables: dict[str, str] = {}
         plt.switch_backend("agg")
 
-    def scenario(self, changes: Mapping[str, Any] | None = None) -> chainsim.Scenario:
+    def scenario(
+        self, changes: Mapping[str, Any] | None = None, name: str | None = None
+    ) -> chainsim.Scenario:
         quick = {"replications": QUICK_REPLICATIONS} if self.quick else {}
-        return chainsim.load(
-            ROOT / "scenarios" / f"{self._name}.toml", {**(changes or {}), **quick}
-        )
+        path = ROOT / "scenarios" / f"{name or self._name}.toml"
+        return chainsim.load(path, {**(changes or {}), **quick})
 
     def run(
         self,
         study: str,
         changes: Mapping[str, Any] | None = None,
         collectors: Sequence[CollectorFactory] = (),
+        scenario: str | None = None,
     ) -> Path:
-        """Run the scenario, with some keys changed, and return the folder of its results."""
+        """Run the script's scenario, or another, with some keys changed. Return its folder."""
         folder = self.folder / re.sub(r"\W+", "-", study.lower()).strip("-")
         print(f"{folder}", flush=True)
         where = {"workers": self._options.workers, "scheduler": self._options.scheduler}
         try:
             with compile_notice(), progress_bar() as bar:
-                chainsim.run(
-                    self.scenario(changes), folder, collectors=collectors, progress=bar, **where
-                )
+                changed = self.scenario(changes, scenario)
+                chainsim.run(changed, folder, collectors=collectors, progress=bar, **where)
         except (chainsim.InputError, chainsim.RunError) as error:
             raise SystemExit(str(error)) from None
         except KeyboardInterrupt:

@@ -53,7 +53,7 @@ def random_retailer(seed: int) -> dict[str, Any]:
 
 
 def error_ratios(results: chainsim.Results) -> pd.DataFrame:
-    """The manufacturer's mean RMSE ÷ that without sharing, by retailer and lead time, and strategy."""
+    """The manufacturer's mean RMSE ÷ that without sharing, for each retailer and lead time."""
     runs = results.metrics.query("node == 'manufacturer'")
     means = runs.pivot_table("cum_rmse", ["retailer", MANUFACTURER_LEAD_TIME], SHARING, sort=False)
     return means.drop(columns="nis").div(means["nis"], axis=0)

@@ -1,4 +1,4 @@
-"""What Chapters 3 and 4 of Saoud (2019) share: their factors, and other readings of the text."""
+"""What Chapters 2 to 4 of Saoud (2019) share: their factors, and other readings of the text."""
 
 from typing import Any
 
@@ -23,10 +23,13 @@ def with_horizons(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{name: table[key] + 1 for name, key in keys.items() if key in table})
 
 
-def _processes(lowest: float) -> list[dict[str, Any]]:
-    drawn = [{"uniform": [lowest, 1.0]}]
+def processes(
+    ar: tuple[float, float] = (0.0, 1.0), ma: tuple[float, float] = (0.0, 1.0)
+) -> list[dict[str, Any]]:
+    """The three processes, with their coefficients drawn from these ranges."""
+    drawn = [{"uniform": list(ma)}]
     terms = [
-        {"ar": drawn},
+        {"ar": [{"uniform": list(ar)}]},
         {"d": 1, "ma": drawn},
         {"d": 1, "ma": drawn, "seasonal_d": 1, "seasonal_ma": drawn},
     ]
@@ -36,11 +39,18 @@ def _processes(lowest: float) -> list[dict[str, Any]]:
     ]
 
 
-SHARED_READINGS: dict[str, dict[str, Any]] = {
-    "Coefficients on (−1, 1)": {"sweep.process": _processes(-1.0)},
-    "Negative orders allowed": {
-        "nodes.retailer.policy.returns": True,
-        "nodes.manufacturer.policy.returns": True,
-    },
-    "Demand lifted just to zero": {"nodes.retailer.demand.mean": 0},
+def aged_forecasts(horizons: list[int], *, is_aged: bool) -> list[dict[str, Any]]:
+    """A retailer for each horizon h, which may order up to the forecast of h periods earlier."""
+    return [
+        {"label": h, RETAILER_LEAD_TIME: h - 1, "nodes.retailer.policy.forecast_age": h * is_aged}
+        for h in horizons
+    ]
+
+
+CHAPTER_4_READING = {
+    "Neither": (False, False),
+    "MA coefficients on (−1, 0)": (True, False),
+    "Forecast h periods old": (False, True),
+    "Both": (True, True),
 }
+"""The two assumptions behind Chapter 4's tables that other chapters could share."""

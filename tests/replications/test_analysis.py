@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from support import AR1, SES, shop
+from support import ROOT, periods
 
 import chainsim
 from analysis import published
+from analysis.chapter4.cell import one_cell
+from analysis.chapter4.ratios import SLICE, by_cell
+from analysis.chapter4.reproduced import gap, miscopied, ours, printed
 from analysis.cost_models import cost_models, net_effect_weights, r_squared_resamples
-from analysis.late_orders import LateOrders
 from analysis.thesis import HORIZONS, PROCESSES
-from chainsim.policies.order_up_to import OrderUpTo
 
 
 @pytest.mark.parametrize(
@@ -39,11 +40,27 @@ def test_the_cost_models_are_equation_3_10():
     assert r_squared_resamples(table)[:, 0].mean() == pytest.approx(expected.rsquared, abs=0.005)
 
 
-def test_late_orders_are_the_same_orders_later():
-    prompt, late = (
-        chainsim.trace(shop((40, 0, 30), demand=AR1, forecaster=SES, lead_time=2, policy=policy))[
-            "order"
-        ]
-        for policy in (OrderUpTo(), LateOrders(OrderUpTo(), 2))
+def test_the_miscopied_cells_are_those_that_repeat_another_table():
+    counts = [miscopied(number).sum() for number in ("4.3", "4.4", "4.5", "4.6")]
+    assert counts == [4, 0, 6, 30]
+    assert gap(printed("4.5") + 0.1 + miscopied("4.5"), "4.5") == pytest.approx(0.1)
+
+
+def test_one_cell_alone_is_that_cell_of_a_larger_grid():
+    path = ROOT / "scenarios" / "chapter4_thesis.toml"
+    small = {"replications": 2, "periods": periods(60, 0, 20)}
+    small |= one_cell("AR(1)", 3, 5, over_ordering=True)
+    alone, grid = (
+        by_cell(chainsim.run(chainsim.load(path, small | more)))
+        for more in ({}, {"sweep.h": [1, 3], "sweep.process": ["IMA(1,1)", "AR(1)"]})
     )
-    np.testing.assert_allclose(late[2:], prompt[:-2])
+    assert len(alone) == 6 and alone["pairs"].eq(2 * 27).all()
+    pd.testing.assert_frame_equal(alone, grid.loc[alone.index])
+
+
+def test_the_reading_of_chapter_4_comes_near_its_tables():
+    """A small sample, so the limits are wider than the gaps at full size."""
+    path = ROOT / "scenarios" / "chapter4_thesis.toml"
+    cells = by_cell(chainsim.run(chainsim.load(path, SLICE | {"replications": 40})))
+    assert gap(ours(cells, "4.3"), "4.3") < 0.065
+    assert gap(ours(cells, "4.5"), "4.5") < 0.075
