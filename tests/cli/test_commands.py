@@ -29,12 +29,20 @@ def test_run_prints_means_with_intervals(command, tmp_path):
     assert 'UIS with accounting "orders"' in out
 
 
-def test_demo_compares_the_strategies_on_synthetic_and_real_demand(command, tmp_path):
+def test_demo_shows_where_sharing_pays_where_it_does_not_and_real_demand(command, tmp_path):
     status, out, _ = command("demo", "--out", tmp_path)
-    assert (status, out.count("manufacturer relative to sharing = nis")) == (0, 2)
-    for folder in (tmp_path, tmp_path / "wine"):
+    assert (status, out.count("manufacturer relative to sharing = nis")) == (0, 3)
+    for folder in (tmp_path, tmp_path / "every_period", tmp_path / "wine"):
         sharing = chainsim.load_results(folder).metrics["nodes.manufacturer.sharing"]
         assert {"nis", "uis", "mis", "fis"} <= set(sharing)
+    pays, does_not = (
+        chainsim.load_results(folder, where={"node": "manufacturer"})
+        .compare(metrics="total_cost")
+        .set_index("nodes.manufacturer.sharing")["ratio"]
+        for folder in (tmp_path, tmp_path / "every_period")
+    )
+    assert pays["inferred_orders"] < 0.9
+    assert does_not.min() > 0.97
 
 
 def test_trace_shows_one_agents_model_and_reasoning(command, tmp_path):
