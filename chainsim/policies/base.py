@@ -88,6 +88,8 @@ class PolicyTraits(Traits):
     """If not, its node estimates none."""
     looks_ahead: int | None = None
     """It is shown the forecast of each period of the protection interval, and of so many more."""
+    forecast_age: int = 0
+    """The `forecast` that it is shown is the one made so many periods ago, or the oldest."""
     uses_echelon: bool = False
     """It is shown its echelon position."""
     uses_position_only: bool = False

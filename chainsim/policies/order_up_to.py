@@ -1,6 +1,5 @@
 """Policies that order the gap between a level and the inventory position."""
 
-from collections import deque
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -78,15 +77,7 @@ class OrderUpTo(UpToLevel):
     )
 
     def aim(self, task: OrderingTask) -> Rule:
-        if not self.forecast_age:
-            return lambda now: self.up_to(now.forecast + now.safety_stock, now.position)
-        forecasts: deque[Array] = deque(maxlen=self.forecast_age + 1)
-
-        def order(now: Outlook) -> Order:
-            forecasts.append(now.forecast.copy())
-            return self.up_to(forecasts[0] + now.safety_stock, now.position)
-
-        return order
+        return lambda now: self.up_to(now.forecast + now.safety_stock, now.position)
 
 
 class BaseStock(UpToLevel):

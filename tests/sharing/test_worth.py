@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import ROOT
+from support import AR1, ROOT, SES, pair
 
 import chainsim
 from analysis.retailers import SAFE, error_ratios, random_retailer
@@ -62,3 +62,17 @@ def test_the_weight_is_the_discounted_least_squares_one_over_whole_intervals():
     weight = (discounts * errors) @ changes / ((discounts * changes) @ changes)
     assert 0.5 < weight < 0.9
     np.testing.assert_allclose(mixed[0], weight * shared[-1] + (1 - weight) * alone[-1])
+
+
+@pytest.mark.parametrize(
+    ("forecaster", "train", "told"),
+    [
+        ("ses", 60, "from orders alone, by"),
+        ("true_model", 60, "from orders alone, by ARIMA"),
+        ({"kind": "sma", "window": 40}, 20, "for their mean error in training"),
+    ],
+)
+def test_projected_orders_do_not_need_a_forecaster_that_suits_the_orders(forecaster, train, told):
+    manufacturer = {"sharing": "projected_orders", "forecaster": forecaster}
+    scenario = pair({"demand": AR1, "forecaster": SES}, manufacturer, (train, 0, 5))
+    assert told in chainsim.Simulation(scenario).step()["manufacturer"].model

@@ -1,5 +1,6 @@
 """The orders of a node group, from the policies of its lanes."""
 
+from collections import deque
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
@@ -37,6 +38,7 @@ class PolicyGroup:
         ready: The period of their first order.
         limits: The least and the most that each lane can order, if they have such limits.
         steps: How many periods' forecasts the policy is shown.
+        past_forecasts: Those of the last periods, oldest first, if the policy uses an old one.
     """
 
     def __init__(
@@ -52,6 +54,8 @@ class PolicyGroup:
         self.ready = first.window.ready
         self.steps = 0 if ahead is None else node.horizon + ahead
         self.uses_echelon = PolicyTraits(node.policy).uses_echelon
+        age = PolicyTraits(node.policy).forecast_age
+        self.past_forecasts: deque[Array] = deque(maxlen=age + 1 if age else 0)
         self.is_trusted = is_trusted(node.policy)
         self.limits: Array | None = None
         if node.order_limits is not None:
@@ -94,22 +98,31 @@ class Ordering:
         self._forecasts = forecasts
         self._stock = stock
         self._policies = [PolicyGroup(group, each, history, fits) for each in _same_policy(group)]
+        self._with_old_forecasts = [each for each in self._policies if each.past_forecasts.maxlen]
         self.keeps_decisions = False
         self.decisions: list[Decision] = []
 
     def give_opening_stock(self, period: int, below: Array | None) -> None:
         """To the lanes that place their first order after this period."""
         if opening := [policy for policy in self._policies if policy.ready == period + 1]:
+            for policy in opening:
+                self._keep_forecast(policy)
             units = self._decide(opening, max(period, 0), below, opening=True)
             self._stock.add_opening_stock(np.maximum(units, 0.0))
 
     def order(self, period: int, below: Array | None) -> Array:
+        for policy in self._with_old_forecasts:
+            if period >= policy.ready:
+                self._keep_forecast(policy)
         reviewing = [
             policy
             for policy in self._policies
             if period >= policy.ready and period % policy.review_period == 0
         ]
         return self._decide(reviewing, period, below, opening=False)
+
+    def _keep_forecast(self, policy: PolicyGroup) -> None:
+        policy.past_forecasts.append(self._forecasts.forecast[policy.lanes].copy())
 
     def _decide(
         self, policies: list[PolicyGroup], period: int, below: Array | None, opening: bool
@@ -132,6 +145,8 @@ class Ordering:
             on_order=stock.on_order[lanes],
             opening=opening,
         )
+        if policy.past_forecasts:
+            outlook.forecast = policy.past_forecasts[0]
         if policy.steps:
             outlook.forecasts = forecasts.paths(lanes, policy.steps)
         if policy.uses_echelon and below is not None:
