@@ -19,6 +19,8 @@ FORMATS = sorted((Path(__file__).parents[1] / "formats").iterdir())
 def test_results_of_every_released_format_open_whole(folder):
     results = chainsim.load_results(folder / "results")
     written = pd.read_csv(folder / "results" / "summary.csv", keep_default_na=False)
+    written = written.replace({"ci_low": "", "ci_high": ""}, "nan")
+    written = written.astype({"ci_low": float, "ci_high": float})
     pd.testing.assert_frame_equal(results.summary()[list(written)], written)
     assert len(results.metrics) == 2 * 2 * len(results.network())
     assert "lifted" in results.notes["note"][0]
@@ -101,3 +103,20 @@ def test_every_public_name_can_be_imported():
 
 def test_the_reference_of_commands_is_current():
     assert make_commands.PAGE.read_text("utf-8") == make_commands.page(), "run make reference"
+
+
+def test_the_imports_that_the_manual_of_version_0_2_0_shows_still_work():
+    from chainsim.policies.base import Order, OrderingTask, Outlook, Rule
+    from chainsim.spec import Number, Spec, setting
+
+    class Constant(Spec):
+        units: Number = setting(4.0, "Each order", give="a number", ge=0)
+
+        def start(self, task: OrderingTask) -> Rule:
+            def order(now: Outlook) -> Order:
+                return Order(0 * now.position + self.units)
+
+            return order
+
+    shop = {"demand": AR1, "forecaster": "ses", "policy": Constant(units=7)}
+    assert set(chainsim.trace(chainsim.Scenario(nodes={"shop": shop}))["order"]) == {7}

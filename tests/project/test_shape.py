@@ -33,3 +33,9 @@ def test_each_package_imports_only_from_those_above_it():
     }
     assert upward == set()
     assert set(order) == {path.stem for path in SOURCE.glob("[a-z]*") if path.suffix != ".typed"}
+
+
+def test_the_page_on_architecture_says_what_belongs_in_every_folder():
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    folders = {path.parent.relative_to(SOURCE).as_posix() for path in SOURCE.rglob("*.py")}
+    assert sorted(name for name in folders - {"."} if f"`{name}/`" not in page) == []
