@@ -5,7 +5,16 @@ import sys
 from importlib import import_module
 
 BENCHMARKS = ["accuracy", "agreement", "intervals", "fits", "engine", "growth", "startup"]
-BENCHMARKS += ["networks", "wide", "same_results", "plan", "workers", "chapter4"]
+BENCHMARKS += [
+    "networks",
+    "solvers",
+    "optimize",
+    "wide",
+    "same_results",
+    "plan",
+    "workers",
+    "chapter4",
+]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):

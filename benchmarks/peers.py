@@ -50,6 +50,9 @@ STOCKPYL = Peer(
         ["--no-deps", "stockpyl==1.0.2"],  # Its own list pins an old Sphinx.
     ],
 )
+STOCKPYL_SOLVERS = Peer(  # Its serial solver fails under NumPy 2.
+    "stockpyl-numpy1", [["numpy<2", *STOCKPYL.steps[0][1:]], STOCKPYL.steps[1]]
+)
 DEEPBULLWHIP = Peer("deepbullwhip", [["deepbullwhip==0.4.1"]])
 LIBRARIES = {
     "statsforecast": Peer("statsforecast", [["statsforecast==2.1.1"]]),

@@ -5,6 +5,7 @@ time + 1, rounded. Its holding cost is a fifth a year of all the cost that has b
 Every stage forecasts with `ses` and orders up to a level; demand is gamma.
 """
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,12 @@ HOLDING_RATE = 0.2 / 365
 
 
 def graphs(folder: Path) -> dict[int, "nx.DiGraph[str]"]:
-    stages = pd.read_csv(folder / "willems_stages.csv")
-    arcs = pd.read_csv(folder / "willems_arcs.csv")
-    return {n: _graph(rows, arcs[arcs["chain"] == n]) for n, rows in stages.groupby("chain")}
+    return {number: _graph(*tables) for number, tables in _tables(folder).items()}
+
+
+def stage_graphs(folder: Path) -> dict[int, "nx.DiGraph[str]"]:
+    """For `guaranteed_service`. Times are rounded up, and stock costs its whole value."""
+    return {number: _stage_graph(*tables) for number, tables in _tables(folder).items()}
 
 
 def scenario_of(graph: "nx.DiGraph[str]", replications: int, test: int) -> chainsim.Scenario:
@@ -35,14 +39,39 @@ def scenario_of(graph: "nx.DiGraph[str]", replications: int, test: int) -> chain
     )
 
 
-def _graph(stages: pd.DataFrame, arcs: pd.DataFrame) -> "nx.DiGraph[str]":
+def _tables(folder: Path) -> dict[int, tuple[pd.DataFrame, pd.DataFrame]]:
+    stages = pd.read_csv(folder / "willems_stages.csv")
+    arcs = pd.read_csv(folder / "willems_arcs.csv")
+    return {n: (rows, arcs[arcs["chain"] == n]) for n, rows in stages.groupby("chain")}
+
+
+def _with_values(stages: pd.DataFrame, arcs: pd.DataFrame) -> tuple["nx.DiGraph[str]", dict]:
+    """The links, and each stage's row with the `value` that has been added up to it."""
     graph = nx.DiGraph()
     graph.add_edges_from(zip(arcs["sourceStage"], arcs["destinationStage"], strict=True), units=1)
-    rows, value = stages.set_index("Stage Name").to_dict("index"), {}
+    rows = stages.set_index("Stage Name").to_dict("index")
     for name in nx.topological_sort(graph):
-        row, keys = rows[name], graph.nodes[name]
-        value[name] = row["stageCost"] + sum(value[part] for part in graph.predecessors(name))
-        keys.update(lead_time=_lead_time(row), holding_cost=HOLDING_RATE * value[name])
+        parts = sum(rows[part]["value"] for part in graph.predecessors(name))
+        rows[name]["value"] = rows[name]["stageCost"] + parts
+    return graph, rows
+
+
+def _stage_graph(stages: pd.DataFrame, arcs: pd.DataFrame) -> "nx.DiGraph[str]":
+    graph, rows = _with_values(stages, arcs)
+    for name, keys in graph.nodes(data=True):
+        row = rows[name]
+        keys.update(time=math.ceil(row["stageTime"]), holding_cost=row["value"])
+        if not np.isnan(row["avgDemand"]):
+            keys.update(mean=row["avgDemand"], sigma=row["stdDevDemand"])
+            keys.update(service_level=row["serviceLevel"], service_time=int(row["maxServiceTime"]))
+    return graph
+
+
+def _graph(stages: pd.DataFrame, arcs: pd.DataFrame) -> "nx.DiGraph[str]":
+    graph, rows = _with_values(stages, arcs)
+    for name, keys in graph.nodes(data=True):
+        row = rows[name]
+        keys.update(lead_time=_lead_time(row), holding_cost=HOLDING_RATE * row["value"])
         if not np.isnan(mean := row["avgDemand"]):
             kind = "gamma" if mean > 0 and row["stdDevDemand"] > 0 else "normal"
             keys["demand"] = {"kind": kind, "mean": mean, "sigma": row["stdDevDemand"]}

@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from chainsim import formulas
     from chainsim.allocation.base import Allocation, AllocationTask, Claims
+    from chainsim.api.exact import (
+        GuaranteedService,
+        Optimum,
+        guaranteed_service,
+        optimal_base_stock,
+        optimal_s_s,
+    )
     from chainsim.api.measuring import Measurement, measure
+    from chainsim.api.optimizing import Optimization, optimize
     from chainsim.api.planning import Plan, plan
     from chainsim.api.results import Results, load_results
     from chainsim.api.running import run
@@ -69,6 +77,7 @@ __all__ = [
     "ForecastTask",
     "Forecaster",
     "ForecasterTraits",
+    "GuaranteedService",
     "InputError",
     "Interval",
     "Measurement",
@@ -76,6 +85,8 @@ __all__ = [
     "ModelTraits",
     "Newsvendor",
     "Node",
+    "Optimization",
+    "Optimum",
     "Order",
     "OrderingTask",
     "Outlook",
@@ -103,9 +114,13 @@ __all__ = [
     "error_diagnostics",
     "estimate_safety_stock",
     "formulas",
+    "guaranteed_service",
     "load",
     "load_results",
     "measure",
+    "optimal_base_stock",
+    "optimal_s_s",
+    "optimize",
     "plan",
     "read_demand",
     "run",
@@ -120,6 +135,14 @@ _MODULES = {
     "simulation.debugging.state": ["AgentState"],
     "api.planning": ["Plan", "plan"],
     "api.measuring": ["Measurement", "measure"],
+    "api.optimizing": ["Optimization", "optimize"],
+    "api.exact": [
+        "Optimum",
+        "optimal_base_stock",
+        "optimal_s_s",
+        "GuaranteedService",
+        "guaranteed_service",
+    ],
     "scenario.scenario": ["Scenario", "load"],
     "scenario.keys.node": ["Node"],
     "data.reader": ["read_demand"],

@@ -11,6 +11,7 @@ from chainsim.base.settings import Spec
 from chainsim.policies.adjustments import OverOrdering
 from chainsim.scenario.keys.links import LinkKeys
 from chainsim.scenario.keys.node import Node
+from chainsim.scenario.keys.optimize import Optimize, Range, ServiceFloor
 from chainsim.scenario.keys.settings import Periods, Settings
 
 if not __package__:  # Run as a script.
@@ -50,6 +51,7 @@ def section(heading: str, spec: type[Spec]) -> str:
 def page() -> str:
     tables = {"Top level": Settings, "`periods`": Periods, "`[nodes.NAME]`": Node}
     tables["`suppliers.NAME`"] = LinkKeys
+    tables |= {"`[optimize]`": Optimize, "A table in `vary`": Range, "`service`": ServiceFloor}
     text = OPENING + "".join(section(f"## {name}", spec) for name, spec in tables.items())
     for key, role in ROLES.items():
         text += f"\n## `{key}`\n"

@@ -4,14 +4,13 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import closing
 
-import numpy as np
 import pyarrow as pa
 
 from chainsim.api.results import Results, load_results
 from chainsim.base.errors import InputError
 from chainsim.data.cells.text import as_path
 from chainsim.experiments.running.batches import plan_batches
-from chainsim.experiments.running.executors import run_batches
+from chainsim.experiments.running.executors import check_workers, run_batches
 from chainsim.experiments.storage.manifest import describe_study
 from chainsim.experiments.storage.store import REPORT, SUMMARY, open_store
 from chainsim.metrics.base import CollectorFactory
@@ -58,10 +57,7 @@ def run(
     collectors = [collectors] if callable(collectors) else list(collectors)
     if not all(map(callable, collectors)):
         raise InputError("collectors holds an object; give its class, which is made for each node")
-    if workers is not None and (not isinstance(workers, int | np.integer) or workers < 1):
-        raise InputError(f"workers is {workers!r}; give a whole number, 1 or more")
-    if workers is not None and scheduler is not None:
-        raise InputError("workers has no effect with a scheduler, which has its own; give only one")
+    check_workers(workers, scheduler)
     batches = plan_batches(scenario.cases)
     manifest = describe_study(scenario, batches, collectors)
     tell = progress or (lambda done, total: None)

@@ -5,6 +5,7 @@ reference all come from that declaration.
 """
 
 import copy
+import dataclasses
 import difflib
 import json
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -114,6 +115,28 @@ def fresh(component: Component) -> Component:
     except TypeError as error:
         mend = "create such things in its methods, not in __init__"
         raise InputError(f"{type(component).__name__} cannot be copied ({error}); {mend}") from None
+
+
+def has_attributes(value: object, keys: Iterable[str]) -> bool:
+    """Whether it is a user's object on which a scenario can set these keys."""
+    is_own = type(value).__module__ != "builtins" and not isinstance(value, Mapping | Spec)
+    return is_own and all(hasattr(value, key) for key in keys)
+
+
+def with_attributes(component: Component, values: Mapping[str, Any]) -> Component:
+    """A copy of a user's object with some attributes set. A dataclass is made anew."""
+    if dataclasses.is_dataclass(component) and not isinstance(component, type):
+        arguments = {field.name for field in dataclasses.fields(component) if field.init}
+        if values.keys() <= arguments:
+            return dataclasses.replace(component, **values)
+    duplicate = copy.copy(component)
+    for key, value in values.items():
+        try:
+            object.__setattr__(duplicate, key, value)
+        except AttributeError:
+            problem = f"of {kind_of(component)} cannot be set; make it a plain attribute"
+            raise SettingError(key, problem) from None
+    return duplicate
 
 
 def _as_whole(value: Any) -> Any:

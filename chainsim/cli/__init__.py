@@ -16,6 +16,7 @@ from chainsim.cli.demo import demo
 from chainsim.cli.inspect import inspect
 from chainsim.cli.measure import measure
 from chainsim.cli.new import new
+from chainsim.cli.optimize import optimize
 from chainsim.cli.plan import plan
 from chainsim.cli.reading import show_warnings_plainly
 from chainsim.cli.run import run
@@ -28,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, new, check, run, trace, inspect, plan, measure):
+for command in (demo, new, check, run, trace, optimize, inspect, plan, measure):
     app.command()(command)
 
 

@@ -1,12 +1,23 @@
 """Telling the user that something is happening."""
 
+import math
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from numba.core import event
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    SpinnerColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
+
+SECONDS_BETWEEN_LINES = 10
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
@@ -55,4 +66,25 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
             print(f"{done:,} of {total:,} runs, {task.time_remaining:.0f} s left", file=sys.stderr)
 
     with bar:
+        yield update
+
+
+@contextmanager
+def search_progress() -> Iterator[Callable[[int, float], None]]:
+    """A line that is kept up to date; or, in a log file, a new line every few seconds."""
+    console = Console(stderr=True)
+    columns = SpinnerColumn(), "{task.description}", TimeElapsedColumn()
+    line = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    task, told = line.add_task("Starting"), -math.inf
+
+    def update(tried: int, cost: float) -> None:
+        nonlocal told
+        if math.isfinite(cost):
+            text = f"{tried:,} candidates tried; the best costs {cost:,.6g} in tuning"
+            line.update(task, description=text)
+            if line.disable and time.monotonic() - told > SECONDS_BETWEEN_LINES:
+                print(text, file=sys.stderr, flush=True)
+                told = time.monotonic()
+
+    with line:
         yield update

@@ -32,6 +32,7 @@ class Anchoring(Spec):
     uses_safety_stock: ClassVar[bool] = False
     looks_ahead: ClassVar[int] = 0
     per_lane: ClassVar[tuple[str, ...]] = ("target", "alpha", "beta", "forecast")
+    tunable: ClassVar[dict[str, str]] = {"target": "level"}
 
     @property
     def uses_forecast(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Protocol
 
 from chainsim.base.arrays import Array, sum_last_axis
@@ -99,6 +100,10 @@ class PolicyTraits(Traits):
     """The node's `min_order` and `max_order` keep to multiples of this."""
     returns: bool = False
     """Its orders may be negative, and so may those that are projected for its supplier."""
+    tunable: Mapping[str, str] = MappingProxyType({})
+    """The attributes that `optimize` varies unless it is told others, each with its meaning: a
+    "level" that covers the protection interval, a "maximum" one order above that, the size of a
+    "batch", a "limit" on each order, or some "other" number."""
     over_ordering: object = None
     """If set, it needs enough training data for `OrderingTask.demand_spread`."""
 

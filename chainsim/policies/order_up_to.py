@@ -89,6 +89,7 @@ class BaseStock(UpToLevel):
     )
     uses_forecast: ClassVar[bool] = False
     per_lane: ClassVar[tuple[str, ...]] = ("batch_size", "level")
+    tunable: ClassVar[dict[str, str]] = {"level": "level"}
 
     def aim(self, task: OrderingTask) -> Rule:
         level = np.full(len(task.horizon), self.level)
@@ -108,6 +109,7 @@ class EchelonBaseStock(UpToLevel):
     )
     uses_forecast: ClassVar[bool] = False
     per_lane: ClassVar[tuple[str, ...]] = ("batch_size", "level")
+    tunable: ClassVar[dict[str, str]] = {"level": "level"}
     uses_echelon: ClassVar[bool] = True
 
     def aim(self, task: OrderingTask) -> Rule:

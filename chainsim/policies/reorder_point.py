@@ -31,6 +31,7 @@ class ReorderPoint(Spec):
     )
     uses_position_only: ClassVar[bool] = True
     per_lane: ClassVar[tuple[str, ...]] = ("quantity", "reorder_level")
+    tunable: ClassVar[dict[str, str]] = {"reorder_level": "level", "quantity": "batch"}
 
     @property
     def uses_forecast(self) -> bool:
@@ -62,6 +63,11 @@ class MinMax(Spec):
     )
     uses_position_only: ClassVar[bool] = True
     per_lane: ClassVar[tuple[str, ...]] = ("reorder_level", "level", "gap")
+    tunable: ClassVar[dict[str, str]] = {
+        "reorder_level": "level",
+        "level": "maximum",
+        "gap": "batch",
+    }
 
     @model_validator(mode="after")
     def _has_one_level(self) -> Self:

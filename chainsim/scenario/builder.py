@@ -26,6 +26,7 @@ from chainsim.scenario.loading.tables import read_rows
 from chainsim.scenario.structure.network import Network
 from chainsim.scenario.structure.placement import resolve_placements
 from chainsim.scenario.structure.replications import resolve_replications
+from chainsim.scenario.structure.service_times import with_service_times
 from chainsim.scenario.structure.timeline import check_training, resolve_periods
 from chainsim.scenario.validation.components import check_components, check_disruptions
 from chainsim.scenario.validation.layer_mistakes import refuse_mistyped_nodes
@@ -67,8 +68,8 @@ class CaseBuilder:
 
     def case(self, index: int, labels: Mapping[str, Label], keys: Mapping[str, Any]) -> Case:
         settings, origins = self.settings(keys)
-        nodes = settings.nodes
         with _placed(origins):
+            nodes = with_service_times(settings.nodes)
             check_horizons(nodes)
             if (shape := Network.shape(nodes)) not in self._networks:
                 self._networks[shape] = Network(nodes)

@@ -13,6 +13,7 @@ from chainsim.simulation.disruptions import Disruptions
 from chainsim.simulation.lanes.groups import NodeGroup
 from chainsim.simulation.links.customers import Customers, OwnCustomers
 from chainsim.simulation.links.downstream import Downstream, only_scored
+from chainsim.simulation.links.order_book import OrderBook
 from chainsim.simulation.links.suppliers import Suppliers
 from chainsim.simulation.node.accounts import Accounts
 from chainsim.simulation.node.forecasts import Forecasts
@@ -34,6 +35,7 @@ class Agent:
     ordering: Ordering
     suppliers: Suppliers
     customers: Customers | OwnCustomers
+    order_book: OrderBook | None
     downstream: Downstream
     disruptions: Disruptions
     accounts: Accounts
@@ -58,14 +60,15 @@ class Agent:
             self._receive(period, arrived)
 
             asked = yield from self.customers.take_orders()
+            due = asked if self.order_book is None else self._falling_due(period, asked)
             opening_safety_stock = self.forecasts.safety_stock
             most_shipped = self.disruptions.most_shipped(period)
-            self._forecast(period, asked, most_shipped)
+            self._forecast(period, asked, due, most_shipped)
             self._order(period)
 
             yield Delayed(self.clock, time_to_ship)
             issued = self.stock.issue(most_shipped)
-            self.shipped = self.customers.ship(period, self.stock, issued, asked)
+            self.shipped = self.customers.ship(period, self.stock, issued, due)
 
             yield Delayed(self.clock, time_to_account)
             self.suppliers.collect(period, self.disruptions.hold(period))
@@ -84,10 +87,17 @@ class Agent:
             self.destroyed = self.stock.destroy(share)
         self.received = self.suppliers.receive(arrived)
 
-    def _forecast(self, period: int, asked: Array, most_shipped: Array | None) -> None:
+    def _falling_due(self, period: int, asked: Array) -> Array:
+        """With a service time, the orders to ship now. The rest count against the position."""
+        assert self.order_book is not None
+        due = self.order_book.falling_due(period, asked)
+        self.stock.promise(asked - due)
+        return due
+
+    def _forecast(self, period: int, asked: Array, due: Array, most_shipped: Array | None) -> None:
         demand = self.downstream.demand(period, asked)
         self.point_of_sale = demand.point_of_sale
-        self.stock.face(self.stock.drawn_down_by(asked, demand.point_of_sale), most_shipped)
+        self.stock.face(self.stock.drawn_down_by(due, demand.point_of_sale), most_shipped)
         self.forecasts.update(period, demand)
         if period >= self._test_start:
             is_scored = None if period >= self._all_scored else self._first_scored <= period

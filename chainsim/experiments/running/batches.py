@@ -79,14 +79,18 @@ def rough_costs(batches: Iterable[Batch]) -> Iterator[Footprint]:
         yield Footprint(overhead_seconds(batch.cases[0]) + count * seconds, count * size)
 
 
-def run_batch(batch: Batch, collectors: Sequence[CollectorFactory] = ()) -> pa.Table:
+def run_batch(
+    batch: Batch, collectors: Sequence[CollectorFactory] = (), fits: FitCache | None = None
+) -> pa.Table:
     """A row for each case, replication and node, in that order."""
     with collecting_rarely(is_large=batch.runs * len(batch.cases[0].nodes) > WORTH_COLLECTING):
-        return _metrics(batch, collectors)
+        return _metrics(batch, collectors, fits)
 
 
-def _metrics(batch: Batch, collectors: Sequence[CollectorFactory]) -> pa.Table:
-    runs, fits = Runs(batch.cases, batch.replications, batch.start), FitCache()
+def _metrics(
+    batch: Batch, collectors: Sequence[CollectorFactory], fits: FitCache | None
+) -> pa.Table:
+    runs, fits = Runs(batch.cases, batch.replications, batch.start), fits or FitCache()
     engine = Engine(runs, collectors=collectors, fits=fits)
     of_network: list[NetworkCollector] = []
     if batch.by_tier:

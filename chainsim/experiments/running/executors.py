@@ -13,10 +13,13 @@ from concurrent.futures import (
     Future,
     wait,
 )
+from contextlib import closing
 from dataclasses import replace
 from importlib.metadata import version
 from itertools import accumulate, islice
+from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from chainsim.base.errors import InputError, RunError
@@ -27,6 +30,7 @@ from chainsim.scenario.loading.layers import COMPONENT_KEYS
 
 Finished = Generator[tuple[int, pa.Table], None, None]
 Collectors = Sequence[CollectorFactory]
+Work = Callable[[Batch, Collectors], pa.Table]
 
 WORTH_WORKERS = 8.0
 """Seconds of work below which starting processes costs more than it saves."""
@@ -41,22 +45,115 @@ def run_batches(
     batches: Mapping[int, Batch], collectors: Collectors, workers: int | None, scheduler: str | None
 ) -> Finished:
     """Each batch's number and table, as it finishes. Closing the generator ends the workers."""
-    if scheduler is not None and batches:
-        return _on_cluster(batches, collectors, scheduler)
-    if workers is None:
-        from loky import cpu_count
-
+    if workers is None and scheduler is None:
         seconds = accumulate(cost.seconds for cost in rough_costs(batches.values()))
         long_enough = len(batches) > 1 and any(total > WORTH_WORKERS for total in seconds)
-        workers = cpu_count() if long_enough else 1
-    if (workers := min(workers, len(batches))) > 1:
-        return _on_processes(batches, collectors, workers)
-    return ((number, run_batch(batch, collectors)) for number, batch in batches.items())
+        workers = cores() if long_enough else 1
+    with closing(Workers(min(workers or 1, len(batches)), scheduler)) as team:
+        yield from team.run(batches, collectors)
+
+
+def check_workers(workers: int | None, scheduler: str | None) -> None:
+    if workers is not None and (not isinstance(workers, int | np.integer) or workers < 1):
+        raise InputError(f"workers is {workers!r}; give a whole number, 1 or more")
+    if workers is not None and scheduler is not None:
+        raise InputError("workers has no effect with a scheduler, which has its own; give only one")
+
+
+def cores() -> int:
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+class Workers:
+    """So many local processes, or a Dask cluster. They start when needed, and last until closed."""
+
+    def __init__(self, processes: int, scheduler: str | None) -> None:
+        self._processes = processes
+        self._scheduler = scheduler
+        self._pool: Any = None
+        self._client: Any = None
+
+    def count(self) -> int:
+        """How many batches can run at once."""
+        if self._scheduler is None:
+            return self._processes
+        self._client = self._client or _connect(self._scheduler)
+        return max(1, int(sum(self._client.nthreads().values())))
+
+    def run(
+        self, batches: Mapping[int, Batch], collectors: Collectors, work: Work = run_batch
+    ) -> Finished:
+        if self._scheduler is not None and batches:
+            return self._on_cluster(batches, collectors, work)
+        if self._processes > 1:
+            return self._on_processes(batches, collectors, work)
+        return ((number, work(batch, collectors)) for number, batch in batches.items())
+
+    def close(self) -> None:
+        """It ends any work that is under way. A later run starts the workers anew."""
+        pool, client, self._pool, self._client = self._pool, self._client, None, None
+        if pool is not None:
+            pool.shutdown(kill_workers=True)
+        if client is not None:
+            client.close()
+
+    def _on_processes(
+        self, batches: Mapping[int, Batch], collectors: Collectors, work: Work
+    ) -> Finished:
+        """loky's workers need no `__main__` guard, and take classes from a script or a notebook."""
+        from loky import ProcessPoolExecutor
+
+        if self._pool is None:
+            _compile_kernels(batches, collectors)
+        left, deaths = dict(batches), 0
+        while left:
+            self._pool = self._pool or ProcessPoolExecutor(
+                self._processes, initializer=_follow_parent, initargs=(os.getpid(),), env=ONE_THREAD
+            )
+            try:
+                for number, table in _through(self._pool, work, dict(left), collectors, self.count):
+                    del left[number]
+                    deaths = 0
+                    yield number, table
+            except BrokenExecutor as error:
+                self.close()
+                if (deaths := deaths + 1) > POOL_RESTARTS:
+                    raise RunError(
+                        f"worker processes died {deaths} times in a row, perhaps for lack of "
+                        "memory; try again with fewer workers"
+                    ) from error
+
+    def _on_cluster(
+        self, batches: Mapping[int, Batch], collectors: Collectors, work: Work
+    ) -> Finished:
+        """Batches carry their data and return their tables, so workers need no shared files."""
+        self._client = self._client or _connect(str(self._scheduler))
+        from distributed import KilledWorker
+
+        here = {name: version(name) for name in SAME_ON_WORKERS}
+
+        def run_if_alike(batch: Batch, collectors: Collectors) -> pa.Table:
+            for name, expected in here.items():
+                if (found := version(name)) != expected:
+                    raise RunError(f"a worker has {name} {found}, not {expected}; install the same")
+            return work(batch, collectors)
+
+        executor = self._client.get_executor(pure=False)
+        try:
+            yield from _through(executor, run_if_alike, batches, collectors, self.count)
+        except KilledWorker as error:
+            mend = "give the workers more memory, and run again"
+            raise RunError(f"one batch ended several workers in turn; {mend}") from error
+        except (OSError, CancelledError) as error:
+            mend = "run again once it is back"
+            raise RunError(f"the scheduler at {self._scheduler} was lost; {mend}") from error
 
 
 def _through(
     executor: Executor,
-    work: Callable[[Batch, Collectors], pa.Table],
+    work: Work,
     batches: Mapping[int, Batch],
     collectors: Collectors,
     slots: Callable[[], int],
@@ -71,31 +168,6 @@ def _through(
             return
         for future in wait(running, timeout=5, return_when=FIRST_COMPLETED).done:
             yield running.pop(future), future.result()
-
-
-def _on_processes(batches: Mapping[int, Batch], collectors: Collectors, workers: int) -> Finished:
-    """loky's workers need no `__main__` guard, and take classes from a script or a notebook."""
-    from loky import ProcessPoolExecutor
-
-    _compile_kernels(batches, collectors)
-    left, deaths = dict(batches), 0
-    while left:
-        pool = ProcessPoolExecutor(
-            workers, initializer=_follow_parent, initargs=(os.getpid(),), env=ONE_THREAD
-        )
-        try:
-            for number, table in _through(pool, run_batch, dict(left), collectors, lambda: workers):
-                del left[number]
-                deaths = 0
-                yield number, table
-        except BrokenExecutor as error:
-            if (deaths := deaths + 1) > POOL_RESTARTS:
-                raise RunError(
-                    f"worker processes died {deaths} times in a row, perhaps for lack of memory; "
-                    "try again with fewer workers"
-                ) from error
-        finally:
-            pool.shutdown(kill_workers=True)
 
 
 def _compile_kernels(batches: Mapping[int, Batch], collectors: Collectors) -> None:
@@ -124,36 +196,14 @@ def _follow_parent(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_cluster(batches: Mapping[int, Batch], collectors: Collectors, address: str) -> Finished:
-    """Batches carry their data and return their tables, so workers need no shared files."""
+def _connect(address: str) -> Any:
     try:
-        from distributed import Client, KilledWorker
+        from distributed import Client
     except ImportError:
         mend = 'install chainsim with its extra "cluster"'
         raise InputError(f"a scheduler needs Dask; {mend}") from None
     try:
-        client = Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
+        return Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         mend = "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
         raise InputError(f"no Dask scheduler answers at {address} ({error}); {mend}") from None
-    here = {name: version(name) for name in SAME_ON_WORKERS}
-
-    def run_if_alike(batch: Batch, collectors: Collectors) -> pa.Table:
-        for name, expected in here.items():
-            if (found := version(name)) != expected:
-                raise RunError(f"a worker has {name} {found}, not {expected}; install the same")
-        return run_batch(batch, collectors)
-
-    def slots() -> int:
-        return max(1, sum(client.nthreads().values()))  # type: ignore[no-untyped-call]
-
-    with client:
-        executor = client.get_executor(pure=False)  # type: ignore[no-untyped-call]
-        try:
-            yield from _through(executor, run_if_alike, batches, collectors, slots)
-        except KilledWorker as error:
-            mend = "give the workers more memory, and run again"
-            raise RunError(f"one batch ended several workers in turn; {mend}") from error
-        except (OSError, CancelledError) as error:
-            mend = "run again once it is back"
-            raise RunError(f"the scheduler at {address} was lost; {mend}") from error

@@ -121,5 +121,6 @@ def protection_interval(
         within = np.cumsum(chances)
         within = np.array([within[k::review_period].prod() for k in range(len(within))])
         chances = np.diff(within, prepend=0.0)
-    chances = np.pad(chances, (order_delay + review_period - 1, 0))
+    chances = chances[max(-order_delay, 0) :]  # A node's own service time is a negative delay.
+    chances = np.pad(chances, (max(order_delay, 0) + review_period - 1, 0))
     return Interval(chances, review_period, lead_time.crossing)

@@ -66,6 +66,7 @@ class Link(NamedTuple):
     """A link with all its values. No `supplier` is the unlimited source.
 
     `part` counts from 0, and `route` is "" for the links that share the node's own lead time.
+    `service_time` is what the supplier quotes.
     """
 
     supplier: str | None
@@ -78,14 +79,29 @@ class Link(NamedTuple):
     transit_cost: float
     order_cost: float
     holding_cost: float | None
+    service_time: int = 0
 
     @property
     def factor(self) -> float:
         """The units asked of the supplier for each unit that the node orders."""
         return self.units * self.share
 
+    @property
+    def shortest(self) -> int:
+        """The least that its lead time can be."""
+        if isinstance(self.lead_time, int):
+            return self.lead_time
+        return int(self.lead_time.probabilities().nonzero()[0][0])
+
     def interval(self, review_period: int) -> Interval:
         return protection_interval(self.lead_time, review_period, self.order_delay)
+
+    def net_of(self, service_time: int) -> "Link":
+        """As its node plans for it: slower by the supplier's service time, quicker by its own."""
+        if service_time == self.service_time:
+            return self
+        delay = self.order_delay + self.service_time - service_time
+        return self._replace(order_delay=max(delay, -self.shortest))
 
 
 def as_suppliers(table: Any) -> dict[str, LinkKeys] | None:

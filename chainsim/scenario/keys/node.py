@@ -38,7 +38,7 @@ from chainsim.scenario.keys.links import (
     resolve_links,
 )
 from chainsim.sharing import SHARINGS
-from chainsim.sharing.base import Sharing
+from chainsim.sharing.base import Sharing, SharingTraits
 from chainsim.sharing.univariate import NoSharing
 from chainsim.theory.interval import Interval
 
@@ -74,6 +74,13 @@ class Node(Spec):
     )
     order_delay: Whole = setting(
         0, "Periods until its order reaches the supplier", give=A_DELAY, ge=0, le=LONGEST
+    )
+    service_time: Whole = setting(
+        0,
+        "It ships an order this many periods after receiving it, and only later is late",
+        give=A_DELAY,
+        ge=0,
+        le=LONGEST,
     )
     review_period: Whole = setting(
         1,
@@ -161,6 +168,9 @@ class Node(Spec):
                 "suppliers", "is set, and so is supplier; list them all in suppliers"
             )
         _ = self.links
+        if self.service_time and SharingTraits(self.sharing).accounting == "demand":
+            problem = "is set, but its sharing draws stock down by sales, not by orders"
+            raise SettingError("service_time", f"{problem}; remove one of the two")
         ahead = looks_ahead(self.policy)
         if ahead is not None and not (isinstance(ahead, Integral) and ahead >= 0):
             problem = f"is {shown(ahead)}; give a whole number of periods, 0 or more"
@@ -178,7 +188,19 @@ class Node(Spec):
 
     @cached_property
     def interval(self) -> Interval:
-        return joint_interval(self.links, self.review_period)
+        """The protection interval, which allows for its own service time and its suppliers'."""
+        links = [link.net_of(self.service_time) for link in self.links]
+        return joint_interval(links, self.review_period)
+
+    def quoted(self, service_times: Mapping[Any, int]) -> Self:
+        """The node with these suppliers' service times on its links."""
+        links = tuple(k._replace(service_time=service_times.get(k.supplier, 0)) for k in self.links)
+        if links == self.links:
+            return self
+        node = type(self)(**self.given())
+        node.__dict__["links"] = links
+        node.__dict__.pop("interval", None)
+        return node
 
     @property
     def order_limits(self) -> tuple[float, float] | None:

@@ -9,6 +9,7 @@ from chainsim.base.errors import SettingError
 from chainsim.base.settings import REQUIRED, Spec, Whole, setting, shown
 from chainsim.scenario.keys.disruptions import Disruption, as_disruptions
 from chainsim.scenario.keys.node import Node, as_node
+from chainsim.scenario.keys.optimize import Optimize
 
 FORMAT_VERSION = 1
 A_COUNT = "a whole number of periods, from 0 to 100,000,000"
@@ -85,6 +86,9 @@ class Settings(Spec):
     )
     disruptions: Annotated[dict[str, Disruption], PlainValidator(as_disruptions)] = setting(
         {}, "What goes wrong, by name", give="a table for each, such as [disruptions.strike]"
+    )
+    optimize: Optimize = setting(
+        Optimize(), "What `chainsim optimize` varies and aims for", give="a table, [optimize]"
     )
 
     @classmethod

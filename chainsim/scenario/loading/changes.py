@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from chainsim.base.errors import SettingError
-from chainsim.base.settings import Spec, choose_from
+from chainsim.base.settings import Spec, choose_from, has_attributes, with_attributes
 from chainsim.scenario.keys.node import Node
 from chainsim.scenario.loading.layers import COMPONENT_KEYS, is_layered, suppliers_in
 
@@ -18,7 +18,7 @@ def changed(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
     return result
 
 
-def _with(table: Any, path: list[str], depth: int, value: Any, layered: bool) -> dict[str, Any]:
+def _with(table: Any, path: list[str], depth: int, value: Any, layered: bool) -> Any:
     """In a `layered` scenario, a node or its component may be given elsewhere."""
     key, here = path[depth], ".".join(path[:depth])
     if table is None and path[depth - 1] in COMPONENT_KEYS and not layered:
@@ -29,11 +29,14 @@ def _with(table: Any, path: list[str], depth: int, value: Any, layered: bool) ->
         table = {"kind": table}
     elif table is None:
         table = {}
+    last = depth == len(path) - 1
+    if COMPONENT_KEYS & {*path[:depth]} and has_attributes(table, [key]):
+        inner = value if last else _with(getattr(table, key), path, depth + 1, value, layered)
+        return with_attributes(table, {key: inner})
     if not isinstance(table, Mapping):
         raise SettingError(
             ".".join(path), f"cannot be set, as {here} is no table; set {here} whole"
         )
-    last = depth == len(path) - 1
     if last and value is None:
         return {other: entry for other, entry in table.items() if other != key}
     if here == "nodes" and not (last or layered or key in table or _is_supplier(key, table)):

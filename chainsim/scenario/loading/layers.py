@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from chainsim.base.errors import SettingError
-from chainsim.base.settings import Spec, choose_from, listed, shown
+from chainsim.base.settings import Spec, choose_from, has_attributes, listed, shown, with_attributes
 from chainsim.scenario.keys.node import Node
 from chainsim.scenario.limits import MOST_NODES, check_network
 
@@ -101,6 +101,8 @@ def _amended(under: Any, over: Any) -> Any:
         return over
     under = under.given() if isinstance(under, Spec) else under
     under = {"kind": under} if isinstance(under, str) else under
+    if has_attributes(under, over):
+        return with_attributes(under, {k: _amended(getattr(under, k), v) for k, v in over.items()})
     if not isinstance(under, Mapping):
         return over
     return {**under, **{key: _amended(under.get(key), value) for key, value in over.items()}}

@@ -38,6 +38,8 @@ def parse_sweep(sweep: Any) -> dict[str, list[Level]]:
             raise SettingError("sweep", problem)
         if key in (*ROW_COLUMNS, *OTHER_COLUMNS):
             raise SettingError(place, "has the name of a column of the results; rename it")
+        if key.split(".")[0] == "optimize":
+            raise SettingError(place, "changes nothing in a run; set it under [optimize]")
         if _is_path(key):
             levels = [Level(label(value), {key: value}) for value in values]
         else:

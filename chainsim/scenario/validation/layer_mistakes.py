@@ -43,6 +43,18 @@ def refuse_overridden(cases: Sequence[Case], paths: Iterable[str]) -> None:
                 raise SettingError(path, f"{problem}; set it on those nodes or their group")
 
 
+def reached_by(origins: Origins, prefix: str, key: str) -> list[str]:
+    """The nodes that would take a key from the defaults or a group, having none of their own."""
+    reached = []
+    for name, layers in origins.layers.items():
+        prefixes = [each for each, _ in layers]
+        if prefix in prefixes:
+            stronger = layers[prefixes.index(prefix) + 1 :]
+            if not any(_replaces(table, key.split(".")) for _, table in stronger):
+                reached.append(name)
+    return reached
+
+
 def _survives(prefix: str, keys: list[str], layers: list[Layer]) -> bool | None:
     """None if that layer does not give the node this key."""
     for at, (each, table) in enumerate(layers):

@@ -78,7 +78,8 @@ class Runs:
         if "lost_sales" in shortages or not PolicyTraits(node.policy).uses_position_only:
             return case
         components = map(identity, (node.sharing, node.forecaster, node.safety_stock, node.policy))
-        timing = node.forecasts, node.review_period, *(link.lead_time for link in node.links)
+        waits = ((link.lead_time, link.service_time) for link in node.links)
+        timing = node.forecasts, node.review_period, node.service_time, *waits
         limits = node.order_limits, node.opening_stock, node.opening_flow
         sharing = node.shared_by, node.reporting_delay
         target = node.service_level, node.service_measure

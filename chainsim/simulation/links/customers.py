@@ -13,6 +13,7 @@ from chainsim.simulation.lanes.indexing import as_selection, take
 from chainsim.simulation.links.allocating import Allocator
 from chainsim.simulation.links.flows import Flows
 from chainsim.simulation.links.market import Market
+from chainsim.simulation.links.order_book import OrderBook
 from chainsim.simulation.links.suppliers import Suppliers
 from chainsim.simulation.links.tables import RowSums, Table
 from chainsim.simulation.node.stock import Stock
@@ -68,6 +69,7 @@ class Customers:
         self._all_links = as_selection(self.links.ravel())
         self._total = RowSums(self.links)
         self._allocator = Allocator(group) if len(self.links) > 1 else None
+        self._order_book = OrderBook.of(group, len(self.links)) if self._allocator else None
         self._in_full = _shipping_in_full(group)
         self.owed = np.zeros((len(self.links), group.lanes))
         self.late: Array | None = None
@@ -116,6 +118,8 @@ class Customers:
         """Ship all but what the node is `short` of, and return what is late of the new orders."""
         flows = self._flows
         orders = take(flows.asked.whole(), self._all_links).reshape(self.owed.shape)
+        if self._order_book is not None:
+            orders = self._order_book.falling_due(period, orders)
         claimed = self.owed + orders
         asked = np.maximum(orders, 0.0)
         self.owed = unfilled = allocator.unfilled(period, np.maximum(claimed, 0.0), asked, short)

@@ -113,14 +113,15 @@ class _ReviewCycles:
         main_links = group.per_lane(_main_link).reshape(len(group.names), -1)
         self._main_link = first_links[:, None] + main_links
         self._review_period = times.review_period
-        self._order_delay = self._of_main_link(times.order_delays)
-        self._planned = self._of_main_link(times.longest) + self._order_delay
+        quoted = group.table(group.per_member(lambda node: [k.service_time for k in node.links]))
+        self._until_shipped = self._of_main_link(times.order_delays + quoted)
+        self._planned = self._of_main_link(times.longest) + self._until_shipped
         self._is_drawn = group.per_lane(lambda n: n.links[_main_link(n)].interval(1).is_random)
         self._ready = np.repeat([each.window.ready for each in group.members], group.replications)
         self._ends = np.full((times.longest.max(), group.lanes), -1)
 
     def note_shipments(self, period: int, delays: Indices) -> None:
-        was_review = (period - self._order_delay) % self._review_period == 0
+        was_review = (period - self._until_shipped) % self._review_period == 0
         lanes = np.flatnonzero(was_review & (period >= self._ready))
         ends = period + self._of_main_link(delays)[lanes] - 1
         self._ends[ends % len(self._ends), lanes] = ends

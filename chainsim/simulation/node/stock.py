@@ -58,6 +58,10 @@ class Stock:
             demand = demand - self.lost
         _add_to_both(demand, self.backlog, -1.0, self.position)
 
+    def promise(self, units: Array) -> None:
+        """Add to what it will have to ship in later periods."""
+        self.position -= units
+
     def order(self, units: Array) -> None:
         """Add to what is on order; or take away, when the supplier loses the sale."""
         _add_to_both(units, self.on_order, 1.0, self.position)

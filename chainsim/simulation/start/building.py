@@ -21,6 +21,7 @@ from chainsim.simulation.links.customers import Customers, OwnCustomers
 from chainsim.simulation.links.downstream import CustomerSums, Downstream
 from chainsim.simulation.links.flows import Flows, Rows
 from chainsim.simulation.links.market import Market, process_of_sum
+from chainsim.simulation.links.order_book import OrderBook
 from chainsim.simulation.links.suppliers import Suppliers
 from chainsim.simulation.node.accounts import Accounts
 from chainsim.simulation.node.forecast_group import Training
@@ -103,6 +104,7 @@ class AgentBuilder:
             ordering=ordering,
             suppliers=suppliers,
             customers=customers,
+            order_book=OrderBook.of(group),
             downstream=Downstream(group, flows, sums, own_forecasts),
             disruptions=disruptions,
             accounts=Accounts(group, suppliers, self._largest_sale(history), self._collectors),
@@ -152,10 +154,11 @@ class AgentBuilder:
             suppliers=node.suppliers,
             lead_time=node.lead_time,
             order_delay=node.order_delay,
+            service_time=node.service_time,
             review_period=node.review_period,
             policy=BaseStock(level=0),
             **{"forecaster": node.forecaster} if forecasts else {},
-        )
+        ).quoted({link.supplier: link.service_time for link in node.links})
         placement = member.placement._replace(
             node=store,
             steps=node.horizon,

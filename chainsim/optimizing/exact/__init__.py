@@ -1,0 +1,1 @@
+"""Scenarios that fit a textbook model, put to its exact solver."""

@@ -1,0 +1,113 @@
+"""The demand that candidates are tuned on, and the other demand that the winner is scored on."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from chainsim.base.errors import SettingError
+from chainsim.experiments.running.sizing import fit_seconds
+from chainsim.scenario.case import Case
+from chainsim.scenario.structure.timeline import Timeline, recorded_demands
+from chainsim.scenario.variants import Variants
+
+ENOUGH, ENOUGH_TO_BEGIN = 50_000, 10_000
+"""Test periods of all stores in all replications, for the end of a search and for its beginning."""
+MOST_ADDED, MOST_ADDED_FITTING_SECONDS = 1000, 1.0
+FEWEST_TO_SCORE = 10
+FEWEST_PERIODS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Which demand a case meets.
+
+    Attributes:
+        changes: Its seed and periods, where they are not the scenario's.
+        replications: How many, of synthetic demand; None for those of the scenario.
+        every: Only every so many of the replications are run.
+    """
+
+    name: str
+    changes: Mapping[str, Any]
+    replications: int | None = None
+    every: int = 1
+
+    def case(self, variants: Variants, changes: Mapping[str, Any]) -> Case:
+        case = variants.case({**changes, **self.changes})
+        starts: Mapping[int, Sequence[int]] = case.starts
+        if self.replications is not None:
+            starts = {0: range(self.replications)}
+        return replace(case, starts={start: some[:: self.every] for start, some in starts.items()})
+
+
+class Samples(NamedTuple):
+    """A search begins on `rough`, a part of `tuning`. `held_out` is used only for the score."""
+
+    rough: Sample
+    tuning: Sample
+    held_out: Sample
+
+
+def choose_samples(variants: Variants, case: Case) -> Samples:
+    """The held-out sample has the scenario's own seed, so that a run of the result repeats it."""
+    other_seed = {"seed": case.seed ^ 0x5EA2C4}
+    count = sum(map(len, case.starts.values()))
+    if recorded_demands(case.nodes):
+        earlier, later = _split_periods(variants, case)
+        tuning = Sample("tuning", other_seed | {"periods": earlier._asdict()})
+        held_out, test = Sample("held out", {"periods": later._asdict()}), earlier.test
+    else:
+        count, test = max(count, _enough_replications(case)), case.periods.test
+        tuning = Sample("tuning", other_seed, count)
+        held_out = Sample("held out", {}, max(count, FEWEST_TO_SCORE))
+    to_begin = max(2, count // 10, math.ceil(ENOUGH_TO_BEGIN / test / len(case.network.stores)))
+    every = 1 if case.pools else count // to_begin
+    rough = replace(tuning, name="rough", every=every) if every > 1 else tuning
+    return Samples(rough, tuning, held_out)
+
+
+def _enough_replications(case: Case) -> int:
+    enough = math.ceil(ENOUGH / case.periods.test / len(case.network.stores))
+    fitting = sum(map(fit_seconds, case.placements.values()))
+    return min(enough, MOST_ADDED, int(MOST_ADDED_FITTING_SECONDS / max(fitting, 1e-9)))
+
+
+def _split_periods(variants: Variants, case: Case) -> tuple[Timeline, Timeline]:
+    """Tune on the periods before the test. If they are too few, on the test's first half too."""
+    periods = case.periods
+    earlier = _before_test(case)
+    if earlier.test >= max(FEWEST_PERIODS, periods.test // 3) and _is_valid(variants, earlier):
+        return earlier, periods
+    half = periods.test // 2
+    earlier = periods._replace(test=half)
+    if half >= FEWEST_PERIODS and _is_valid(variants, earlier):
+        return earlier, Timeline(periods.train, periods.burn_in + half, periods.test - half)
+    raise SettingError(
+        "periods",
+        f"has {periods.test_start} periods before the test and {periods.test} in it, too few to "
+        "tune on earlier periods and score on later ones; give a longer history",
+    )
+
+
+def _before_test(case: Case) -> Timeline:
+    """Half for training, then as long a burn-in as goods take to cross the network."""
+    periods, graph = case.periods, case.network.graph
+    crossing: dict[str, int] = {}
+    for name in nx.topological_sort(graph):
+        above = max((crossing[supplier] for supplier in graph.pred[name]), default=0)
+        crossing[name] = above + case.nodes[name].horizon
+    forecasts = any(node.forecasts for node in case.nodes.values())
+    train = min(periods.train, periods.test_start // (2 if forecasts else 10))
+    burn_in = min(max(crossing.values()), (periods.test_start - train) // 4)
+    return Timeline(train, burn_in, periods.test_start - train - burn_in)
+
+
+def _is_valid(variants: Variants, periods: Timeline) -> bool:
+    try:
+        variants.case({"periods": periods._asdict()})
+    except SettingError:
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""Trying candidates on common random numbers, as SciPy and cma propose them."""
