@@ -87,3 +87,20 @@ def padded(rows: list[Array]) -> Array:
     for target, row in zip(table, rows, strict=True):
         target[: len(row)] = row
     return table
+
+
+def sum_tables(tables: Array) -> Array:
+    """`sum_first_axis` for any number of axes."""
+    rows = np.ascontiguousarray(tables).reshape(len(tables), -1)
+    return sum_first_axis(rows).reshape(tables.shape[1:])
+
+
+def divided(above: Array, below: Array, otherwise: float = 0.0) -> Array:
+    """`above / below`, and `otherwise` wherever `below` is not positive."""
+    is_positive = below > 1e-200
+    return np.where(is_positive, above / np.where(is_positive, below, 1.0), otherwise)
+
+
+def or_zero(values: Array) -> Array:
+    """0 for NaN. `np.nan_to_num` takes ten times as long on a short array."""
+    return np.where(np.isnan(values), 0.0, values)

@@ -7,6 +7,7 @@ from chainsim.forecasting.arima.forecasters import AutoArima, GivenArima, Stepwi
 from chainsim.forecasting.arima.known import TrueModel, TrueOrder, WrongOrder
 from chainsim.forecasting.arima.pmdarima import Pmdarima
 from chainsim.forecasting.base import Forecaster
+from chainsim.forecasting.blend.forecasters import Blend, InformedBlend, LevelBlend
 from chainsim.forecasting.ets.forecaster import AutoEts
 from chainsim.forecasting.intermittent import Croston, Sba, Tsb
 from chainsim.forecasting.libraries.statsforecast import Statsforecast
@@ -39,6 +40,9 @@ FORECASTERS: Role[Forecaster] = _Forecasters(
     MovingAverage,
     ExponentialSmoothing,
     AutoEts,
+    Blend,
+    InformedBlend,
+    LevelBlend,
     Naive,
     SeasonalNaive,
     Croston,

@@ -7,11 +7,12 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from chainsim.base.arrays import Array
+from chainsim.base.arrays import Array, Indices, Mask
 from chainsim.base.errors import InputError
 from chainsim.base.settings import fresh
 from chainsim.base.traits import Traits
-from chainsim.data.values.periods import Labels
+from chainsim.data.calendar import Calendar
+from chainsim.demand.known import KnownInAdvance
 from chainsim.theory.arima import ArimaParameters, Differencing
 
 Fit = TypeVar("Fit")
@@ -48,6 +49,11 @@ class ForecastTask:
         replications: The replication of each lane; with demand from a file, the item's position.
         items: With demand from a file, the name of each lane's item.
         calendar: With demand from a file, the period of each of its dates or period numbers.
+        horizon: The protection interval, whose total is the forecast that matters most.
+        known: What the file tells of coming periods: promotions, forecasts and holidays.
+        recorded: With `skip_gaps`, `(periods, lanes)`: false where demand only fills a gap.
+        pools: For a component that `pools_items`, a label for each lane. Lanes with the same
+            label may learn from each other.
     """
 
     steps: int
@@ -57,7 +63,16 @@ class ForecastTask:
     first_period: int = 0
     replications: Sequence[int] = ()
     items: Sequence[str] | None = None
-    calendar: Labels | None = None
+    calendar: Calendar | None = None
+    horizon: int = 1
+    known: KnownInAdvance = field(default_factory=KnownInAdvance)
+    recorded: Mask | None = None
+    pools: Indices | None = None
+
+    @property
+    def frequency(self) -> str | None:
+        """Such as "day" or "week", where the demand's file tells."""
+        return None if self.calendar is None else self.calendar.frequency
 
     def of_lanes(self, lanes: Sequence[int]) -> "ForecastTask":
         """The same task for some of its lanes, which may repeat."""
@@ -70,6 +85,9 @@ class ForecastTask:
             true_models=picked(self.true_models),
             replications=picked(self.replications),
             items=picked(self.items),
+            known=self.known.of_lanes(lanes),
+            recorded=None if self.recorded is None else self.recorded.take(lanes, axis=1),
+            pools=None if self.pools is None else self.pools.take(lanes),
         )
 
 
@@ -106,6 +124,8 @@ class ForecasterTraits(Traits):
     """It cannot do without `ForecastTask.true_models`."""
     forecasts_totals: bool = True
     """It can be fitted to sums of periods, as the `aggregated` safety stock asks."""
+    pools_items: bool = False
+    """Its lanes learn from each other, so each of `ForecastTask.pools` must run together."""
 
 
 class ModelTraits(Traits):
@@ -121,6 +141,11 @@ class ModelTraits(Traits):
     """The first so many weights of its moving-average form, `(lanes, count)`."""
     level_variance: Callable[[], Array] | None = None
     """For i.i.d. demand, the variance of each lane's forecast ÷ that of demand."""
+    spreads: Callable[[int], Array] | None = None
+    """How unsure it was of the horizon's total in each of the last so many periods, in units,
+    `(lanes, count)`."""
+    learning_period: Callable[[], Array] | None = None
+    """For each lane, the periods after which its errors may shrink, as it has seen a season."""
 
 
 def ask_model(model: object, method: str, *arguments: int) -> Array | None:

@@ -3,8 +3,10 @@
 from chainsim.base.settings import Role
 from chainsim.safety_stock.aggregated import AggregatedErrors
 from chainsim.safety_stock.base import SafetyStock
+from chainsim.safety_stock.bounded import Bounded
 from chainsim.safety_stock.conformal import AdaptiveConformal, Conformal, Pooled
 from chainsim.safety_stock.fixed import Fixed
+from chainsim.safety_stock.pooled.estimators import PooledQuantile, PooledRegression
 from chainsim.safety_stock.quantiles import KernelQuantile, Percentile
 from chainsim.safety_stock.stationary import Corrected, DemandVariance, PerPeriodMse, StudentT
 from chainsim.safety_stock.variance import CumulativeErrors, ExactVariance, Regular, SumOfVariances
@@ -28,5 +30,8 @@ SAFETY_STOCKS = Role[SafetyStock](
     Conformal,
     AdaptiveConformal,
     Pooled,
+    PooledRegression,
+    PooledQuantile,
+    Bounded,
     Fixed,
 )

@@ -28,12 +28,15 @@ class Errors:
             time. Where orders are split between suppliers, its one column is the error of the
             whole interval, without the lead time's own spread.
         demand: This period's demand, `(lanes,)`; in sample, the whole training history.
+        forecasts: Only in sample: those made in the history's last periods, `(lanes, periods,
+            horizon)`, including the ones whose interval has not ended.
     """
 
     by_step: Array
     cumulative: Array | None
     by_length: Array | None
     demand: Array
+    forecasts: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,8 @@ class SafetyStockTraits(Traits):
     """If not, it needs no errors, and so no training data of its own."""
     pools: bool = False
     """A replication's safety stock depends on the others, so they must run together."""
+    pools_items: bool = False
+    """Its lanes learn from each other, so each of `ForecastTask.pools` must run together."""
     uses_steps: bool = True
     """If not, the errors of the run may have no columns in `by_step`, which is quicker."""
     needs: Sequence[str] = ()

@@ -1,0 +1,1 @@
+"""The blend: smoothed levels times profiles, weighted by their errors, pooled over items."""

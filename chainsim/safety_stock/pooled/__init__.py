@@ -1,0 +1,1 @@
+"""Safety stock from a quantile regression of forecast errors, pooled over items."""

@@ -1,0 +1,136 @@
+"""The two estimators that pool errors over items, and how they follow a node's forecasts."""
+
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from chainsim.base.arrays import Array, sum_first_axis, sum_last_axis
+from chainsim.base.pools import Pools
+from chainsim.base.settings import Spec
+from chainsim.demand.known import with_gaps
+from chainsim.forecasting.activity import Activity, patience_for
+from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask
+from chainsim.safety_stock.bounded import bounded_levels
+from chainsim.safety_stock.pooled.quantiles import ErrorQuantiles, Prediction
+
+SAMPLE = 100
+"""A fill rate is solved on so many equally likely errors."""
+
+
+class Pooling(Spec):
+    """What both estimators have. They can start from the pool's errors, or from none."""
+
+    pools_items: ClassVar[bool] = True
+    learns: ClassVar[bool] = False
+    uses_steps: ClassVar[bool] = False
+    needs: ClassVar[tuple[str, ...]] = ("demand", "forecaster")
+    fit_seconds: ClassVar[float] = 2e-3
+
+
+class PooledRegression(Pooling):
+    """A quantile of the item's next error, from a regression over all items and alike nodes.
+
+    Errors are divided by their item's usual error. The regression relates them to signs such as
+    volatility, skew, age, a pause in sales, and how far a blend's members disagree. The level keeps
+    to the limits of `bounded`.
+    """
+
+    kind: Literal["pooled_regression"] = "pooled_regression"
+
+    def start(self, in_sample: Errors, task: SafetyStockTask) -> Estimate:
+        return _PooledEstimate(in_sample, task, uses_signs=True)
+
+
+class PooledQuantile(Pooling):
+    """`pooled_regression` without the signs: one multiple of the usual error for all like items."""
+
+    kind: Literal["pooled_quantile"] = "pooled_quantile"
+
+    def start(self, in_sample: Errors, task: SafetyStockTask) -> Estimate:
+        return _PooledEstimate(in_sample, task, uses_signs=False)
+
+
+class _PooledEstimate:
+    """It goes through the training window one period at a time, just as it goes through the run."""
+
+    def __init__(self, in_sample: Errors, task: SafetyStockTask, uses_signs: bool) -> None:
+        asked, lanes = task.forecast_task, len(in_sample.demand)
+        self._task, self._period = task, asked.first_period
+        pools = Pools.labelled(asked.pools, lanes)
+        self._activity = Activity(pools, patience_for(asked.frequency))
+        season = task.ask_model("learning_period")
+        self._quantiles = ErrorQuantiles(
+            self._activity,
+            pools,
+            task.interval,
+            season=1 if season is None else int(season[0]),
+            uses_signs=uses_signs,
+        )
+        self._demand = np.zeros((task.interval.longest, lanes))
+        self._latest: Prediction | None = None
+        self._weights = self._weights_of_target()
+        self._replay(in_sample)
+
+    def update(self, errors: Errors) -> None:
+        self._observe(errors.demand, errors.cumulative)
+
+    def safety_stock(self, forecast: Array) -> Array:
+        spreads = self._task.ask_model("spreads", 1)
+        spread = np.zeros(len(forecast)) if spreads is None else spreads[:, 0]
+        self._latest = self._quantiles.predict(np.array(forecast), spread)
+        if self._task.target.is_fill_rate:
+            sample = sum_last_axis(self._latest.errors.T[:, None] * self._weights.T)
+            units = self._task.target.of_sample(sample, forecast)
+        else:
+            units = sum_first_axis(self._latest.errors * self._weights)
+        return bounded_levels(forecast, units, self._activity, self._task.interval) - forecast
+
+    def _weights_of_target(self) -> Array:
+        """A column of weights on the fitted quantiles, for each lane or each error of the sample.
+
+        Quantiles are linear in their normal scores, between the fitted ones and beyond them.
+        """
+        from scipy.special import ndtri
+
+        if self._task.target.is_fill_rate:
+            edges = np.exp(-(ndtri(np.linspace(0, 1, SAMPLE + 1)) ** 2) / 2) / np.sqrt(2 * np.pi)
+            wanted = -np.diff(edges) * SAMPLE  # The mean score of each slice of the distribution.
+        else:
+            wanted = ndtri(self._task.target.level)
+        scores = self._quantiles.regression.scores
+        below = np.clip(np.searchsorted(scores, wanted) - 1, 0, len(scores) - 2)
+        share = (wanted - scores[below]) / (scores[below + 1] - scores[below])
+        weights, columns = np.zeros((len(scores), len(wanted))), np.arange(len(wanted))
+        weights[below, columns], weights[below + 1, columns] = 1 - share, share
+        return weights
+
+    def _replay(self, in_sample: Errors) -> None:
+        assert in_sample.forecasts is not None
+        assert in_sample.cumulative is not None
+        interval, made = self._task.interval, in_sample.forecasts.shape[1]
+        totals = sum_last_axis(in_sample.forecasts * interval.cover).T.copy()
+        spreads = self._task.ask_model("spreads", made)
+        spreads = np.zeros_like(totals) if spreads is None else spreads.T.copy()
+        first = made - in_sample.demand.shape[1]
+        for origin, demand in enumerate(in_sample.demand.T.copy(), first):
+            ended = origin - interval.longest
+            self._observe(demand, in_sample.cumulative[:, ended] if ended >= 0 else None)
+            if origin >= 0:
+                self._latest = self._quantiles.predict(totals[origin], spreads[origin])
+
+    def _observe(self, demand: Array, error: Array | None) -> None:
+        """`error` is needed only where the interval is not a fixed number of periods."""
+        if self._latest is not None:
+            self._quantiles.keep(self._latest)
+        demand = with_gaps(demand, self._task.forecast_task.recorded, self._period)
+        self._demand[self._period % len(self._demand)] = demand
+        self._period += 1
+        self._quantiles.add_demand(demand, self._activity.update(demand))
+        if (made := self._quantiles.due) is None:
+            return
+        actual, interval = sum_first_axis(self._demand), self._task.interval
+        if interval.is_random or interval.portions:
+            if error is None:
+                return
+            actual = np.where(np.isnan(actual), np.nan, made.forecast + error)
+        self._quantiles.learn(made, actual)

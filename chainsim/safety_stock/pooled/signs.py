@@ -1,0 +1,116 @@
+"""The size of error to expect of each item, and signs that the next may be larger or smaller."""
+
+import math
+
+import numpy as np
+
+from chainsim.base.arrays import Array, divided
+from chainsim.base.pools import Pools
+from chainsim.base.running import RunningMean
+from chainsim.forecasting.activity import Activity
+
+SLOW, FAST = 0.03, 0.12
+FREAK = 2.5
+"""An error counts towards an item's scale as at most so many times the usual."""
+ONE_STEP_WORTH, POOL_WORTH = 3, 4
+"""For how many errors over the horizon two first guesses at the scale count."""
+CROWD = 5
+"""In a pool of so many items, the scale follows recent errors and the forecast half as closely as
+in a large one. Few items cannot show whether it should."""
+ELASTICITY = 0.6
+"""The power of the forecast with which the scale grows."""
+ABSOLUTE_TO_SIGMA = math.sqrt(math.pi / 2)
+LARGEST_SIGN = 5.0
+SIGNS = 12
+
+
+class ErrorSizes:
+    """Running sizes of an item's demand and errors. They stand still while the item has paused.
+
+    Attributes:
+        rate: The recent mean of demand, while it was selling.
+    """
+
+    def __init__(self, activity: Activity, pools: Pools, horizon: float) -> None:
+        lanes = len(pools.number)
+        self._activity, self._pools, self._horizon = activity, pools, horizon
+        self.rate, self._quick_rate = RunningMean(lanes, 0.05), RunningMean(lanes, 0.3)
+        self._sale_size = RunningMean(lanes, 0.1)
+        self._usual_step, self._usual_error = RunningMean(lanes, 0.1), RunningMean(lanes, 0.1)
+        self._step_square, self._step_size = RunningMean(lanes, SLOW), RunningMean(lanes, FAST)
+        self._square, self._size = RunningMean(lanes, SLOW), RunningMean(lanes, FAST)
+        self._shortfall_square = RunningMean(lanes, SLOW)
+        self._lasting_size = RunningMean(lanes, 0.005)
+        self._errors_seen = np.zeros(lanes)
+
+    def add_demand(self, demand: Array) -> None:
+        """A step is demand less its quickly smoothed level. It stands in for errors at first."""
+        selling = np.where(self._activity.paused, np.nan, demand)
+        step = np.where(self._activity.records > 1, selling - self._quick_rate.value, np.nan)
+        step = np.abs(self._capped(step, self._usual_step))
+        self._step_square.add(step**2)
+        self._step_size.add(step)
+        self._quick_rate.add(selling)
+        self.rate.add(np.abs(selling))
+        self._sale_size.add(np.where(demand > 0, demand, np.nan))
+
+    def add_error(self, error: Array) -> None:
+        """Of the horizon that has just ended; NaN where it says nothing about a selling item."""
+        self._lasting_size.add(np.abs(error))
+        error = self._capped(np.where(self._activity.paused, np.nan, error), self._usual_error)
+        self._square.add(error**2)
+        self._size.add(np.abs(error))
+        self._shortfall_square.add(np.maximum(error, 0) ** 2)
+        self._errors_seen += ~np.isnan(error)
+
+    def scale_and_signs(self, forecast: Array, spread: Array) -> tuple[Array, Array]:
+        """The signs are `(SIGNS, lanes)`, in units of the scale, and the first is a constant."""
+        activity, seen, horizon = self._activity, self._errors_seen, self._horizon
+        level = self.rate.value * horizon
+        growth = horizon * (1 + horizon / np.maximum(activity.records, 1))
+        guess = np.where(activity.records > 1, np.sqrt(self._step_square.value * growth), level / 2)
+        share = seen / (seen + ONE_STEP_WORTH)
+        slow = np.sqrt(share * self._square.value + (1 - share) * guess**2)
+        fast = share * ABSOLUTE_TO_SIGMA * self._size.value + (1 - share) * guess
+
+        like_items = self._pools.split(activity.sparse, 2)
+        judged = (seen > 0) & (level > 0) & ~activity.paused
+        others = np.maximum(self._pools.size(judged) - 1, 0)
+        boldness = others / (others + CROWD)
+        expected = np.where(activity.paused, level, np.maximum(forecast, 0))
+        rise = divided(expected + 0.2 * level, 1.2 * level, 1.0) ** (ELASTICITY * boldness)
+        own = (slow + boldness * (fast - slow) / 2) * rise
+
+        variation = divided(slow, level)
+        typical = np.exp(like_items.mean(np.log(variation + 1e-12), judged))
+        variation = np.where(like_items.size(judged) > 0, typical, variation)
+        share = (seen + 1) / (seen + 1 + POOL_WORTH)
+        scale = share * own + (1 - share) * variation * (expected + level) / 2
+        scale = np.where(activity.paused, np.maximum(level, scale), scale)
+
+        other_scales = [
+            slow,
+            guess,
+            ABSOLUTE_TO_SIGMA * self._step_size.value * math.sqrt(horizon),
+            ABSOLUTE_TO_SIGMA * self._lasting_size.value,
+            np.sqrt(2 * self._shortfall_square.value),
+            variation * forecast,
+        ]
+        further = [
+            spread,
+            np.sqrt(np.maximum(forecast, 0)) * activity.whole,
+            self._sale_size.value * activity.sparse,
+            scale / np.sqrt(seen + 1),
+            scale * activity.paused * np.sqrt(8 / np.maximum(activity.zeros, 8)),
+        ]
+        signs = np.array([scale, *other_scales, *further]) * divided(np.ones(1), scale)
+        signs[1 : 1 + len(other_scales)] -= 1
+        return scale, signs.clip(-LARGEST_SIGN, LARGEST_SIGN)
+
+    def _capped(self, values: Array, usual: RunningMean) -> Array:
+        """One sale of the usual size is no freak, however quiet the item has been."""
+        least = self._sale_size.value * self._activity.sparse / 2 + 0.02 * self.rate.value
+        limit = np.where(usual.count > 3, FREAK * np.maximum(usual.value, least), np.inf)
+        capped = np.maximum(np.minimum(values, limit), -limit)
+        usual.add(np.abs(capped))
+        return np.asarray(capped)
