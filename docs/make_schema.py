@@ -125,7 +125,12 @@ def schema() -> Schema:
     group = node | {"properties": {"members": members} | node["properties"]}
     groups = {"type": "object", "additionalProperties": reference("Group")}
     top = of_table(
-        Settings, defaults=reference("Node"), groups=groups, node_table=path, link_table=path
+        Settings,
+        defaults=reference("Node"),
+        groups=groups,
+        node_table=path,
+        link_table=path,
+        item_table=path,
     )
     top["properties"]["sweep"] = {
         "description": 'A list of values for each path, as "nodes.shop.lead_time" = [0, 2].',

@@ -78,7 +78,8 @@ def estimate_safety_stock(
     if len(history) != lanes:
         raise InputError(f"demand has {len(history)} items and errors {lanes}; give the same")
 
-    interval, asked = Interval.fixed(horizon), ForecastTask(horizon)
+    interval, made = Interval.fixed(horizon), None
+    asked = ForecastTask(horizon, horizon=horizon)
     forecast, model = horizon * sum_last_axis(history) / history.shape[1], None
     if forecaster is not None:
         if (least := warm_up(node.forecaster, history.shape[1], 1)) > history.shape[1]:
@@ -86,13 +87,15 @@ def estimate_safety_stock(
                 f"demand is too short for the forecaster; give at least {least} values"
             )
         model = fitted(node.forecaster, history, asked)
-        forecast = sum_last_axis(np.array([model.update(values) for values in history.T][-1]))
+        made = np.stack([model.update(values.copy()) for values in history.T], axis=1)
+        forecast, made = sum_last_axis(made[:, -1]), made[:, least - 1 :]
 
     target = Target(np.full(lanes, node.service_level), interval, for_fill_rate)
     task = SafetyStockTask(
         target, interval, node.forecaster, asked, partial(ask_model, model), lanes
     )
-    estimate = fresh(estimator).start(Errors(by_step, sum_last_axis(by_step), None, history), task)
+    in_sample = Errors(by_step, sum_last_axis(by_step), None, history, made)
+    estimate = fresh(estimator).start(in_sample, task)
     units = np.array(estimate.safety_stock(forecast))
     for note in dict.fromkeys(filter(None, notes(estimate) or ())):
         warnings.warn(note, stacklevel=2)

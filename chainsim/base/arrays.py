@@ -104,3 +104,8 @@ def divided(above: Array, below: Array, otherwise: float = 0.0) -> Array:
 def or_zero(values: Array) -> Array:
     """0 for NaN. `np.nan_to_num` takes ten times as long on a short array."""
     return np.where(np.isnan(values), 0.0, values)
+
+
+def or_else(values: Array | None, usual: Array) -> Array:
+    """`usual` wherever there is no value."""
+    return usual if values is None else np.where(np.isnan(values), usual, values)

@@ -9,14 +9,18 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import field_validator, model_validator
 
+from chainsim.base.arrays import Mask, or_zero
 from chainsim.base.errors import InputError, SettingError
 from chainsim.base.random_streams import Streams, block_lengths
-from chainsim.base.settings import REQUIRED, Number, Spec, Whole, setting
+from chainsim.base.settings import REQUIRED, Flag, Number, Spec, Whole, setting
 from chainsim.data.answers import with_saved_answers
 from chainsim.data.cells.text import beside_scenario
 from chainsim.data.history.panel import Panel
+from chainsim.data.keys import as_list
 from chainsim.data.options import ReadOptions
 from chainsim.demand.base import Realisation
+from chainsim.demand.holidays import Holidays
+from chainsim.demand.known import KnownInAdvance
 from chainsim.demand.stores import Stores, read_stores
 
 
@@ -65,6 +69,25 @@ class DemandFile(ReadOptions, Recorded):
     path: Path = setting(
         REQUIRED, "The file, relative to the scenario", give='a path, such as "sales.csv"'
     )
+    promotion: str | tuple[str, ...] | None = setting(
+        None,
+        "Columns that are known in advance, such as a deal flag or the price",
+        give='a column\'s name, or a list of them, such as ["deal"]',
+        min_length=1,
+    )
+    forecast: str | None = setting(
+        None, "The column of your own forecast of each period", give="a column's name", min_length=1
+    )
+    holidays: str | None = setting(
+        None,
+        "The country or region whose public holidays apply",
+        give='a code, such as "DE" or "DE-BY"',
+    )
+    skip_gaps: Flag = setting(
+        False,
+        "Whether every item runs, and periods with no record are neither learnt from nor scored",
+        give="true or false",
+    )
 
     def __init__(self, /, **keys: Any) -> None:
         try:
@@ -81,13 +104,40 @@ class DemandFile(ReadOptions, Recorded):
     @model_validator(mode="after")
     def _is_readable(self) -> Self:
         _ = self.whole if self.where and None in self.where.values() else self.panel
+        _ = self._holidays if self.holidays and "panel" in self.__dict__ else None
         return self
+
+    @classmethod
+    def holding(cls, panel: Panel, **keys: Any) -> Self:
+        """The demand that `keys` would read, from a panel that has been read already."""
+        demand = cls.model_construct(**keys)
+        demand.__dict__["whole"] = Stores(panel, [], ()).with_promotions(demand.promotion_columns)
+        return demand
+
+    @property
+    def promotion_columns(self) -> list[str]:
+        return as_list(self.promotion or ())
+
+    @property
+    def tells_ahead(self) -> bool:
+        return bool(self.promotion or self.forecast or self.holidays)
 
     @cached_property
     def whole(self) -> Stores:
         """Read once. Workers are sent their items, and need not see the file."""
         options = {key: getattr(self, key) for key in ReadOptions.model_fields}
-        return read_stores(self.path, options)
+        promotions = self.promotion_columns
+        if len({*promotions, self.forecast}) <= len(promotions):
+            raise SettingError("promotion", "and forecast name a column twice; name each once")
+        stores = read_stores(self.path, options, promotions=promotions, forecast=self.forecast)
+        for column in stores.empty_columns():
+            key = "forecast" if column == self.forecast else "promotion"
+            raise SettingError(key, f'has "{column}", which is empty in every row; name another')
+        return stores.with_promotions(promotions)
+
+    @cached_property
+    def _holidays(self) -> Holidays | None:
+        return None if self.holidays is None else Holidays(self.holidays, self.panel.calendar)
 
     @cached_property
     def panel(self) -> Panel:
@@ -105,6 +155,7 @@ class DemandFile(ReadOptions, Recorded):
         for row in rows:
             items[row] = panel.items[row]
         kept = {name: getattr(panel, name)[rows] for name in ("values", "recorded", "starts")}
+        kept["extra"] = {name: table[rows] for name, table in panel.extra.items()}
         copy.__dict__["panel"] = replace(panel, items=items, ids=panel.ids[:0], **kept)
         copy.__dict__["_rows"] = {row: at for at, row in enumerate(rows)}
         del copy.__dict__["whole"]
@@ -119,6 +170,7 @@ class DemandFile(ReadOptions, Recorded):
         where = {**(self.where or {}), **stores}
         copy = self.model_copy(update={"where": where})
         copy.__dict__["panel"] = self.whole.panel(where)
+        _ = copy._holidays
         return copy
 
     @property
@@ -126,5 +178,21 @@ class DemandFile(ReadOptions, Recorded):
         return int(self.panel.values.shape[1])
 
     def generate(self, streams: Streams, periods: int) -> Realisation:
-        rows = [self._rows.get(replication, replication) for replication in streams.replications]
-        return Realisation([self.panel.values[rows, :periods]])
+        """An item has no demand before its first record."""
+        values = self.panel.values[self._rows_of(streams.replications), :periods]
+        return Realisation([or_zero(values)])
+
+    def known(self, replications: Sequence[int]) -> KnownInAdvance:
+        rows, extra = self._rows_of(replications), self.panel.extra
+        return KnownInAdvance(
+            promotions=tuple(extra[name][rows].T for name in self.promotion_columns),
+            forecasts=None if self.forecast is None else extra[self.forecast][rows].T,
+            holidays=self._holidays,
+        )
+
+    def recorded(self, replications: Sequence[int]) -> Mask:
+        """`(periods, replications)`. A gap that is known to be zero counts as a record."""
+        return (self.panel.recorded[self._rows_of(replications)] | (self.gaps == "zero")).T
+
+    def _rows_of(self, replications: Sequence[int]) -> list[int]:
+        return [self._rows.get(replication, replication) for replication in replications]

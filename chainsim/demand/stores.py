@@ -16,45 +16,51 @@ from chainsim.base.settings import choose_from
 from chainsim.data.history.panel import Panel
 from chainsim.data.keys import AS_TOML, as_list
 from chainsim.data.lines.selection import ANY
-from chainsim.data.reader import Reading, read
+from chainsim.data.reader import read
+from chainsim.demand.known import as_promotion
 
 
-def read_stores(path: Path, options: Mapping[str, Any]) -> "Stores":
+def read_stores(
+    path: Path, options: Mapping[str, Any], *, promotions: Sequence[str], forecast: str | None
+) -> "Stores":
     """A column with one value in `where` names a store, if the file can be read that way.
 
     All stores then share one calendar and one list of items. Any other column only keeps rows. A
     value of None stands for each store in turn.
     """
     where = options["where"] or {}
+    further = {"extra": [*promotions, *filter(None, [forecast])], "rates": promotions}
     each = [column for column, value in where.items() if value is None]
     single = [c for c, value in where.items() if isinstance(value, str | int) and value != ANY]
     for size in range(len(single), 0, -1):
         for columns in combinations(single, size):
             with suppress(InputError):
-                return _read(path, options, [c for c in where if c in (*each, *columns)])
-    return _read(path, options, each)
+                return _read(path, options, [c for c in where if c in (*each, *columns)], further)
+    return _read(path, options, each, further)
 
 
-def _read(path: Path, options: Mapping[str, Any], columns: list[str]) -> "Stores":
+def _read(
+    path: Path, options: Mapping[str, Any], columns: list[str], further: Mapping[str, Any]
+) -> "Stores":
     if columns:
         options = {**options, "where": options["where"] | dict.fromkeys(columns)}
     if columns and options["item"] is not None:
         options = {**options, "item": list(dict.fromkeys([*columns, *as_list(options["item"])]))}
     spelling = AS_TOML.set(True)
     try:
-        reading = read(path, options)
+        reading = read(path, options, **further)
     except InputError as error:
         raise SettingError("", f"reads {error}") from None
     finally:
         AS_TOML.reset(spelling)
-    return Stores(reading, columns)
+    return Stores(reading.panel, columns, reading.warnings)
 
 
 class Stores:
     """A file whose `columns` name the store, while its other id columns name the item."""
 
-    def __init__(self, reading: Reading, columns: Sequence[str]) -> None:
-        self._panel, self.warnings = reading.panel, reading.warnings
+    def __init__(self, panel: Panel, columns: Sequence[str], warnings: Sequence[str]) -> None:
+        self._panel, self.warnings = panel, warnings
         known = {name.casefold(): name for name in self._panel.ids.columns}
         if missing := [column for column in columns if column.casefold() not in known]:
             mend = "set item to the columns that name a product, or to [] if there is only one"
@@ -67,6 +73,16 @@ class Stores:
         rest = self._panel.ids.drop(columns=list(self.columns.values()))
         numbers, items = pd.factorize(np.array(["/".join(row) or "all" for row in rest.to_numpy()]))
         return numbers, items.tolist()
+
+    def with_promotions(self, columns: Sequence[str]) -> "Stores":
+        """With these columns as causes of demand, judged once for the whole file."""
+        panel, extra = self._panel, dict(self._panel.extra)
+        for name in columns:
+            extra[name] = as_promotion(extra[name].T, panel.values.shape[1]).T
+        return Stores(replace(panel, extra=extra), list(self.columns), self.warnings)
+
+    def empty_columns(self) -> list[str]:
+        return [name for name, table in self._panel.extra.items() if np.isnan(table).all()]
 
     def values_in(self, column: str, where: Mapping[str, object]) -> list[str]:
         return list(self._panel.ids[self.columns[column]][self._rows(where)].unique())
@@ -84,7 +100,12 @@ class Stores:
             (starts, whole.starts),
         ):
             target[numbers[rows]] = source[rows]
-        return replace(whole, items=items, values=values, recorded=recorded, starts=starts)
+        extra = {}
+        for name, table in whole.extra.items():
+            extra[name] = np.full((len(items), table.shape[1]), np.nan)
+            extra[name][numbers[rows]] = table[rows]
+        tables: dict[str, Any] = {"values": values, "recorded": recorded, "starts": starts}
+        return replace(whole, items=items, extra=extra, **tables)
 
     def _rows(self, where: Mapping[str, object]) -> np.ndarray:
         rows = np.ones(len(self._panel.items), dtype=bool)

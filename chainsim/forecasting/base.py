@@ -1,7 +1,7 @@
 """What a forecaster must do, and what it is told."""
 
 import hashlib
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
@@ -124,6 +124,9 @@ class ForecasterTraits(Traits):
     """It cannot do without `ForecastTask.true_models`."""
     forecasts_totals: bool = True
     """It can be fitted to sums of periods, as the `aggregated` safety stock asks."""
+    uses_known: Collection[str] | None = None
+    """Which of a demand file's keys `promotion`, `forecast` and `holidays` it uses. Otherwise a
+    user's own may use any, and a built-in one uses none."""
     pools_items: bool = False
     """Its lanes learn from each other, so each of `ForecastTask.pools` must run together."""
 
@@ -141,6 +144,8 @@ class ModelTraits(Traits):
     """The first so many weights of its moving-average form, `(lanes, count)`."""
     level_variance: Callable[[], Array] | None = None
     """For i.i.d. demand, the variance of each lane's forecast ÷ that of demand."""
+    first_error: Callable[[], Array] | None = None
+    """Each lane's first value less the fitted forecast of it; NaN if nothing was fitted."""
     spreads: Callable[[int], Array] | None = None
     """How unsure it was of the horizon's total in each of the last so many periods, in units,
     `(lanes, count)`."""

@@ -77,6 +77,10 @@ class Refit(Wrapping):
     def forecasts_totals(self) -> bool:
         return ForecasterTraits(self.forecaster).forecasts_totals
 
+    @property
+    def pools_items(self) -> bool:
+        return ForecasterTraits(self.forecaster).pools_items
+
     def warm_up(self, periods: int, season_length: int) -> int:
         return warm_up(self.forecaster, periods, season_length)
 

@@ -4,12 +4,14 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from chainsim.base.arrays import Array
+from chainsim.base.arrays import Array, or_zero
 from chainsim.base.kernels import kernel
 from chainsim.base.settings import Number, Spec, setting
+from chainsim.demand.known import with_gaps
 from chainsim.forecasting.base import ForecastTask, Model, flat
 from chainsim.theory.stationary import smoothing_variance
 
+FEWEST_TO_FIT, USUAL_ALPHA = 4, 0.2
 GRID = 20
 GOLDEN = (5**0.5 - 1) / 2
 
@@ -18,7 +20,7 @@ class ExponentialSmoothing(Spec):
     """A level that moves a share `alpha` of the way towards each new value.
 
     The starting level, and `alpha` if it is not given, minimise the squared one-step errors of
-    the training window.
+    the training window. It passes over the gaps of a file with `skip_gaps`.
     """
 
     kind: Literal["ses"] = "ses"
@@ -33,6 +35,8 @@ class ExponentialSmoothing(Spec):
     per_lane: ClassVar[tuple[str, ...]] = ("alpha",)
 
     def fit(self, history: Array, task: ForecastTask) -> Model:
+        if task.recorded is not None:
+            return _LevelWithGaps(history, task, self.alpha)
         return _Level(*fit_levels(history, self.alpha), task.steps, history.shape[1])
 
 
@@ -65,6 +69,40 @@ class _Level:
 
     def describe(self, lane: int) -> str:
         return f"exponential smoothing, alpha={self._alphas[lane]:.3f}"
+
+
+class _LevelWithGaps(_Level):
+    """A lane with too few records, or only zeros, starts at its first, with a usual alpha."""
+
+    def __init__(self, history: Array, task: ForecastTask, alpha: float | None) -> None:
+        assert task.recorded is not None
+        self._recorded, self._first_period = task.recorded, task.first_period
+        lanes, periods = history.shape
+        recorded = task.recorded[task.first_period :][:periods].T
+        packed = np.take_along_axis(history, (~recorded).argsort(axis=1, kind="stable"), axis=1)
+        records = recorded.sum(axis=1) * (history * recorded != 0).any(axis=1)
+        alphas = np.full(lanes, USUAL_ALPHA if alpha is None else alpha)
+        starts = np.full(lanes, np.nan)
+        for count in np.unique(records[records >= FEWEST_TO_FIT]):
+            rows = records == count
+            values = np.ascontiguousarray(packed[rows, :count])
+            if alpha is None:
+                alphas[rows] = _best_alphas(values)
+            starts[rows] = _best_starts(values, alphas[rows])
+        self._first_error = packed[:, 0] - starts
+        super().__init__(alphas, starts, task.steps, periods)
+
+    def update(self, demand: Array) -> Array:
+        demand = with_gaps(demand, self._recorded, self._first_period + self._seen)
+        self._seen += 1
+        moved = np.where(
+            np.isnan(self._level), demand, _smoothed(self._level, self._alphas, demand)
+        )
+        self._level = np.where(np.isnan(demand), self._level, moved)
+        return flat(or_zero(self._level), self._steps)
+
+    def first_error(self) -> Array:
+        return np.asarray(self._first_error)
 
 
 @kernel

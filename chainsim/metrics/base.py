@@ -41,6 +41,8 @@ class Closing:
     `late` is the part of this period's demand that was not shipped; None if the backlog tells, as
     it does with one customer. `link_costs` holds this period's cost of goods in transit, of parts
     that wait and of the order, under the name of its metric, if it is priced.
+
+    With `skip_gaps`, `scored` is false where a gap in the file makes this period's stock unreal.
     """
 
     period: int
@@ -56,6 +58,7 @@ class Closing:
     opening_safety_stock: Array
     late: Array | None = None
     link_costs: Mapping[str, Array] = field(default_factory=dict)
+    scored: Mask | None = None
 
 
 class Collector(Protocol):

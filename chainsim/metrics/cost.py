@@ -5,7 +5,7 @@ import numpy as np
 from chainsim.base.arrays import Array
 from chainsim.base.kernels import kernel
 from chainsim.metrics.base import Closing, Terms
-from chainsim.metrics.running import denoised
+from chainsim.metrics.running import denoised, ratio
 
 LINK_COSTS = ("holding_cost", "transit_cost", "order_cost")
 
@@ -18,16 +18,22 @@ class Cost:
         self._on_hand, self._short = np.zeros((2, len(terms.lead_time)))
         self._links = {name: np.zeros(len(terms.lead_time)) for name in LINK_COSTS}
         self._periods = 0
+        self._skipped = np.zeros(len(terms.lead_time))
 
     def observe(self, closing: Closing) -> None:
-        _add(closing.on_hand, closing.backlog, closing.lost, self._on_hand, self._short)
+        on_hand, backlog, lost = closing.on_hand, closing.backlog, closing.lost
+        if (scored := closing.scored) is not None:
+            on_hand, backlog, lost = on_hand * scored, backlog * scored, lost * scored
+            self._skipped += ~scored
+        _add(on_hand, backlog, lost, self._on_hand, self._short)
         for name, cost in closing.link_costs.items():
             self._links[name] += cost
         self._periods += 1
 
     def metrics(self) -> dict[str, Array]:
-        on_hand = denoised(self._on_hand / self._periods, self._terms.noise)
-        short = denoised(self._short / self._periods, self._terms.noise)
+        scored = self._periods - self._skipped
+        on_hand = denoised(ratio(self._on_hand, scored), self._terms.noise)
+        short = denoised(ratio(self._short, scored), self._terms.noise)
         holding, shortage = on_hand * self._terms.holding_cost, short * self._terms.shortage_cost
         parts, transit, orders = (self._links[name] / self._periods for name in LINK_COSTS)
         return {

@@ -26,12 +26,16 @@ class Service:
 
     def observe(self, closing: Closing) -> None:
         totals, backlog, lost = self._totals, closing.backlog, closing.lost
-        _count_period(closing.demand, closing.on_hand, backlog, lost, closing.late, totals)
+        demand, ends_cycle = closing.demand, closing.ends_cycle
+        if (scored := closing.scored) is not None:
+            demand, backlog, lost = demand * scored, backlog * scored, lost * scored
+            ends_cycle, self._has_cycles = ends_cycle & scored, True
+        _count_period(demand, closing.on_hand, backlog, lost, closing.late, totals)
         self._periods += 1
         if self._has_cycles:
             if self._staggered is not None:
                 totals[MISSED_IN_CYCLE] += backlog * self._staggered
-            _count_cycles(closing.ends_cycle, backlog, lost, totals)
+            _count_cycles(ends_cycle, backlog, lost, totals)
 
     def metrics(self) -> dict[str, Array]:
         totals = self._totals

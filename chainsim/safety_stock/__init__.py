@@ -9,6 +9,7 @@ from chainsim.safety_stock.fixed import Fixed
 from chainsim.safety_stock.pooled.estimators import PooledQuantile, PooledRegression
 from chainsim.safety_stock.quantiles import KernelQuantile, Percentile
 from chainsim.safety_stock.stationary import Corrected, DemandVariance, PerPeriodMse, StudentT
+from chainsim.safety_stock.textbook import Textbook
 from chainsim.safety_stock.variance import CumulativeErrors, ExactVariance, Regular, SumOfVariances
 from chainsim.safety_stock.volatility import GarchErrors, SmoothedErrors
 
@@ -16,6 +17,7 @@ SAFETY_STOCKS = Role[SafetyStock](
     "start",
     CumulativeErrors,
     Regular,
+    Textbook,
     SumOfVariances,
     ExactVariance,
     SmoothedErrors,

@@ -78,9 +78,8 @@ def _totals(
         of_totals = {model: model_of_totals(model, length) for model in set(asked.true_models)}
         true_models = [of_totals[model] for model in asked.true_models]
     history = read_only(sum_last_axis(demand[:, -count * length :].reshape(-1, count, length)))
-    model = fitted(
-        forecaster, history, replace(asked, steps=1, season_length=season, true_models=true_models)
-    )
+    asked = replace(asked, steps=1, season_length=season, true_models=true_models, recorded=None)
+    model = fitted(forecaster, history, asked)
     return _Totals(model, history, first, length, task.interval.probabilities[length - 1])
 
 

@@ -88,6 +88,8 @@ class SafetyStockTraits(Traits):
 
     learns: bool = True
     """If not, it needs no errors, and so no training data of its own."""
+    needs_errors: bool = True
+    """If not, it can learn from a training window too short to show any error."""
     pools: bool = False
     """A replication's safety stock depends on the others, so they must run together."""
     pools_items: bool = False

@@ -9,7 +9,7 @@ from pydantic import PlainValidator
 from chainsim.base.arrays import Array
 from chainsim.base.errors import SettingError
 from chainsim.base.pools import Pools
-from chainsim.base.settings import REQUIRED, fresh, setting
+from chainsim.base.settings import fresh, setting
 from chainsim.demand.known import with_gaps
 from chainsim.forecasting.activity import Activity, patience_for
 from chainsim.forecasting.base import Forecaster, notes
@@ -21,6 +21,7 @@ from chainsim.safety_stock.base import (
     SafetyStockTask,
     SafetyStockTraits,
 )
+from chainsim.safety_stock.variance import CumulativeErrors
 from chainsim.theory.interval import Interval
 
 
@@ -30,7 +31,7 @@ def bounded_levels(
     """Forecast plus safety stock, within the limits that `Bounded` describes."""
     most = np.maximum(interval.longest * activity.most_per_period, 2 * forecast)
     levels = np.maximum(np.minimum(forecast + safety_stock, most * ~activity.discontinued), 0)
-    return np.where(activity.whole, np.floor(levels + 0.5), levels)
+    return np.asarray(np.where(activity.whole, np.floor(levels + 0.5), levels))
 
 
 def _inner(value: Any) -> SafetyStock:
@@ -51,7 +52,7 @@ class Bounded(Wrapping):
 
     kind: Literal["bounded"] = "bounded"
     estimator: Annotated[SafetyStock, PlainValidator(_inner)] = setting(
-        REQUIRED,
+        CumulativeErrors(),
         "The safety stock to bound",
         give="a kind's name, or a table with kind and its parameters",
     )
@@ -60,6 +61,10 @@ class Bounded(Wrapping):
     @property
     def learns(self) -> bool:
         return SafetyStockTraits(self.estimator).learns
+
+    @property
+    def needs_errors(self) -> bool:
+        return SafetyStockTraits(self.estimator).needs_errors
 
     @property
     def pools(self) -> bool:

@@ -13,6 +13,8 @@ from chainsim.scenario.case import Case
 from chainsim.scenario.keys.node import Node, as_node
 from chainsim.scenario.keys.settings import Settings
 from chainsim.scenario.limits import check_network
+from chainsim.scenario.loading.changes import changed
+from chainsim.scenario.loading.item_table import ItemTable
 from chainsim.scenario.loading.layers import (
     Layer,
     Origins,
@@ -28,6 +30,7 @@ from chainsim.scenario.structure.placement import resolve_placements
 from chainsim.scenario.structure.replications import resolve_replications
 from chainsim.scenario.structure.service_times import with_service_times
 from chainsim.scenario.structure.timeline import check_training, resolve_periods
+from chainsim.scenario.structure.variants import with_item_table
 from chainsim.scenario.validation.components import check_components, check_disruptions
 from chainsim.scenario.validation.layer_mistakes import refuse_mistyped_nodes
 from chainsim.scenario.validation.supplied_forecasts import check_supplied
@@ -42,6 +45,7 @@ class CaseBuilder:
         self._demands: dict[Hashable, Any] = {}
         self._files: dict[Hashable, list[tuple[Mapping[str, Any], DemandFile]]] = {}
         self._rows: dict[Hashable, dict[str, list[Layer]]] = {}
+        self._item_tables: dict[Hashable, ItemTable] = {}
         self._nodes: dict[Hashable, Node] = {}
         self._networks: dict[Hashable, Network] = {}
 
@@ -67,6 +71,17 @@ class CaseBuilder:
             return Settings(**keys), origins
 
     def case(self, index: int, labels: Mapping[str, Label], keys: Mapping[str, Any]) -> Case:
+        case, source = self._case(index, labels, keys), keys.get("item_table")
+        if source is None:
+            return case
+        if (key := frozen(source)) not in self._item_tables:
+            self._item_tables[key] = ItemTable(source)
+        table = self._item_tables[key]
+        return with_item_table(
+            case, table, lambda new: self._case(index, labels, changed(keys, new))
+        )
+
+    def _case(self, index: int, labels: Mapping[str, Label], keys: Mapping[str, Any]) -> Case:
         settings, origins = self.settings(keys)
         with _placed(origins):
             nodes = with_service_times(settings.nodes)

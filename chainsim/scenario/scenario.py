@@ -32,7 +32,7 @@ class Scenario:
         nodes: A `Node`, or a dict of its keys, for each name. A component is a name, a dict with
             `kind`, or an object of your own.
         seed, replications, periods, sweep, defaults, groups, disruptions: As in a scenario file.
-        node_table, link_table: A path, or a DataFrame.
+        node_table, link_table, item_table: A path, or a DataFrame.
 
     Attributes:
         cases: One `Case` for each combination of the sweep.

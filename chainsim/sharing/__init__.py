@@ -5,6 +5,7 @@ from chainsim.sharing.base import Sharing
 from chainsim.sharing.inferred import InferredOrders
 from chainsim.sharing.multivariate import ForecastSharing, MultivariateSharing
 from chainsim.sharing.projected import ProjectedOrders
+from chainsim.sharing.promotions import SharedPromotions
 from chainsim.sharing.univariate import NoSharing, UnivariateSharing
 
 SHARINGS = Role[Sharing](
@@ -14,5 +15,6 @@ SHARINGS = Role[Sharing](
     MultivariateSharing,
     ForecastSharing,
     ProjectedOrders,
+    SharedPromotions,
     InferredOrders,
 )

@@ -79,6 +79,8 @@ class SharingTraits(Traits):
 
     sees_plans: bool = False
     """It is given `Signals.projected`."""
+    sees_promotions: bool = False
+    """The stores' promotions are in its task for the orders, and not only in that for sales."""
     uses_forecaster: bool = True
     """If not, it never calls the node's forecaster."""
     needs_forecaster: bool = True

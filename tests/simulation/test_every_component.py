@@ -77,6 +77,11 @@ def scenario(request, tmp_path):
     retailer = {"demand": demand, "forecaster": SES, "lead_time": 1}
     manufacturer = {"lead_time": 2} | ({} if key == "sharing" else {"forecaster": SES})
     (manufacturer if key == "sharing" else retailer)[key] = component
+    if (key, kind) == ("sharing", "promotions"):
+        rows = "".join(f"{item},{t},{y},{t % 3 // 2}\n" for (item, t), y in np.ndenumerate(VALUES))
+        (path := tmp_path / "sales.csv").write_text("item,t,y,deal\n" + rows)
+        retailer["demand"] = {"kind": "file", "path": path, "quantity": "y", "promotion": "deal"}
+        manufacturer["forecaster"] = "blend"
     sweep = {"nodes.retailer.service_level": [0.6, 0.9], "nodes.retailer.review_period": [1, 2]}
     return pair(retailer, manufacturer, WINDOWS, replications=3, sweep=sweep)
 

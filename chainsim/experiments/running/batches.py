@@ -18,7 +18,7 @@ from chainsim.experiments.running.sizing import (
 )
 from chainsim.forecasting.base import FitCache
 from chainsim.metrics.base import CollectorFactory
-from chainsim.scenario.case import POOL, Case, even_parts
+from chainsim.scenario.case import Case
 from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes.components import identity
 from chainsim.simulation.lanes.indexing import grouped
@@ -40,7 +40,8 @@ FITTING_PER_OVERHEAD = 10
 class Batch:
     """Some replications of some cases. Their demand begins in period `start`.
 
-    The two flags ask for further metrics, and are the same in all batches of a study.
+    The two flags ask for further metrics, and are the same in all batches of a study. The
+    `borrowed` replications run too, so that a pool can learn from them, but give no results.
     """
 
     cases: Sequence[Case]
@@ -48,6 +49,11 @@ class Batch:
     start: int
     by_tier: bool = False
     with_recovery: bool = False
+    borrowed: Sequence[int] = ()
+
+    @property
+    def all_replications(self) -> Sequence[int]:
+        return [*self.replications, *self.borrowed] if self.borrowed else self.replications
 
     @property
     def runs(self) -> int:
@@ -60,7 +66,8 @@ def plan_batches(cases: Sequence[Case]) -> list[Batch]:
     Cases with the same customer demand stay together, because they can share fits and forecasts.
     """
     batches: list[Batch] = []
-    for family in grouped(range(len(cases)), lambda at: (_family(cases[at]), cases[at].pools)):
+    cases = [part for case in cases for part in case.parts]
+    for family in grouped(range(len(cases)), lambda at: _family(cases[at])):
         by_demand = grouped(family, lambda at: _demands(cases[at]))
         batches += _pack([[cases[at] for at in group] for group in by_demand])
     networks = {id(case.network): case.network for case in cases}.values()
@@ -90,7 +97,7 @@ def run_batch(
 def _metrics(
     batch: Batch, collectors: Sequence[CollectorFactory], fits: FitCache | None
 ) -> pa.Table:
-    runs, fits = Runs(batch.cases, batch.replications, batch.start), fits or FitCache()
+    runs, fits = Runs(batch.cases, batch.all_replications, batch.start), fits or FitCache()
     engine = Engine(runs, collectors=collectors, fits=fits)
     of_network: list[NetworkCollector] = []
     if batch.by_tier:
@@ -115,6 +122,10 @@ def _as_table(batch: Batch, metrics: dict[str, Array], notes: NDArray[np.object_
     names = batch.cases[0].network.upstream_order
     cases = np.repeat([case.index for case in batch.cases], len(batch.replications))
     replications = np.tile(batch.replications, len(batch.cases))
+    if batch.borrowed:
+        own = np.arange(len(batch.all_replications)) < len(batch.replications)
+        own = np.tile(own, len(batch.cases))
+        metrics, notes = {name: values[:, own] for name, values in metrics.items()}, notes[:, own]
     return pa.table(
         {
             "case": np.repeat(cases, len(names)),
@@ -136,7 +147,8 @@ def _family(case: Case) -> Hashable:
     synthetic = all(demand is None or is_synthetic(demand) for demand in demands)
     starts = tuple((s, r if isinstance(r, range) else tuple(r)) for s, r in case.starts.items())
     shared = id(case.network), tuple(case.disruptions.items()), case.seed, case.periods
-    return shared, starts, synthetic or _demands(case)
+    pooling = case.pool_size, case.deals_out_items, case.item_keys and case.item_keys.sha256
+    return shared, starts, pooling, synthetic or _demands(case)
 
 
 def _pack(groups: list[list[Case]]) -> Iterator[Batch]:
@@ -147,10 +159,11 @@ def _pack(groups: list[list[Case]]) -> Iterator[Batch]:
     slowest = max(sum(map(fit_seconds, case.placements.values())) for case in cases)
     fitting = int(allowed / max(1e-9, slowest))
     size = max(1, min(MOST_REPLICATIONS, fitting, lanes // max(map(len, groups))))
-    for start, replications in cases[0].starts.items():
-        parts = even_parts(replications, POOL if cases[0].pools else size)
-        for together in _bins(groups, max(1, lanes // max(map(len, parts)))):
-            yield from (Batch(together, part, start) for part in parts)
+    for start in cases[0].starts:
+        portions = cases[0].portions(start, size)
+        largest = max(len(own) + len(borrowed) for own, borrowed in portions)
+        for together in _bins(groups, max(1, lanes // largest)):
+            yield from (Batch(together, own, start, borrowed=more) for own, more in portions)
 
 
 def _bins(groups: list[list[Case]], room: int) -> Iterator[list[Case]]:

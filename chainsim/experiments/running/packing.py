@@ -16,7 +16,7 @@ def packed(batch: Batch) -> Batch:
     for node in (node for case in batch.cases for node in case.nodes.values()):
         if isinstance(demand := node.demand, DemandFile) and id(node) not in light:
             if id(demand) not in files:
-                files[id(demand)] = demand.only(batch.replications)
+                files[id(demand)] = demand.only(batch.all_replications)
             light[id(node)] = node.model_copy(update={"demand": files[id(demand)]})
     cases = []
     for case in batch.cases:
@@ -25,9 +25,8 @@ def packed(batch: Batch) -> Batch:
             name: placement._replace(node=nodes[name])
             for name, placement in case.placements.items()
         }
-        cases.append(
-            replace(
-                case, nodes=nodes, placements=placements, starts={batch.start: batch.replications}
-            )
-        )
+        starts = {batch.start: batch.replications}
+        keys = case.item_keys and replace(case.item_keys, variants=())
+        small = replace(case, starts=starts, others=None, item_keys=keys)
+        cases.append(replace(small, nodes=nodes, placements=placements))
     return replace(batch, cases=cases)

@@ -95,8 +95,9 @@ def _case(case: Case, numbers: Mapping[int, int], item_lists: list[int]) -> Keys
         "items": item_lists.index(id(case.items)) if case.items else None,
         "uis_accounting": ", ".join(_uis_accountings(case)),
         "disruptions": _plain(case.disruptions),
+        "item_table": case.item_keys and case.item_keys.sha256,
     }
-    return Keys(table, {"disruptions": {}})
+    return Keys(table, {"disruptions": {}, "item_table": None})
 
 
 def _uis_accountings(case: Case) -> list[str]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chainsim.base.arrays import Array, Mask, divided, or_zero, sum_tables
+from chainsim.base.arrays import Array, Indices, Mask, divided, or_zero, sum_tables
 from chainsim.base.pools import Pools, worth_of_one
 from chainsim.base.running import RunningMean
 
@@ -90,8 +90,8 @@ class Correction:
     def _from_recent_demand(self, indices: Array) -> tuple[list[Array], list[Array]]:
         """Forecasts of the horizon: those whose mean over the pool is a hint too, and the rest."""
 
-        def ago(periods: Array | int) -> Array:
-            return self._recent.take(self._seen - periods, axis=0, mode="wrap")
+        def ago(periods: Indices | int) -> Array:
+            return np.asarray(self._recent[(self._seen - periods) % len(self._recent)])
 
         total = sum_tables(indices)
         latest = [ago(1) * total, self._means[0].value * total]

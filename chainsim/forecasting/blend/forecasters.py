@@ -25,6 +25,7 @@ class LevelBlend(Blending):
     """A weighted mean of levels that are smoothed at four speeds, with no season or promotion."""
 
     kind: Literal["level_blend"] = "level_blend"
+    uses_known: ClassVar[tuple[str, ...]] = ("holidays",)
 
     def fit(self, history: Array, task: ForecastTask) -> Model:
         task = replace(task, known=KnownInAdvance(holidays=task.known.holidays))
@@ -64,6 +65,10 @@ class Blend(SeasonalBlending):
         True, "Whether to use the demand's promotion columns", give="true or false"
     )
 
+    @property
+    def uses_known(self) -> tuple[str, ...]:
+        return ("promotion", "holidays") if self.promotions else ("holidays",)
+
     def fit(self, history: Array, task: ForecastTask) -> Model:
         promotions = task.known.promotions if self.promotions else ()
         task = replace(task, known=KnownInAdvance(promotions, holidays=task.known.holidays))
@@ -71,7 +76,7 @@ class Blend(SeasonalBlending):
 
 
 class InformedBlend(SeasonalBlending):
-    """`blend`, which also weighs the demand's `forecast` column, as given and corrected for bias."""
+    """`blend`, which also weighs the demand's `forecast` column, as given and free of bias."""
 
     kind: Literal["informed_blend"] = "informed_blend"
     trust_forecasts: Flag = setting(
@@ -79,6 +84,7 @@ class InformedBlend(SeasonalBlending):
         "Whether to take that column as it is, and blend only where it is empty",
         give="true or false",
     )
+    uses_known: ClassVar[tuple[str, ...]] = ("promotion", "forecast", "holidays")
 
     def fit(self, history: Array, task: ForecastTask) -> Model:
         seasons = self.seasons(task)

@@ -113,7 +113,10 @@ class BlendModel:
         levels.update(demand, indices, pace)
         for number, season in enumerate(profiles.seasons):
             if season.is_new:
-                members, saw_it = profiles.of_season(number), activity.records >= 0.75 * season.length
+                members, saw_it = (
+                    profiles.of_season(number),
+                    activity.records >= 0.75 * season.length,
+                )
                 levels.values[members] = np.where(saw_it, season.mean, levels.values[members])
                 levels.exposure[members] = levels.exposure[0]
 

@@ -11,7 +11,7 @@ LARGEST_BIAS = 10.0
 
 
 class OwnForecasts:
-    """Two profiles of members: the forecasts as given, and times the recent ratio of demand to them.
+    """Two profiles: the forecasts as given, and times the recent ratio of demand to them.
 
     Args:
         table: The forecast of each period, `(periods, lanes)`, with NaN for none.

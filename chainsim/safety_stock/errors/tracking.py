@@ -41,21 +41,19 @@ class ErrorTracker:
         last periods, the first of them in period `first_origin`.
         """
         lanes, origins = len(demand), max(0, forecasts.shape[1] - self._horizon)
-        forecasts, actual = (
-            forecasts[:, :origins, : self._horizon],
-            np.empty((lanes, 0, self._horizon)),
-        )
+        made = forecasts[..., : self._horizon]
+        forecasts, actual = made[:, :origins], np.empty((lanes, 0, self._horizon))
         if origins:
             actual = sliding_window_view(demand, self._horizon, axis=1)[:, -origins:]
         by_step, is_split = actual - forecasts, bool(self._interval.portions)
         total = sum_last_axis(by_step * self._weights if is_split else by_step)
         if self._drawn is None:
-            return Errors(by_step, total, None, demand)
+            return Errors(by_step, total, None, demand, made)
         cumulative = -sum_last_axis(forecasts * self._interval.cover)
         for at in range(origins):
             cumulative[:, at] += self._drawn.demand(first_origin + at, actual[:, at].T.copy(), 0)
         by_length = total[..., None] if is_split else np.cumsum(by_step, axis=-1)
-        return Errors(by_step, cumulative, by_length, demand)
+        return Errors(by_step, cumulative, by_length, demand, made)
 
     def add(self, forecasts: Array) -> Array:
         """Keep this period's forecasts, `(lanes, steps)`, and return that of the interval."""

@@ -21,7 +21,7 @@ class Pooling(Spec):
     """What both estimators have. They can start from the pool's errors, or from none."""
 
     pools_items: ClassVar[bool] = True
-    learns: ClassVar[bool] = False
+    needs_errors: ClassVar[bool] = False
     uses_steps: ClassVar[bool] = False
     needs: ClassVar[tuple[str, ...]] = ("demand", "forecaster")
     fit_seconds: ClassVar[float] = 2e-3
@@ -114,7 +114,8 @@ class _PooledEstimate:
         first = made - in_sample.demand.shape[1]
         for origin, demand in enumerate(in_sample.demand.T.copy(), first):
             ended = origin - interval.longest
-            self._observe(demand, in_sample.cumulative[:, ended] if ended >= 0 else None)
+            has_ended = 0 <= ended < in_sample.cumulative.shape[1]
+            self._observe(demand, in_sample.cumulative[:, ended] if has_ended else None)
             if origin >= 0:
                 self._latest = self._quantiles.predict(totals[origin], spreads[origin])
 

@@ -117,7 +117,9 @@ class ErrorQuantiles:
         missed = divided(pools.sums((actual > made.levels) & usable), crowd)
         gap = (missed - (1 - QUANTILES[:, None])) / self.regression.densities[:, None]
         wanted = STEERING * crowd / (crowd + 20) * gap.clip(-3, 3)
-        self._shifts += AGILITY / max(self._interval.mean, 3) * (wanted - self._shifts) * (crowd > 0)
+        self._shifts += (
+            AGILITY / max(self._interval.mean, 3) * (wanted - self._shifts) * (crowd > 0)
+        )
 
     def _weigh_first_season(self, made: Prediction, error: Array) -> None:
         """Errors from before the forecaster knew the season say little, if knowing it has helped.
@@ -132,7 +134,8 @@ class ErrorQuantiles:
         errors = np.array([error, error + made.forecast - made.plain_forecast])
         sizes = or_zero(divided(np.abs(errors), self._mean_demand.value))
         self._second_season += self._pools.sums(sizes) * judging
-        gain = 1 - divided(*self._second_season, otherwise=1.0)
+        with_season, without = self._second_season
+        gain = 1 - divided(with_season, without, otherwise=1.0)
         trust = np.maximum(since, 0) / (np.maximum(since, 0) + 5)
         kept = np.minimum(1 - FORGOTTEN * (5 * gain * trust).clip(0, 1), self._first_season_kept)
         kept = np.where(judging, kept, self._first_season_kept)

@@ -84,6 +84,11 @@ class Settings(Spec):
         "A row for each link: columns `supplier` and `customer`, and one for each key",
         give=A_TABLE_FILE.replace("nodes", "links"),
     )
+    item_table: Any = setting(
+        None,
+        "A row for each item of a demand file: a column `item`, and one for each key of the stores",
+        give=A_TABLE_FILE.replace("nodes", "items"),
+    )
     disruptions: Annotated[dict[str, Disruption], PlainValidator(as_disruptions)] = setting(
         {}, "What goes wrong, by name", give="a table for each, such as [disruptions.strike]"
     )

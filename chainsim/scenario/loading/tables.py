@@ -58,7 +58,7 @@ def _rows(key: str, source: Any, names: list[str]) -> Iterator[tuple[str, dict[s
             table = read_table(source.map(lambda cell: _set_aside(cell, objects)))
         else:
             table = read_table(beside_scenario(as_path(key, source)))
-        table = table.rename(columns=_as_key)
+        table = table.rename(columns=as_key)
         file = key if is_frame else as_path(key, source).name
         if table.columns.has_duplicates:
             twice = table.columns[table.columns.duplicated()][0]
@@ -69,7 +69,7 @@ def _rows(key: str, source: Any, names: list[str]) -> Iterator[tuple[str, dict[s
         most = MOST_NODES if key == "node_table" else MOST_LINKS
         check_size(f"{file}: it", len(table), most, "has {} rows", "join alike nodes into one")
         columns = {
-            column: _values(table, column) for column in table.columns if column not in NOTES
+            column: values_of(table, column) for column in table.columns if column not in NOTES
         }
     except InputError as error:
         raise SettingError(key, f"reads {error}") from None
@@ -86,7 +86,7 @@ def _rows(key: str, source: Any, names: list[str]) -> Iterator[tuple[str, dict[s
         yield place, keys
 
 
-def _as_key(heading: str) -> str:
+def as_key(heading: str) -> str:
     """Keys are in lower case with underscores. A name inside a path stays as it is."""
     words = heading.split(".")
     is_name = [False, *(word.lower() in ("suppliers", "where") for word in words)]
@@ -105,7 +105,7 @@ def _set_aside(cell: Any, objects: dict[str, Any]) -> Any:
     return mark
 
 
-def _values(table: pd.DataFrame, column: str) -> list[Any]:
+def values_of(table: pd.DataFrame, column: str) -> list[Any]:
     cells = table[column]
     first, *path = column.split(".")
     is_of_file = first != "policy" and path and path[0] in FILE_KEYS
@@ -114,12 +114,12 @@ def _values(table: pd.DataFrame, column: str) -> list[Any]:
     is_number = cells.map(lambda cell: bool(NUMBER.fullmatch(cell)))
     numbers = numbers_in(table.assign(**{column: cells.where(is_number, "")}), column)
     return [
-        (int(number) if number.is_integer() else number) if is_one else _value(cell)
+        (int(number) if number.is_integer() else number) if is_one else value_of(cell)
         for cell, is_one, number in zip(cells, is_number, numbers.tolist(), strict=True)
     ]
 
 
-def _value(cell: str) -> Any:
+def value_of(cell: str) -> Any:
     """TOML, such as a list or a table, or else a bare name."""
     with suppress(ValueError):
         text = cell.lower() if cell.lower() in ("true", "false") else cell

@@ -7,6 +7,7 @@ import numpy as np
 from chainsim.base.errors import SettingError
 from chainsim.base.settings import listed
 from chainsim.demand.recorded import DemandFile, Series
+from chainsim.forecasting.base import ForecasterTraits
 from chainsim.scenario.keys.settings import Settings
 from chainsim.scenario.structure.network import Network
 from chainsim.scenario.structure.placement import Placements
@@ -21,7 +22,7 @@ def resolve_replications(
     """The replications by the period in which their demand starts, and remarks on the data."""
     recorded = recorded_demands(settings.nodes)
     files = {name: demand for name, demand in recorded.items() if isinstance(demand, DemandFile)}
-    remarks = list(dict.fromkeys(demand.panel.understood for demand in files.values()))
+    remarks = list(dict.fromkeys(_understood(demand) for demand in files.values()))
     longer = {demand.length: name for name, demand in reversed(recorded.items())}
     remarks += [
         f"The last {length - timeline.end:,} of the {length:,} periods of "
@@ -35,6 +36,8 @@ def resolve_replications(
         return {0: range(settings.replications or usual)}, remarks
 
     items = _shared_items(files, settings.replications)
+    if all(demand.skip_gaps for demand in files.values()):
+        return {0: range(len(items))}, remarks
     starts = np.max([demand.panel.starts[: len(items)] for demand in files.values()], axis=0)
     late = [s for s in set(starts) if undertrained(placements, network, timeline.train, s)]
     too_late, too_sparse = np.isin(starts, late), np.zeros(len(items), dtype=bool)
@@ -59,11 +62,24 @@ def resolve_replications(
         if which.any()
     ]
     if (usable := ~too_late & ~too_sparse).any():
+        if _wait_for_first_sales(placements):
+            starts = np.zeros_like(starts)
         by_start = {
             int(s): np.flatnonzero(usable & (starts == s)) for s in np.unique(starts[usable])
         }
         return {start: rows.tolist() for start, rows in by_start.items()}, remarks + left_out
     raise SettingError("periods", f"leaves no item to run; move the windows. {' '.join(left_out)}")
+
+
+def _understood(demand: DemandFile) -> str:
+    has_gaps = demand.skip_gaps and "filled with the" in demand.panel.understood
+    return demand.panel.understood + " Filled periods are not scored." * has_gaps
+
+
+def _wait_for_first_sales(placements: Placements) -> bool:
+    """A forecaster that pools items takes them all from the start, with zeros before a launch."""
+    forecasters = [each.node.forecaster for each in placements.values() if each.uses_forecaster]
+    return bool(forecasters) and all(ForecasterTraits(each).pools_items for each in forecasters)
 
 
 def _shared_items(files: Mapping[str, DemandFile], replications: int | None) -> list[str]:

@@ -91,7 +91,8 @@ def undertrained(placements: Placements, network: Network, train: int, start: in
     """The first node, from the customers upstream, that has too little training data."""
     for name, window in training_windows(placements, network, train, start).items():
         node, needed = placements[name].node, window.ready
-        if uses_safety_stock(node.policy) and SafetyStockTraits(node.safety_stock).learns:
+        estimator = SafetyStockTraits(node.safety_stock)
+        if uses_safety_stock(node.policy) and estimator.learns and estimator.needs_errors:
             needed += node.horizon - 1 + FEWEST_ERRORS
         if PolicyTraits(node.policy).over_ordering:
             needed = max(needed, window.first + FEWEST_ERRORS)

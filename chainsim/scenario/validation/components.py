@@ -7,7 +7,7 @@ from chainsim.base.errors import SettingError
 from chainsim.base.random_streams import Streams
 from chainsim.base.settings import fresh, kind_of, listed
 from chainsim.demand.base import DemandTraits
-from chainsim.demand.recorded import Recorded
+from chainsim.demand.recorded import DemandFile, Recorded
 from chainsim.forecasting.arima.forecasters import GivenArima
 from chainsim.forecasting.base import Forecaster, ForecasterTraits
 from chainsim.forecasting.refit import Refit
@@ -17,9 +17,11 @@ from chainsim.scenario.keys.disruptions import Delay, Disruption
 from chainsim.scenario.structure.network import Network
 from chainsim.scenario.structure.placement import Placements
 from chainsim.scenario.structure.timeline import Timeline
+from chainsim.scenario.validation.unused_keys import known_keys_used_by
 from chainsim.sharing.base import SharingTraits
 from chainsim.sharing.inferred import InferredOrders
 from chainsim.sharing.multivariate import ForecastSharing, MultivariateSharing
+from chainsim.sharing.promotions import SharedPromotions
 from chainsim.sharing.univariate import UnivariateSharing
 from chainsim.theory.aggregation import model_of_sum
 from chainsim.theory.arima import ArimaParameters
@@ -42,11 +44,20 @@ def check_components(placements: Placements, network: Network) -> None:
 def _check_sharing(name: str, placements: Placements, network: Network) -> None:
     node, place = placements[name].node, f"nodes.{name}.sharing"
     built_in = UnivariateSharing | MultivariateSharing | ForecastSharing | InferredOrders
+    built_in |= SharedPromotions
     if not network.edges[name] and (
         isinstance(node.sharing, built_in) or SharingTraits(node.sharing).sees_plans
     ):
         problem = f"has no effect, because {name} sees customer demand already"
         raise SettingError(place, f"{problem}; set it on a supplier instead")
+    if isinstance(node.sharing, SharedPromotions):
+        demands = [placements[store].node.demand for store in network.served(name)]
+        if not any(isinstance(each, DemandFile) and each.promotion for each in demands):
+            problem = "has no effect, because no store below has promotion columns"
+            raise SettingError(place, f"{problem}; set promotion in their demand")
+        if "promotion" not in known_keys_used_by(node.forecaster):
+            problem = "has no effect, because its forecaster uses no promotions"
+            raise SettingError(place, f'{problem}; set forecaster = "blend"')
     for customer in sorted(placements[name].planners):
         if not isinstance(placements[customer].node.policy, OrderUpTo):
             problem = f"projects the orders of an order_up_to policy, which {customer} does not use"

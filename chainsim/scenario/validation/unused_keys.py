@@ -1,15 +1,20 @@
 """Refusing keys that would be accepted and then ignored."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from chainsim.base.errors import SettingError
-from chainsim.base.settings import Spec
+from chainsim.base.settings import Spec, is_built_in
+from chainsim.demand.recorded import DemandFile
+from chainsim.forecasting.base import Forecaster, ForecasterTraits
+from chainsim.forecasting.refit import unwrapped
 from chainsim.policies.base import PolicyTraits, uses_safety_stock
 from chainsim.safety_stock.base import SafetyStockTraits
 from chainsim.scenario.case import Case
 from chainsim.scenario.keys.links import INHERITED
 from chainsim.scenario.keys.node import Node
 from chainsim.sharing.univariate import NoSharing
+
+KNOWN_KEYS = ("promotion", "forecast", "holidays")
 
 
 def unused_keys(node: Node, uses_forecaster: bool = True, customers: int = 1) -> dict[str, str]:
@@ -57,8 +62,33 @@ def _given_keys(node: Node) -> set[str]:
     return {*node.model_fields_set, *of_links, *(f"safety_stock.{key}" for key in of_estimator)}
 
 
+def known_keys_used_by(forecaster: Forecaster) -> Collection[str]:
+    forecaster = unwrapped(forecaster)
+    if (used := ForecasterTraits(forecaster).uses_known) is not None:
+        return used
+    return () if is_built_in(forecaster) else KNOWN_KEYS
+
+
+def _refuse_unused_knowledge(cases: Sequence[Case]) -> None:
+    given: dict[str, str] = {}
+    used: set[str] = set()
+    for case in (case for case in cases if case.items is not None):
+        for name, (node, *_) in case.placements.items():
+            if isinstance(node.demand, DemandFile):
+                keys = [key for key in KNOWN_KEYS if getattr(node.demand, key)]
+                given |= {key: case.origins.of(name, f"demand.{key}") for key in keys}
+            if case.placements[name].uses_forecaster:
+                used.update(known_keys_used_by(node.forecaster))
+    for key in sorted(given.keys() - used):
+        needed = "informed_blend" if key == "forecast" else "blend"
+        problem = f'has no effect, because no forecaster uses it; set forecaster = "{needed}"'
+        raise SettingError(given[key], f"{problem}, or remove it")
+
+
 def refuse_unused_keys(cases: Sequence[Case]) -> None:
     """A key may do nothing in some cases or nodes that it reaches, but not in all."""
+    cases = [each for case in cases for each in (case, *case.variants)]
+    _refuse_unused_knowledge(cases)
     unused: dict[str, str] = {}
     used: set[str] = set()
     unlike = {

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from chainsim.forecasting.base import ForecasterTraits
 from chainsim.scenario import limits
-from chainsim.scenario.case import POOL, Case
+from chainsim.scenario.case import Case
 from chainsim.scenario.keys.node import Node
 from chainsim.scenario.limits import check_size
 
@@ -33,7 +33,7 @@ def check_workload(case: Case, cases: int) -> None:
     )
     what = f"is {replications:,}, so the fits of one case would keep a core busy for {{}} days"
     check_size("replications", days, limits.MOST_FITTING_DAYS, what, "use a quicker forecaster")
-    together = min(replications, POOL) if case.pools else 1
+    together = min(replications, case.pool_size or 1)
     _check_training(case, together)
     if (copies := together * (2 if case.disruptions else 1)) > 1:
         check_horizons(case.nodes, copies)

@@ -26,6 +26,7 @@ class Replication:
         require_scenario(scenario)
         self.case = scenario.case(case)
         self.replication, start = _find_replication(self.case, replication)
+        self.case = next(p for p in self.case.parts if self.replication in p.starts.get(start, ()))
         together = self.case.together_with(self.replication, start)
         self._run = together.index(self.replication)
         self._engine = Engine(Runs([self.case], together, start), log=True)

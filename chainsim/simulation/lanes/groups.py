@@ -104,6 +104,17 @@ class NodeGroup:
     def per_lane(self, value: Callable[[Node], object]) -> NDArray[Any]:
         return np.array(self.per_member(value)).repeat(self.replications)
 
+    def per_item(self, key: str, members: Sequence[int] | None = None) -> Array | None:
+        """What the item table gives a key in each lane, or NaN; None if it lacks the key."""
+        if (item_keys := self.runs.cases[0].item_keys) is None:
+            return None
+        chosen = self.members if members is None else [self.members[at] for at in members]
+        columns = [item_keys.numbers.get((member.name, key)) for member in chosen]
+        if all(column is None for column in columns):
+            return None
+        rows, unset = list(self.runs.replications), np.full(self.replications, np.nan)
+        return np.concatenate([unset if column is None else column[rows] for column in columns])
+
     def limit(self, value: Callable[[Node], float | None]) -> Array | None:
         """A setting for every lane, infinite where it is absent; or None if no lane has it."""
         limits = self.per_member(value)

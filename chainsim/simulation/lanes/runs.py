@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 
 from chainsim.policies.base import PolicyTraits
-from chainsim.scenario.case import Case
+from chainsim.scenario.case import Case, pools_items
 from chainsim.scenario.keys.disruptions import Loss
 from chainsim.scenario.structure.timeline import training_windows
 from chainsim.simulation.lanes.components import identity
@@ -70,12 +70,15 @@ class Runs:
         """Everything that a node's orders depend on.
 
         Its inventory position, and so its orders, are blind to its suppliers' shortages unless
-        sales are lost on either side. Otherwise the case is like no other.
+        sales are lost on either side. Otherwise the case is like no other, as it is if the node
+        learns from other nodes.
         """
         nodes = self.cases[case].nodes
         node = nodes[name]
         shortages = {node.shortage, *(nodes[link.supplier or name].shortage for link in node.links)}
         if "lost_sales" in shortages or not PolicyTraits(node.policy).uses_position_only:
+            return case
+        if pools_items(node):
             return case
         components = map(identity, (node.sharing, node.forecaster, node.safety_stock, node.policy))
         waits = ((link.lead_time, link.service_time) for link in node.links)

@@ -6,13 +6,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from chainsim.base.arrays import ROUNDING, Array
+from chainsim.base.arrays import ROUNDING, Array, Indices, Mask, or_else
 from chainsim.base.errors import InputError
 from chainsim.metrics import COLLECTORS
 from chainsim.metrics.base import Closing, Collector, CollectorFactory, Terms
 from chainsim.simulation.lanes.groups import NodeGroup
 from chainsim.simulation.links.costs import LinkCosts
 from chainsim.simulation.links.suppliers import Suppliers
+from chainsim.simulation.node.known import recorded_periods, skipping_file
 from chainsim.simulation.node.user_components import read_only_copy
 
 Record = TypeVar("Record", Terms, Closing)
@@ -34,11 +35,14 @@ class Accounts:
         self._group = group
         self.terms = _terms(group, noise=ROUNDING * largest_sale)
         self.link_costs = LinkCosts(group, suppliers, self.terms.noise)
+        self._scored = _scored_periods(group, self.terms.horizon)
         self._built_in = [make(self.terms) for make in COLLECTORS]
         nodes = range(len(group.names)) if own_collectors else ()
         self._own = [[make(self._terms_of(node)) for make in own_collectors] for node in nodes]
 
     def observe(self, closing: Closing) -> None:
+        if self._scored is not None:
+            closing.scored = self._scored[closing.period]
         for collector in self._built_in:
             collector.observe(closing)
         for node, collectors in enumerate(self._own):
@@ -67,16 +71,46 @@ class Accounts:
 
 
 def _terms(group: NodeGroup, noise: Array) -> Terms:
+    holding_cost, shortage_cost = _costs(group)
     staggered = group.per_lane(lambda node: node.has_staggered_arrivals)
     return Terms(
         lead_time=group.per_lane(lambda node: round(node.interval.mean) - node.review_period),
         review_period=group.per_lane(lambda node: node.review_period),
-        holding_cost=group.per_lane(lambda node: node.holding_cost),
-        shortage_cost=group.per_lane(lambda node: node.cost_of_shortage),
+        holding_cost=holding_cost,
+        shortage_cost=shortage_cost,
         noise=noise,
         horizon=group.per_lane(lambda node: node.horizon),
         staggered=staggered if staggered.any() else None,
     )
+
+
+def _costs(group: NodeGroup) -> tuple[Array, Array]:
+    """Of holding and of shortage: the item table's, or else the node's."""
+    holding = group.per_lane(lambda node: node.holding_cost)
+    if group.runs.cases[0].item_keys is None:
+        return holding, group.per_lane(lambda node: node.cost_of_shortage)
+    holding = or_else(group.per_item("holding_cost"), holding)
+    target = group.per_lane(lambda node: node.service_level)
+    target = or_else(group.per_item("service_level"), target)
+    given = group.per_lane(lambda node: node.shortage_cost).astype(float)
+    given = or_else(group.per_item("shortage_cost"), given)
+    return holding, or_else(given, holding * target / (1 - target))
+
+
+def _scored_periods(group: NodeGroup, horizon: Indices) -> Mask | None:
+    """`(periods, lanes)`, where a store skips gaps.
+
+    A period is scored if it ends a protection interval that has no gap, and that began in the run
+    and after the item's first record.
+    """
+    if (recorded := recorded_periods(group.runs, group.members)) is None:
+        return None
+    period = np.arange(len(recorded))[:, None]
+    last_gap = np.maximum.accumulate(np.where(recorded, -1, period), axis=0)
+    first = np.maximum(recorded.argmax(axis=0), group.runs.periods.train)
+    scored = (period - horizon >= np.maximum(last_gap, first)) & recorded.any(axis=0)
+    skips = [skipping_file(group.runs, member) is not None for member in group.members]
+    return np.asarray(scored | ~np.repeat(skips, group.replications))
 
 
 def _copy_of_lanes(record: Record, lanes: slice) -> Record:

@@ -1,12 +1,12 @@
 """Demand forecasts and safety stock, for lanes that use the same methods."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from chainsim.base.arrays import Array
+from chainsim.base.arrays import Array, or_else
 from chainsim.base.settings import fresh
 from chainsim.forecasting.base import FitCache, Forecaster, ForecastTask, ask_model
 from chainsim.policies.base import uses_safety_stock
@@ -14,9 +14,11 @@ from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask, Safety
 from chainsim.safety_stock.errors.tracking import error_tracker
 from chainsim.safety_stock.targets import Target
 from chainsim.sharing.base import SharedModelTraits, SharingTask, SharingTraits, Signals
-from chainsim.simulation.lanes.components import identity, joined
+from chainsim.simulation.lanes.components import joined
 from chainsim.simulation.lanes.groups import Member, NodeGroup
-from chainsim.simulation.lanes.indexing import as_selection, distinct, take
+from chainsim.simulation.lanes.indexing import as_selection, take
+from chainsim.simulation.lanes.shared_rows import SharedRows
+from chainsim.simulation.node.known import known_of_orders, known_of_sales, recorded_periods
 from chainsim.simulation.node.shared_data import Demand, DemandHistory, SharedData
 from chainsim.simulation.node.user_components import checked, is_trusted, read_only_copy, snapshot
 from chainsim.theory.arima import ArimaParameters
@@ -28,37 +30,6 @@ class Training(NamedTuple):
     history: DemandHistory
     true_models: Callable[[Member], Sequence[ArimaParameters] | None]
     fits: FitCache
-
-
-class SharedRows:
-    """Which members of a forecast group share a forecast, and which a safety stock.
-
-    Members that face the same demand share a model, so a sweep of costs fits it only once. If they
-    also have the same target, they share its safety stock.
-
-    Attributes:
-        forecasting, stocking: One member for each distinct forecast, and for each safety stock.
-        forecast_of_lane, stock_of_lane: The two rows of each of the members' lanes.
-        forecast_of_stock: The row of the forecast that each row of safety stock is held above.
-    """
-
-    def __init__(self, group: NodeGroup, members: list[int]) -> None:
-        each = group.members
-        forecasts = distinct(
-            members, lambda at: (each[at].demand, identity(each[at].node.forecaster))
-        )
-        forecast_of = dict(zip(members, forecasts.numbers, strict=True))
-
-        def stock_of(at: int) -> tuple[object, ...]:
-            node = each[at].node
-            return forecast_of[at], node.service_level, identity(node.safety_stock)
-
-        stocks = distinct(members, stock_of)
-        self.forecasting = forecasts.firsts
-        self.stocking = stocks.firsts
-        self.forecast_of_lane = group.lanes_of(forecasts.numbers)
-        self.stock_of_lane = group.lanes_of(stocks.numbers)
-        self.forecast_of_stock = group.lanes_of([forecast_of[first] for first in stocks.firsts])
 
 
 class ForecastGroup:
@@ -145,7 +116,7 @@ class ForecastGroup:
 
     def _for_each_stock(self, errors: Errors) -> Errors:
         if self._has_more_stocks:
-            parts = errors.by_step, errors.cumulative, errors.by_length, errors.demand
+            parts = [getattr(errors, part.name) for part in fields(errors)]
             rows: list[Any] = [p if p is None else take(p, self._forecast_of_stock) for p in parts]
             errors = Errors(*rows)
         return errors if self._trusts_estimator else snapshot(errors)
@@ -181,10 +152,15 @@ class ForecastGroup:
             replications=replications,
             items=items and [items[each] for each in replications],
             calendar=member.placement.calendar,
+            horizon=max(round(member.node.interval.mean), 1),
+            known=known_of_sales(runs, forecasting),
+            recorded=recorded_periods(runs, forecasting),
+            pools=self.rows.forecast_pools,
         )
         on_orders = replace(on_sales, first_period=member.window.first)
         if training.history.has_orders_of_nodes:  # Those have no known process.
-            on_orders = replace(on_orders, true_models=None)
+            known = known_of_orders(runs, forecasting)
+            on_orders = replace(on_orders, true_models=None, known=known)
         forecaster = self._forecaster_of(self.rows.forecasting)
         return SharingTask(forecaster, member.node.horizon, on_orders, on_sales, delay)
 
@@ -196,6 +172,7 @@ class ForecastGroup:
 
         nodes = [group.members[at].node for at in self.rows.stocking]
         levels = np.repeat([each.service_level for each in nodes], group.replications)
+        levels = or_else(group.per_item("service_level", self.rows.stocking), levels)
         asked = task.on_orders if self._scored_on_orders else task.on_sales
         if self._has_more_stocks:
             asked = asked.of_lanes(self.rows.forecast_of_stock.tolist())
@@ -203,7 +180,7 @@ class ForecastGroup:
             target=Target(levels, node.interval, node.service_measure == "fill_rate"),
             interval=node.interval,
             forecaster=self._forecaster_of(self.rows.stocking),
-            forecast_task=asked,
+            forecast_task=replace(asked, pools=self.rows.stock_pools),
             ask_model=self._ask_model,
             pool=group.replications,
         )

@@ -15,6 +15,7 @@ from chainsim.simulation.lanes.components import identity, method_of
 from chainsim.simulation.lanes.groups import NodeGroup
 from chainsim.simulation.lanes.indexing import Selection, as_selection, grouped, take
 from chainsim.simulation.node.forecast_group import ForecastGroup, Training
+from chainsim.simulation.node.known import kind_of_knowledge
 from chainsim.simulation.node.projection import OrderingTerms, ordering_terms, project_orders
 from chainsim.simulation.node.shared_data import Demand, sees_single_customers
 from chainsim.simulation.node.user_components import is_trusted
@@ -133,7 +134,8 @@ def _using_same_methods(group: NodeGroup, training: Training) -> list[list[int]]
         name = None if is_built_in[at] and not sees_single_customers(member) else member.name
         timing = member.window, placement.season_length, id(placement.calendar)
         knows_process = training.true_models(member) is not None
-        return methods[at], name, timing, placement.sharers, placement.planners, knows_process
+        knowledge = knows_process, kind_of_knowledge(group.runs, member)
+        return methods[at], name, timing, placement.sharers, placement.planners, knowledge
 
     forecasts = group.per_member(lambda node: node.forecasts)
     return grouped((at for at in range(len(group.members)) if forecasts[at]), key)

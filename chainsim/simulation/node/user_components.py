@@ -29,7 +29,9 @@ def is_trusted(component: Any) -> bool:
 
 def _is_component(value: object) -> bool:
     """Whether a setting is another component, such as the forecaster that `refit` wraps."""
-    return not isinstance(value, PLAIN) and (isinstance(value, Spec) or hasattr(value, "fit"))
+    if isinstance(value, PLAIN):
+        return False
+    return isinstance(value, Spec) or hasattr(value, "fit") or hasattr(value, "start")
 
 
 def read_only_copy(values: Array) -> Array:
