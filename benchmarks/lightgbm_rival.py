@@ -14,7 +14,7 @@ from chainsim.data.calendar import Calendar
 def rival_levels(
     demand: Array, calendar: Calendar, *, season: int, horizon: int, targets: tuple[float, ...]
 ) -> Array:
-    """Levels for the last quarter of `demand`, `(periods, items)`; one such table for each target."""
+    """Levels for the last quarter of `demand`, `(periods, items)`, at each target."""
     import lightgbm
 
     periods, items = demand.shape

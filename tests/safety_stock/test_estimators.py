@@ -201,7 +201,7 @@ def test_every_method_works_on_a_plain_array(kind):
     rng = np.random.default_rng(0)
     demand = 100 + 10 * rng.normal(size=3000)
     given = {"demand": demand, "forecaster": {"kind": "ses", "alpha": 0.001}}
-    keys = {name: given[name] for name in getattr(SAFETY_STOCKS.kinds[kind], "needs", ())}
+    keys = {name: given[name] for name in getattr(SAFETY_STOCKS.resolve(kind), "needs", ())}
     errors = np.lib.stride_tricks.sliding_window_view(demand - 100, 4)[::4]
     units = chainsim.estimate_safety_stock(
         [errors] if kind == "pooled" else errors, kind, 0.9, **keys
