@@ -11,6 +11,8 @@ BENCHMARKS += [
     "optimize",
     "wide",
     "same_results",
+    "reading",
+    "exports",
     "plan",
     "workers",
     "chapter4",

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ STEPS = {
 }
 SEASONS = {"hour": 24, "day": 7, "week": 52, "month": 12, "quarter": 4}
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+BY_CHANCE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,13 +133,30 @@ def lay_out(stamps: Stamps) -> tuple[Indices, Calendar]:
 
 
 def by_open_days(stamps: Stamps) -> tuple[Indices, Calendar]:
-    """A weekday that never occurs in three weeks or more is not a period."""
+    """A weekday that never occurs is not a period, unless chance would explain that."""
     days = stamps.astype("M8[D]").astype(np.int64) + 3  # Day 0 was a Thursday.
-    is_open = np.isin(np.arange(7), days % 7)
-    if np.ptp(days) < 3 * 7 or is_open.sum() == 1:
-        is_open[:] = True
+    is_open = ~np.isin(np.arange(7), _closed_weekdays(np.unique(days)))
     positions = days // 7 * is_open.sum() + np.cumsum(is_open)[days % 7]
     return positions - positions.min(), Calendar("day", 1, tuple(np.flatnonzero(~is_open).tolist()))
+
+
+def _closed_weekdays(days: Indices) -> list[int]:
+    """Of distinct days, counted from a Monday. It takes three weeks to tell."""
+    absent = sorted(set(range(7)) - set((days % 7).tolist()))
+    if np.ptp(days) < 3 * 7 or len(absent) in (0, 6):
+        return []
+    weeks, rest = divmod(int(np.ptp(days)) + 1, 7)
+    counts = weeks + ((np.arange(7) - days[0]) % 7 < rest)
+
+    def chance(missed: list[int], closed: list[int]) -> float:
+        """That so many dates, drawn from the days that are not closed, all miss some weekdays."""
+        possible = counts.sum() - counts[closed].sum() - np.arange(len(days))
+        return float(np.prod(1 - counts[missed].sum() / possible))
+
+    weekend, others = [day for day in absent if day >= 5], [day for day in absent if day < 5]
+    if others and comb(5, len(others)) * chance(others, weekend) < BY_CHANCE:
+        return absent
+    return weekend if absent == [5, 6] or chance(weekend, []) < BY_CHANCE else []
 
 
 def _on_grid(numbers: Stamps, unit: str) -> tuple[Indices, Calendar]:

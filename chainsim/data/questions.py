@@ -94,6 +94,18 @@ class Settled(NamedTuple, Generic[Result]):
     warnings: list[str]
 
 
+Attempt = tuple[Result | InputError, list[Question]]
+"""What a reading gave or why it stopped, and what it assumed on the way."""
+
+
+class _Path(NamedTuple, Generic[Result]):
+    """Where the likeliest answers lead: each question, with the options so far, and the end."""
+
+    questions: list[tuple[Question, Options]]
+    outcome: Result | InputError
+    assumed: list[Question]
+
+
 @dataclass(frozen=True)
 class Reader(Generic[Result]):
     """One file's reading, which can be tried with different options.
@@ -116,12 +128,16 @@ class Reader(Generic[Result]):
         while True:
             outcome, assumed = self._attempt(options)
             doubts = [each for each in assumed if each.choices]
-            if ask and isinstance(outcome, Question) and outcome.choices:
-                answer = ask(self._with_readings(outcome, options))
-            elif isinstance(outcome, InputError):
-                raise self._everything_unclear(outcome, options, assumed) from None
-            elif ask and doubts:
+            is_question = isinstance(outcome, Question) and bool(outcome.choices)
+            if ask and doubts:
                 answer = ask(Question(f"{self.name}: {doubts[0]}", doubts[0].choices, self.spell))
+            elif ask and isinstance(outcome, Question) and is_question:
+                answer = ask(self._with_readings(outcome, options))
+            elif is_question:
+                raise self._everything_unclear(self._follow(options, (outcome, assumed)))
+            elif isinstance(outcome, InputError):
+                told = [WARNING + self._as_warning(each) for each in assumed]
+                raise InputError("\n".join([str(outcome), *told])) if told else outcome
             else:
                 told = [self._as_warning(each) for each in assumed]
                 for text in told:
@@ -131,7 +147,7 @@ class Reader(Generic[Result]):
                 ask = None  # The same answer again would lead to the same question.
             options = merged(options, answer)
 
-    def _attempt(self, options: Options) -> tuple[Result | InputError, list[Question]]:
+    def _attempt(self, options: Options) -> Attempt[Result]:
         assumed: list[Question] = []
         token = _ASSUMED.set(assumed)
         try:
@@ -141,18 +157,16 @@ class Reader(Generic[Result]):
         finally:
             _ASSUMED.reset(token)
 
-    def _follow(
-        self, options: Options
-    ) -> tuple[Result | InputError, list[tuple[Question, Options]]]:
-        """Where the likeliest answers lead; and each question on the way, with its options."""
+    def _follow(self, options: Options, first: Attempt[Result] | None = None) -> _Path[Result]:
+        """`first` is the attempt with these options, if it has been made."""
         met: list[tuple[Question, Options]] = []
         while True:
-            outcome, _ = self._attempt(options)
+            outcome, assumed = first if first and not met else self._attempt(options)
             if not isinstance(outcome, Question) or not outcome.choices:
-                return outcome, met
+                return _Path(met, outcome, assumed)
             answered = merged(options, outcome.choices[0].options)
             if answered == options or len(met) == MOST_QUESTIONS:
-                return outcome, met
+                return _Path(met, outcome, assumed)
             met.append((outcome, options))
             options = answered
 
@@ -160,7 +174,7 @@ class Reader(Generic[Result]):
         choices = list(question.choices)
         for at, choice in enumerate(choices[:MOST_TRIED]):
             if not choice.gives:
-                outcome, _ = self._follow(merged(options, choice.options))
+                outcome = self._follow(merged(options, choice.options)).outcome
                 if isinstance(outcome, InputError):
                     problem = str(outcome).removeprefix(f"{self.name}: ").partition("; ")[0]
                     gives = f"then stops, as {problem}"
@@ -169,27 +183,23 @@ class Reader(Generic[Result]):
                 choices[at] = choice._replace(gives=gives)
         return Question(str(question), choices, self.spell)
 
-    def _everything_unclear(
-        self, error: InputError, options: Options, assumed: list[Question]
-    ) -> InputError:
-        notes = [self._as_warning(each) for each in assumed if not each.choices]
-        met = self._follow(options)[1] if isinstance(error, Question) else []
-        if not met:
-            return InputError("\n".join([str(error), *notes])) if notes else error
+    def _everything_unclear(self, path: _Path[Result]) -> InputError:
         lines = []
-        for question, earlier in met:
-            lines.append(str(question))
+        for question, earlier in path.questions:
             tried = self._with_readings(question, earlier)
-            lines += [f"    {tried.in_words(each)}" for each in tried.choices if each.gives]
-        if len(met) > 1:
+            lines += [str(tried), *(f"    {tried.in_words(c)}" for c in tried.choices if c.gives)]
+        if len(path.questions) > 1:
+            count = len(path.questions)
             lines.append(
-                f"Those are {len(met)} questions. Each reading assumes the others' first answers."
+                f"Those are {count} questions. Each reading assumes first answers elsewhere."
             )
-        return InputError("\n".join([*lines, *notes]))
+        lines = lines or [str(path.outcome)]
+        doubts = [WARNING + self._as_warning(doubt) for doubt in path.assumed]
+        return InputError("\n".join([*lines, *doubts]))
 
     def _as_warning(self, doubt: Question) -> str:
         readings = [f"{self.spell(each.options)} gives {each.gives}" for each in doubt.choices]
         if not readings:
             return f"{self.name}: {doubt}."
-        taken, others = readings[0], "; ".join(readings[1:])
+        taken, others = readings[0], "; ".join(readings[1:4])
         return f"{self.name}: {doubt}. It was read the first way: {taken}; {others}."

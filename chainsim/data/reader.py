@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -122,13 +123,15 @@ def read(
     if own := [name for name in extra if name in OWN_COLUMNS]:
         raise InputError(f'{file.path}: a further column cannot be called "{own[0]}"; rename it')
 
+    outline_of = lru_cache(maxsize=1)(find_table)
+
     def attempt(keys: Options) -> Reading:
         if whole_periods and keys.get("frequency") is not None:
             keys = {"partial": "drop", **keys}
         options = ReadOptions(**keys)
         loaded = file.load(options)
         with blaming(file.path):
-            outline = find_table(loaded.grid, options.header_line)
+            outline = outline_of(loaded.grid, options.header_line)
             is_wide = has_period_columns(outline, options)
             periods = outline.headings.labels if is_wide and outline.headings else {}
             table = outline.table

@@ -92,3 +92,33 @@ def test_a_wrong_table_is_refused_with_the_place_and_the_mend(tmp_path, text, me
     with pytest.raises(chainsim.InputError) as error:
         planned(tmp_path, text, lead_time=None)
     assert message in str(error.value)
+
+
+def test_titles_units_totals_and_zeros_of_a_stock_list_are_passed_over(tmp_path):
+    plan = planned(
+        tmp_path,
+        "Stock list;Plant 1;Page 1\nPrinted;2024-03-05;ERP\nItem;Stock;Pack size\n;pcs;pcs\n"
+        "007;5;0\nNA;6;10\n;11;\nItem;Stock;Pack size\n7;7;0\nTotal;18;\n",
+    )
+    assert plan.items["order"].tolist() == pytest.approx([25, 30, np.nan, 23], nan_ok=True)
+    assert not any("no demand" in caution for caution in plan.cautions)
+    assert "2 item(s) have no Pack size" in " ".join(plan.cautions)
+
+
+def test_the_user_says_which_column_is_which_and_ids_match_however_they_are_spelled():
+    demand = sales(np.full((3, 24), 10.0), ["000000000000004711", "AB-12", "Thé vert"])
+    table = pd.DataFrame({"Nr": ["4711.0", "ab 12", "THÉ\xa0VERT"], "Frei": [1, 2, 3], "Stock": 9})
+    plan = chainsim.plan(demand, 2, item_table={"path": table, "on_hand": "Frei"})
+    assert plan.items["order"].tolist() == [29, 28, 27]
+    with pytest.raises(chainsim.InputError, match='did you mean "on_hand"'):
+        chainsim.plan(demand, 2, item_table={"path": table, "onhand": "Frei"})
+
+
+def test_a_products_terms_hold_in_every_store_but_its_stock_does_not():
+    demand = pd.concat([STEADY.assign(store=store) for store in ("north", "south")])
+    demand = demand.rename(columns={"item": "sku"})
+    table = pd.DataFrame({"sku": ["NA"], "lead_time": [5]})
+    levels = chainsim.plan(demand, 0, item_table=table).items.set_index("item")["order_up_to"]
+    assert levels[["NA/north", "NA/south", "7/south"]].tolist() == [60, 60, 10]
+    with pytest.raises(chainsim.InputError, match="stock is by sku, but the demand is by sku and"):
+        chainsim.plan(demand, 0, item_table=table.assign(stock=4))

@@ -1,5 +1,6 @@
 """Sources whose cells have types: DataFrames and Parquet."""
 
+from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -14,14 +15,19 @@ from chainsim.data.calendar import as_written
 from chainsim.data.cells.grid import STORED_NUMBER, Grid, check_shape, grid_of
 from chainsim.data.limits import MOST_BYTES, check_limit
 
+EXACT = 2**53
+"""A float beyond this has lost digits, and is not written as if it had them."""
+
 
 def as_text(value: Any) -> str:
     """A typed cell as it would be written, so that every source is read by the same rules."""
     if isinstance(value, str):
         return value.replace(STORED_NUMBER, "")
+    if isinstance(value, Decimal) and value.is_finite() and value == value.to_integral_value():
+        return f"{value.to_integral_value():f}"
     if isinstance(value, float | np.floating | Decimal):
         number = float(value)
-        if number.is_integer() and abs(number) < 1e18:
+        if number.is_integer() and abs(number) <= EXACT:
             return str(int(number))
         return "" if number != number else f"{STORED_NUMBER}{number!r}"
     if value is None or value is pd.NA or value is pd.NaT:
@@ -29,7 +35,8 @@ def as_text(value: Any) -> str:
     if isinstance(value, pd.Period):
         value = value.start_time
     if isinstance(value, datetime):
-        return as_written(value.replace(tzinfo=None, microsecond=0))
+        text = as_written(value.replace(tzinfo=None, microsecond=0))
+        return text + "Z" * (":" in text and value.tzname() == "UTC")
     if isinstance(value, bytes):
         return as_text(value.decode(errors="replace"))
     return value.isoformat() if isinstance(value, date) else str(value)
@@ -38,8 +45,8 @@ def as_text(value: Any) -> str:
 def encoded(texts: list[str]) -> Any:
     try:
         return pa.array(texts, pa.large_string()).dictionary_encode()
-    except UnicodeError:
-        raise InputError("it holds text that is not valid Unicode; mend its encoding") from None
+    except UnicodeError:  # Half a character, which may well be in a column that is not needed.
+        return encoded([text.encode(errors="backslashreplace").decode() for text in texts])
 
 
 def read_frame(frame: pd.DataFrame) -> Grid:
@@ -67,7 +74,10 @@ def read_frame(frame: pd.DataFrame) -> Grid:
 def _cells(values: "pd.Series[Any]") -> Any:
     if values.dtype == object and pd.api.types.infer_dtype(values) != "string":
         return encoded([as_text(value) for value in values])
-    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    try:
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    except (TypeError, UnicodeError, pa.ArrowException):  # Lists and their like.
+        return encoded([as_text(value) for value in values])
     if values.dtype in (np.float32, np.float64):
         texts = _numbers(distinct.to_numpy())
     else:
@@ -77,7 +87,7 @@ def _cells(values: "pd.Series[Any]") -> Any:
 
 def _numbers(numbers: Any) -> Any:
     """`as_text` for many floats at once."""
-    whole = (np.abs(numbers) < 1e18) & (numbers == np.trunc(numbers))
+    whole = (np.abs(numbers) <= EXACT) & (numbers == np.trunc(numbers))
     integers = pa.array(np.where(whole, numbers, 0).astype(np.int64)).cast(pa.string())
     fractions = pa.array(numbers, from_pandas=True).cast(pa.string())
     marked = pc.binary_join_element_wise(STORED_NUMBER, fractions, "")
@@ -95,7 +105,6 @@ def read_parquet(raw: bytes) -> Grid:
         check_limit(sum(each.total_byte_size for each in groups), MOST_BYTES, "bytes when unpacked")
         flat = [field.name for field in about.schema.to_arrow_schema() if not field.type.num_fields]
         table = pq.ParquetFile(pa.BufferReader(raw), read_dictionary=flat).read(flat, False)
-        table.validate(full=True)
         columns = [_from_arrow(*each) for each in zip(table.schema, table.columns, strict=True)]
     except InputError:
         raise
@@ -109,9 +118,17 @@ def read_parquet(raw: bytes) -> Grid:
 
 
 def _from_arrow(field: Any, values: Any) -> "pd.Series[Any]":
+    """A column that cannot be converted says so in each cell, and stops the file only if used."""
     kind = getattr(field.type, "extension_name", None)
-    if kind == "pandas.period":
-        return pd.Series(values.to_pandas(), name=field.name)
-    if kind or b"ARROW:extension:name" in (field.metadata or {}):
-        raise InputError(f"{field.name} has a type of its own; save it as dates, numbers or text")
-    return pd.Series(values.to_pandas(), name=field.name)
+    kind = kind or (field.metadata or {}).get(b"ARROW:extension:name")
+    with suppress(pa.ArrowException, ValueError, OverflowError, LookupError, TypeError):
+        values.validate(full=True)
+        if kind == "arrow.uuid":
+            return pd.Series(values.to_pylist(), name=field.name, dtype=object)
+        if pa.types.is_integer(field.type) and values.null_count and not kind:
+            values = values.cast(pa.string())  # pandas would round them to floats.
+        if pa.types.is_timestamp(field.type) or pa.types.is_date(field.type):
+            pc.min_max(values).as_py()  # Python has no year beyond 9999.
+        if kind in (None, "pandas.period"):
+            return pd.Series(values.to_pandas(), name=field.name)
+    return pd.Series(f"({field.name} has a type of its own)", range(len(values)), name=field.name)

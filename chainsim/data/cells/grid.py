@@ -1,5 +1,6 @@
 """A file's cells, with each distinct text stored and examined once."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
@@ -129,7 +130,7 @@ def grid_of(parts: Iterable[Any], widths: Codes, lines: Codes, *, by_column: boo
     check_shape(*shape)
     found = [pa.array([""]), *(part.dictionary for part in parts)]
     found = [_trimmed(texts.cast(pa.large_string())) for texts in found]
-    merged = pa.concat_arrays(found).dictionary_encode()
+    merged = _with_one_spelling(pa.concat_arrays(found).dictionary_encode())
     recodings = np.split(merged.indices.to_numpy(), np.cumsum([len(each) for each in found]))[1:]
     flat, start = np.empty(int(widths.sum()), np.int32), 0
     for part, recoding in zip(parts, recodings, strict=False):
@@ -150,6 +151,24 @@ def _trimmed(texts: Any) -> Any:
     if pc.any(pc.starts_with(texts, '="')).as_py():
         return pc.replace_substring_regex(texts, '^="([^"]*)"$', r"\1")
     return texts
+
+
+def _with_one_spelling(encoded: Any) -> Any:
+    """Texts that differ only in their kind of space, or in how an accent is stored, become one."""
+    texts = encoded.dictionary
+    is_odd = pc.invert(pc.string_is_ascii(texts))
+    if not pc.any(is_odd).as_py():
+        return encoded
+    plain = pc.replace_substring_regex(texts.filter(is_odd), "[\u200b\u2060\ufeff\xad]", "")
+    plain = pc.replace_substring_regex(plain, r"[\p{Zs}\t]+", " ")
+    plain = pa.array([unicodedata.normalize("NFC", text) for text in plain.to_pylist()], texts.type)
+    if plain.equals(texts.filter(is_odd)):
+        return encoded
+    alike = pc.replace_with_mask(texts, is_odd, plain).dictionary_encode()
+    groups = alike.indices.to_numpy()
+    is_shared = np.bincount(groups)[groups] > 1
+    spelled = pc.if_else(is_shared, alike.dictionary_decode(), texts).dictionary_encode()
+    return pa.DictionaryArray.from_arrays(spelled.indices.take(encoded.indices), spelled.dictionary)
 
 
 def _kinds(texts: Any) -> Codes:

@@ -8,8 +8,9 @@ UNIT = r"[$€£¥₹]|r\$|usd|eur|gbp|pcs?|ea|units?|stk?|kg"
 NUMBER = (
     rf"[-+−(]?(?:{UNIT})? ?[-(]?(?:[0-9][0-9.,'’ ]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?[-)]? ?(?:{UNIT})?"
 )
-TIME = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? ?(?:[ap]m)?"
-ZONE = r" ?(?:z|utc|gmt|[-+][0-9]{2}(?::?[0-9]{2})?)"
+TIME = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? ?(?:[ap]\.? ?m\.?)?"
+_OFFSET, _ZONE_NAME = "[-+][0-9]{1,2}(?::?[0-9]{2})?", r"[a-z]+/[a-z_/]+|[a-z]{1,5}"
+ZONE = rf" ?(?:(?:utc|gmt)? ?{_OFFSET})?(?: ?[(\[]?(?:{_ZONE_NAME})[)\]]?)?"
 WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
 WEEK = "(?:w|wk|week|kw|cw)"
 WEEK_OF = r"(?:w/?[ce]\.?|(?:wk|week) (?:of|end(?:ing)?|start(?:ing)?|beginning|commencing)):? ?"

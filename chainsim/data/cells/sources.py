@@ -8,17 +8,17 @@ from typing import NamedTuple
 import pandas as pd
 
 from chainsim.base.errors import InputError
+from chainsim.data.cells.code_pages import assume_code_page
 from chainsim.data.cells.delimited import read_delimited
 from chainsim.data.cells.frames import read_frame, read_parquet
 from chainsim.data.cells.grid import Grid
-from chainsim.data.cells.text import as_path, blaming, find_encoding, read_bytes
-from chainsim.data.cells.workbook import read_workbook
+from chainsim.data.cells.text import GUESSED, as_path, blaming, find_encoding, read_bytes
+from chainsim.data.cells.workbook import XLS, ZIP, read_workbook
 from chainsim.data.options import ReadOptions
 
 Source = str | os.PathLike[str] | pd.DataFrame
 FRAME = Path("the table")
 OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook; save it as xlsx",
     b"\x1f\x8b": "compressed; unpack it",
     b"%PDF-": "a PDF; export its table as CSV or xlsx",
     b"<?xml": "XML; open it in a spreadsheet, and save it as xlsx",
@@ -57,6 +57,9 @@ class File:
                     self._content, self.path, options, first_sheet=self._first_sheet
                 )
             self._last = key, loaded
+        remark, raw = self._last[1].remark, self._content
+        if remark.startswith(GUESSED) and isinstance(raw, bytes) and b"\0" not in raw:
+            assume_code_page(raw, remark.removeprefix(GUESSED))
         return self._last[1]
 
 
@@ -75,7 +78,7 @@ def from_bytes(raw: bytes, path: Path, options: ReadOptions, *, first_sheet: boo
         for opening, problem in OTHER_FORMATS.items():
             if raw.startswith(opening):
                 raise InputError(f"it is {problem}")
-        if raw.startswith(b"PK\x03\x04"):
+        if raw.startswith((ZIP, XLS)):
             options.refuse("this is a workbook", "encoding", "separator")
             grid, remark = read_workbook(raw, options.sheet, first=first_sheet)
         elif raw.startswith(b"PAR1") and b"\0" in raw:

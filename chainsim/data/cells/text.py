@@ -11,6 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from chainsim.base.errors import InputError
+from chainsim.data.cells.code_pages import likeliest_code_page
 from chainsim.data.keys import spelled
 from chainsim.data.limits import MOST_BYTES, check_limit
 from chainsim.data.questions import Question
@@ -23,8 +24,7 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 BLOCK = 1 << 20
-NOT_WESTERN = re.compile(rb"[a-zA-Z][\xa3\xa5\xaf\xb1\xb3\xb9\xbe\xbf][a-z]|[\x82-\x84]")
-CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1257), 932, 949, 950)), "gb18030"]
+GUESSED = "not UTF-8, so read as "
 
 SCENARIO_FOLDER: ContextVar[Path] = ContextVar("scenario_folder")
 """What a file's path is relative to while a scenario is loading."""
@@ -93,7 +93,7 @@ def find_encoding(raw: bytes, given: str | None = None) -> tuple[str, str]:
         raise InputError(
             f"it is not a text file (line {line} has a stray byte); save it as text in UTF-8"
         )
-    return guess, f"not UTF-8, so read as {guess}"
+    return guess, GUESSED + guess
 
 
 def _line_of_stray_byte(raw: bytes, encoding: str) -> int | None:
@@ -110,8 +110,6 @@ def _line_of_stray_byte(raw: bytes, encoding: str) -> int | None:
 
 
 def _guess_encoding(raw: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
     if b"\0" in raw:
         # Without a mark, UTF-16 shows in the zero halves of its digits and separators.
         even, odd = (raw[start:BLOCK:2].count(0) for start in (0, 1))
@@ -121,11 +119,4 @@ def _guess_encoding(raw: bytes) -> str | None:
     runs = [run[0] for run in islice(re.finditer(rb"[\x80-\xff]+", raw), 2000)]
     if 2 * sum("\ufffd" not in run.decode(errors="replace") for run in runs) > len(runs):
         return None  # Damaged UTF-8, whose names any code page would garble.
-    lines = (line[:1000] for line in io.BytesIO(raw) if not line.isascii())
-    sample = b"".join(islice(lines, 2000))
-    # Western text has accents here and there, where other scripts have whole words of them.
-    is_western = sum(map(len, runs)) < 2 * len(runs) and not NOT_WESTERN.search(sample)
-    if is_western and _line_of_stray_byte(sample, "cp1252") is None:
-        return "cp1252"
-    match = from_bytes(sample, cp_isolation=CODE_PAGES).best() or from_bytes(sample).best()
-    return match.encoding if match else None
+    return likeliest_code_page(raw)

@@ -12,7 +12,8 @@ from chainsim.base.settings import listed
 from chainsim.data.cells.sources import Loaded
 from chainsim.data.history.frequency import Placed, place
 from chainsim.data.history.records import Records
-from chainsim.data.history.summing import added_up, settle_repeats
+from chainsim.data.history.summing import added_up, join_split_weeks, settle_repeats
+from chainsim.data.history.years import in_calendar_years
 from chainsim.data.keys import set_to
 from chainsim.data.layout.entries import Entries
 from chainsim.data.layout.items import names_of
@@ -32,7 +33,10 @@ def to_records(
         remarks.append(f"{empty:,} item(s) with no quantity at all left out")
     entries = without_total_items(entries, options.totals)
     names = _names(entries)
-    entries = settle_repeats(entries, names, options)
+    entries = in_calendar_years(entries, options)
+    in_parts = join_split_weeks(entries) is not entries
+    entries = settle_repeats(entries, names, options, in_parts=in_parts)
+    entries = join_split_weeks(entries)
     placed = place(entries, options)
     if options.frequency is None:
         options.refuse("no frequency is", "partial")

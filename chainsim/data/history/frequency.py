@@ -9,6 +9,7 @@ import pandas as pd
 from chainsim.base.arrays import Indices, Mask
 from chainsim.base.errors import InputError
 from chainsim.data.calendar import STEPS, Calendar, Stamps, by_open_days, lay_out
+from chainsim.data.history.years import refuse_restarts
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.layout.entries import Entries
 from chainsim.data.options import ReadOptions
@@ -35,8 +36,7 @@ def place(entries: Entries, options: ReadOptions) -> Placed:
     positions, own = lay_out(stamps)
     if own.unit == "number":
         if stamps[0] == 1 and stamps[-1] in (12, 52, 53):
-            mend = "give each its year, in a column named year or as in 2024-W01"
-            _refuse_restarts(entries, stamps, stamps[-1], mend)
+            refuse_restarts(entries)
         if wanted and periods.counted not in (None, wanted):
             raise InputError(
                 f'{spelled("frequency")} is "{wanted}", but numbered {periods.counted}s cannot be '
@@ -45,8 +45,6 @@ def place(entries: Entries, options: ReadOptions) -> Placed:
         counted = wanted or (periods.counted if own.step == 1 else None)
         remark = f"each taken as one {wanted}" if wanted else ""
         return Placed(stamps, positions, replace(own, counted=counted), remark)
-    if own.frequency == "month" and periods.from_parts:
-        _refuse_restarts(entries, positions, 12, "give calendar years in place of fiscal ones")
     if entries.transactions and not _is_coarse(stamps, own):
         positions, own = by_open_days(stamps) if wanted != "hour" else (positions, own)
         wanted = wanted or ("week" if _on_one_weekday(stamps) else "day")
@@ -67,17 +65,6 @@ def place(entries: Entries, options: ReadOptions) -> Placed:
     # An end is partial if the file's own next period would also fall in it.
     is_partial = _starts(beyond.to_numpy(), wanted) == labels[ends]
     return _with_ends(placed, placed.positions[ends], is_partial, options.partial)
-
-
-def _refuse_restarts(entries: Entries, numbers: Indices, cycle: int, mend: str) -> None:
-    """Rows that run 11, 12, 1, 2 under one year, or none, are of two: sorting would swap them."""
-    order = np.argsort(entries.items.codes, kind="stable")
-    steps = np.diff(numbers.astype(np.int32)[entries.periods.codes[order]])
-    steps[np.diff(entries.items.codes[order]) != 0] = 0
-    restarts = steps == 1 - cycle
-    if restarts.any() and (steps == 1).sum() > 0.8 * ((steps != 0) & ~restarts).sum():
-        line = entries.lines[order[restarts.argmax() + 1]]
-        raise InputError(f"line {line}: the periods start again, in the same year or none; {mend}")
 
 
 def _is_coarse(stamps: Stamps, own: Calendar) -> bool:

@@ -15,10 +15,45 @@ from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Choice, Question, one_of
 
 
-def settle_repeats(entries: Entries, names: list[str], options: ReadOptions) -> Entries:
-    """Several rows for an item's period are added up if they are sales, or the user says so."""
+def join_split_weeks(entries: Entries) -> Entries:
+    """Some reports cut a week in two at the end of a month. Give both parts the week's date."""
+    stamps = entries.periods.stamps
+    if stamps.dtype.kind != "M" or len(stamps) < 5 or (stamps != stamps.astype("M8[D]")).any():
+        return entries
+    days = stamps.astype("M8[D]").astype(np.int64)
+    offsets = (days - np.bincount(days % 7).argmax()) % 7
+    is_part, dates = offsets > 0, pd.DatetimeIndex(stamps)
+    if not 0 < is_part.mean() <= 0.4:
+        return entries
+    earlier, later = (days - offsets)[is_part], (days - offsets + 7)[is_part]
+    # A label that has only slipped by a day would leave the week on its other side empty.
+    if dates[is_part].is_month_end.all() and np.isin(earlier[earlier >= days[0]], days).all():
+        weeks, shares_a_week = later, np.isin(later, days).any()
+    elif dates[is_part].is_month_start.all() and np.isin(later[later <= days[-1]], days).all():
+        weeks, shares_a_week = earlier, np.isin(earlier, days).any()
+    else:
+        return entries
+    if not shares_a_week:
+        return entries
+    days[is_part] = weeks
+    distinct, codes = np.unique(days, return_inverse=True)
+    periods = entries.periods._replace(
+        codes=codes.astype(np.int32)[entries.periods.codes],
+        stamps=distinct.astype("M8[D]").astype("M8[us]"),
+    )
+    remark = f"{is_part.sum():,} week(s) that are split at a month's end joined"
+    return replace(entries, periods=periods, remarks=[*entries.remarks, remark])
+
+
+def settle_repeats(
+    entries: Entries, names: list[str], options: ReadOptions, *, in_parts: bool
+) -> Entries:
+    """Several rows for an item's period are added up if they are sales, or the user says so.
+
+    Where weeks are `in_parts`, only a second row for the same date is a repeat.
+    """
     positions, own = lay_out(entries.periods.stamps)
-    keys = _keys(entries, positions)
+    keys = _keys(entries, np.arange(len(positions)) if in_parts else positions)
     if _ascend(keys):
         return entries
     ordered = np.sort(keys)

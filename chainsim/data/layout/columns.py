@@ -105,8 +105,9 @@ def guess_period(table: Grid, spare: list[int]) -> list[int]:
     # Dates that are coarser than a year's parts are of something else, such as a launch.
     if (parts := _parts(table, spare)) and not (dated and _is_as_fine(table, dated, parts)):
         return parts
-    if len(dated) > 1 and len(own := [at for at in dated if words(header[at]) & WHEN]) == 1:
-        return own
+    for when in (WHEN, {"created"}):
+        if len(dated) > 1 and len(own := [at for at in dated if words(header[at]) & when]) == 1:
+            return own
     worded = [at for at in spare if _is_about_time(header[at]) and len(header) > 1]
     if len(found := dated or usual or worded or _unnamed(table, spare)) > 1:
         raise not_clear(table, "period", found)

@@ -11,6 +11,7 @@ from chainsim.base.settings import listed
 from chainsim.data.cells.grid import Grid
 from chainsim.data.keys import set_to
 from chainsim.data.layout.items import guess_items, item_codes, splitting
+from chainsim.data.lines.vocabulary import OTHER_MOVEMENT
 from chainsim.data.questions import Choice, Question, assume, one_of
 from chainsim.data.values.numbers import parse_numbers, total_of
 from chainsim.data.values.periods import Periods
@@ -32,13 +33,15 @@ def ask_if_derived(
     series = _one_series(table, periods)
     own = _values(series, chosen, decimal)
     sources = [at for at in rivals if _follows_from(own, _values(series, at, decimal))]
-    if not sources and words(name) & DERIVED:
+    problem = "to be worked out from demand, as an average or an earlier value is"
+    is_supply = words(name) & OTHER_MOVEMENT and not words(name) & {"order", "orders", "sales"}
+    if not sources and (is_supply or words(name) & DERIVED):
+        problem = "to be another movement than demand" if is_supply else problem
         sources = [at for at in rivals if not words(table.header[at]) & (MEASURE | DERIVED)]
     if sources:
         names = [*map(table.name, sources), name]
         raise Question(
-            f"{name} seems to be worked out from demand, as an average or an earlier value is; "
-            + set_to("quantity", *names),
+            f"{name} seems {problem}; {set_to('quantity', *names)}",
             one_of("quantity", *names),
         )
 
@@ -105,7 +108,7 @@ def without_helpers(
         gives = f"{len(kept):,} item(s)" + f" totalling {total:,.13g}" * (not np.isnan(total))
         return Choice({"quantity": [table.name(at) for at in kept]}, gives)
 
-    problem = f"{listed(map(table.name, helpers), most=8)} seem(s) to be no item, and left out"
+    problem = f"not every column seems to be an item ({listed(map(table.name, helpers), most=8)})"
     if len(columns) <= 30:
         assume(problem, [choice(items), choice(columns)])
     return items

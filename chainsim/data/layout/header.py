@@ -99,6 +99,7 @@ def demand_header(grid: Grid) -> int:
             is_first = found.kind != "numbers" or filled[row] > filled[:row].max(initial=0) + 1
             if not valued[row + 1] and row + 2 < len(grid) and len(below) > 2:
                 below = kinds[row + 2, list(found.labels)]  # Past a row of units.
+            is_first &= found.kind != "numbers" or kinds[row, 0] != Kind.DATE
             if is_first and (below <= Kind.NUMBER).all():
                 return int(row)
         roles = 0 if Kind.DATE in kinds[row] else _roles(grid.row(row), bool(valued[row]))
@@ -116,7 +117,7 @@ def demand_header(grid: Grid) -> int:
 def _roles(names: list[str], has_numbers: bool) -> int:
     """How many cells read like the name of a column. Among numbers, only a period's counts."""
     if has_numbers:
-        return sum(is_usual("period", name) or _is_only(name, PERIOD) for name in names[:5])
+        return sum(map(_names_periods, names[:5]))
     return sum(
         any(is_usual(role, name) for role in USUAL_NAMES)
         or (len(words(name)) < 4 and bool(words(name) & (PERIOD | PRODUCT | DEMAND)))
@@ -124,5 +125,8 @@ def _roles(names: list[str], has_numbers: bool) -> int:
     )
 
 
-def _is_only(name: str, known: frozenset[str]) -> bool:
-    return name.isalpha() and len(name) > 2 and words(name) <= known
+def _names_periods(name: str) -> bool:
+    own = words(name)
+    is_only_that = name.isalpha() and len(name) > 2 and own <= PERIOD
+    is_a_date = len(own) == 2 and "date" in own and name.replace(" ", "").isalpha()
+    return is_usual("period", name) or is_only_that or is_a_date

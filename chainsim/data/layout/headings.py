@@ -55,6 +55,8 @@ def headings(grid: Grid, row: int) -> Headings | None:
 def _after_one_word(names: list[str]) -> dict[int, str]:
     """The dates of names such as `Sales 2024-01` or `X2024.01.31`."""
     split = [re.fullmatch(r"([^\W\d_]+)[-_.: ]*(.*[0-9].*)", name[:60]) for name in names]
+    if sum(match is not None for match in split) < 3:
+        return {}
     rests = pa.array([match[2] if match else "" for match in split])
     found = {int(at): match for at in np.flatnonzero(matches(rests, DATE)) if (match := split[at])}
     same = len({match[1] for match in found.values()}) == 1 and len(found) > 2
@@ -80,7 +82,7 @@ def _under_years(labels: dict[int, str], above: list[str], are_parts: bool) -> d
         numbers = {at: int(re.findall("[0-9]+", label)[0]) for at, label in labels.items()}
         word = folded(re.sub(r"[\W\d_]", "", labels[min(labels)]))
         weeks = word in PARTS["week"] or (not word and max(numbers.values()) > 13)
-        if not weeks and max(numbers.values()) != 12:
+        if max(numbers.values()) > 53 or (not weeks and max(numbers.values()) != 12):
             return {}
         labels = {at: f"{'W' * weeks}{number:02}" for at, number in numbers.items()}
     dates = {}

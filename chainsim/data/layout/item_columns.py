@@ -6,7 +6,7 @@ import pandas as pd
 from chainsim.base.errors import InputError
 from chainsim.data.layout.columns import role_of
 from chainsim.data.layout.entries import Entries, Role
-from chainsim.data.layout.items import Items, items_in
+from chainsim.data.layout.items import Items, items_in, repeats
 from chainsim.data.layout.rows import DatedRows
 from chainsim.data.lines.kinds import Lines, ask_about_kinds
 from chainsim.data.lines.selection import where_columns
@@ -29,7 +29,11 @@ def read_item_columns(dated: DatedRows, options: ReadOptions) -> Entries:
     numbers, where = parse_numbers(table, columns, options.decimal), where_columns(table, options)
     y, spare = with_sign(numbers.values, options.sign), [c for c in dated.spare if c not in where]
     if spare:
-        ask_about_kinds(table, spare, Lines(np.nansum(y, axis=1), rows.codes, are_documents=False))
+        are_regular = not repeats(table, item, dated.periods.codes)
+        lines = Lines(
+            np.nansum(y, axis=1), rows.codes, are_documents=False, are_regular=are_regular
+        )
+        ask_about_kinds(table, spare, lines)
     ask_about_sign(numbers.values, "demand", options.sign, are_lines=False)
     why = "given" if options.quantity else "it holds numbers, under a name"
     roles = {table.name(at): Role("filter", "given") for at in where}
@@ -43,5 +47,6 @@ def read_item_columns(dated: DatedRows, options: ReadOptions) -> Entries:
         spare=[table.name(at) for at in spare],
         remarks=["one column for each item", numbers.remark],
         roles=roles | dict.fromkeys(names, Role("an item's demand", why)),
+        rows=len(table),
         left_out=dated.rows.left_out(columns, numbers.mark),
     )

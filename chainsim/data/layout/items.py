@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from chainsim.base.errors import InputError
-from chainsim.data.cells.grid import Codes, Grid, Kind, combined, first_rows, renumbered
+from chainsim.data.cells.grid import Codes, Grid, Kind, combined, first_rows, matches, renumbered
 from chainsim.data.words import (
     CODE,
     DEMAND,
@@ -37,8 +37,21 @@ class Items(NamedTuple):
 def items_in(table: Grid, columns: list[int]) -> Items:
     codes = item_codes(table, columns)
     rows = first_rows(codes)
+    for at in columns:
+        _refuse_rounded_codes(table.taken(rows), at)
     ids = {table.name(at): table.words(table.codes[rows, at]) for at in columns}
     return Items(codes, pd.DataFrame(ids, range(len(rows)), dtype=object), table.lines[rows])
+
+
+def _refuse_rounded_codes(table: Grid, column: int) -> None:
+    """Such as 4.00638E+12, which may stand for several items."""
+    rounded = matches(table.texts.take(table.codes[:, column]), r"[0-9][.,][0-9]+e\+[1-9][0-9]")
+    if rounded.any():
+        row = int(rounded.argmax())
+        raise InputError(
+            f'line {table.lines[row]}: {table.name(column)} is "{table.row(row)[column]}", a code '
+            "that a spreadsheet has rounded; export it again with that column as text"
+        )
 
 
 def names_of(ids: pd.DataFrame, lines: Codes, unnamed: str) -> list[str]:
@@ -134,7 +147,8 @@ def guess_items(
     if products and lacks_product:
         # Beside a single series, a description is more likely a note on the period.
         is_note = words(table.header[products[0]]) <= DESCRIPTION and not wide
-        if not (is_note or chosen) or repeats(table, chosen, periods):
+        is_named = any(words(table.header[at]) != {"brand"} for at in chosen)
+        if not (is_note or is_named) or repeats(table, chosen, periods):
             chosen.append(products[0])
     return sorted(at for at in chosen if at in wanted or not _is_attribute(table, at, chosen))
 

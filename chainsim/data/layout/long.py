@@ -60,7 +60,6 @@ def read_period_rows(outline: Outline, options: ReadOptions, extra: Sequence[str
         extra={name: np.repeat(values, each) for name, values in further.items()},
         remarks=[*dated.remarks, *entries.remarks],
         roles=roles | entries.roles,
-        rows=len(table),
     )
 
 

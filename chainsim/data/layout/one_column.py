@@ -8,7 +8,7 @@ from chainsim.data.calendar import lay_out
 from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.layout.columns import not_clear, role_of
-from chainsim.data.layout.entries import Entries, Role
+from chainsim.data.layout.entries import Entries, LeftOut, Role
 from chainsim.data.layout.items import (
     distinct,
     guess_items,
@@ -29,6 +29,7 @@ from chainsim.data.lines.vocabulary import heading_says
 from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Question, one_of
 from chainsim.data.values.numbers import Numbers, parse_numbers
+from chainsim.data.words import DEMAND, MEASURE, is_usual, words
 
 SINGLE = {"item": "none"}, "for a single series"
 
@@ -55,13 +56,25 @@ def read_one_column(dated: DatedRows, sales: bool, options: ReadOptions) -> Entr
     )
 
     are_documents = is_added or any(names_documents(table, at) for at in others)
-    lines = Lines(
-        np.where(is_return, 0, np.nan_to_num(y)), item_codes(table, products), are_documents
+    is_foreign = bool(quantity) and not (
+        words(name) & (DEMAND | MEASURE) or is_usual("quantity", name)
     )
+    demand = np.where(is_return, 0, np.nan_to_num(y))
+    codes = item_codes(table, products)
+    is_full = len(table) > 0.9 * (int(codes.max()) + 1) * len(periods.stamps)
+    are_regular = is_full and not (is_repeated or are_documents)
+    lines = Lines(demand, codes, are_documents, are_regular, is_foreign)
     ask_about_kinds(table, [at for at in others if at not in where], lines)
     ask_about_sign(written, name, options.sign, are_lines=is_added)
     y, returned = with_returns(table, marking, is_return, y, options.returns)
 
+    left_out = dated.rows.left_out(quantity, numbers.mark)
+    for reason, is_zeroed in (
+        ("returned or cancelled", is_return & (options.returns == "drop")),
+        ("positive", (written > 0) & (options.sign == "only_negative")),
+    ):
+        if is_zeroed.any():
+            left_out.append(LeftOut(reason, table.lines[is_zeroed], np.nansum(written[is_zeroed])))
     spare = [at for at in dated.spare if at not in (*item, *marking)]
     roles = {table.name(at): Role("filter", "given") for at in where}
     roles |= {table.name(at): Role("returns", "its values mark returns") for at in marking}
@@ -82,12 +95,13 @@ def read_one_column(dated: DatedRows, sales: bool, options: ReadOptions) -> Entr
             returned,
         ],
         roles=roles,
-        left_out=dated.rows.left_out(quantity, numbers.mark),
+        rows=len(table) - sum(len(each.lines) for each in left_out[len(dated.rows.aside) :]),
+        left_out=left_out,
     )
     _ask_about_unnamed(entries, table, item)
     if is_added:
         check_addable(table, item, spare)
-    if sales or (options.repeats is None and _are_chosen_lines(dated, list(where), are_documents)):
+    if sales or (options.repeats is None and _are_chosen_lines(dated, are_documents, options)):
         return replace(entries, transactions=True)
     if not is_added:
         return entries
@@ -114,7 +128,7 @@ def _items(dated: DatedRows, products: list[int], marking: list[int], sales: boo
         item = sorted([*products, *splitting(table, products, spare, periods, labels_only=True)])
     texts = [at for at in spare if table.column_kinds[at] == Kind.TEXT and at not in item]
     texts = [at for at in texts if not is_document(table.header[at]) and np.ptp(table.codes[:, at])]
-    if item and len(table) > 1 and distinct(table, item) == len(table):
+    if item and periods.any() and distinct(table, item) == len(table):
         names = " and ".join(map(table.name, item))
         raise Question(
             f"every row has another {names}; set {spelled('item')} to the right column, or "
@@ -137,9 +151,11 @@ def _ask_about_unnamed(entries: Entries, table: Grid, item: list[int]) -> None:
         ask_about_blanks(table, item, ~np.isnan(entries.y), mend)
 
 
-def _are_chosen_lines(dated: DatedRows, where: list[int], are_documents: bool) -> bool:
+def _are_chosen_lines(dated: DatedRows, are_documents: bool, options: ReadOptions) -> bool:
     """Whether the rows are some of a list of daily movements, so that a day without one is zero."""
-    says = [heading_says(dated.rows.table.header[at]) for at in where]
-    if "status" not in says and not ("type" in says and are_documents):
+    table = dated.rows.table
+    says = [heading_says(table.header[at]) for at in where_columns(table, options)]
+    by_kind = "status" in says or ("type" in says and are_documents)
+    if not by_kind and options.sign != "only_negative":
         return False
     return lay_out(dated.periods.stamps)[1].frequency == "day"

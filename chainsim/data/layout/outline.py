@@ -101,6 +101,8 @@ def _title(grid: Grid, line: int) -> str:
 def _gives_units(table: Grid) -> bool:
     """Whether the first row has only words, such as `pcs`, where the others have values."""
     kinds = table.kinds[table.codes[0]]
+    if _is_note(table, 0) and table.column_kinds[int(kinds.argmax())] == Kind.DATE:
+        return False  # A heading over the first group of rows.
     words = (kinds[np.isin(table.column_kinds, VALUES)] == Kind.TEXT).any()
     return bool(words) and len(table) > 1 and len(kinds) > 1 and not np.isin(kinds, VALUES).any()
 

@@ -10,7 +10,7 @@ from chainsim.data.calendar import lay_out
 from chainsim.data.cells.grid import Grid, Kind, combined
 from chainsim.data.keys import set_to
 from chainsim.data.layout.columns import BY_ROW
-from chainsim.data.layout.items import is_document
+from chainsim.data.layout.items import is_document, names_documents
 from chainsim.data.lines.selection import Rows
 from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Question, one_of
@@ -84,6 +84,9 @@ def shows_transactions(table: Grid, spare: list[int], periods: Periods) -> bool:
         return True
     if periods.stamps.dtype.kind != "M":
         return False
+    clock = periods.stamps - periods.stamps.astype("M8[D]")
+    if len(np.unique(clock[:1000])) > 2 and any(names_documents(table, at) for at in spare):
+        return True
     times = [table.codes[:, at] for at in spare if table.column_kinds[at] == Kind.TIME]
     if times and combined(periods.codes, times[0]).max() >= len(periods.stamps):
         return True

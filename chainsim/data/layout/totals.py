@@ -13,7 +13,7 @@ from chainsim.base.settings import listed
 from chainsim.data.cells.grid import Grid, Kind, matches
 from chainsim.data.keys import set_to
 from chainsim.data.layout.entries import Entries
-from chainsim.data.questions import Question, one_of
+from chainsim.data.questions import Choice, Question, assume, one_of
 from chainsim.data.words import SUMMARY, TOTAL, is_total, words
 
 ROUNDING = 0.002
@@ -40,7 +40,9 @@ def without_total_items(entries: Entries, totals: str | None) -> Entries:
     named = {text: not text or is_total(text) for text in set(texts.flat)}
     marked = np.array([named[text] for text in texts.flat], bool).reshape(texts.shape)
     suspects = marked.sum(axis=1) > 0
-    if totals == "keep" or suspects.all() or not suspects.any():
+    if totals != "keep" and not suspects.any():
+        return _without_sum_of_all(entries, totals)
+    if totals == "keep" or suspects.all():
         return entries
     y = np.nan_to_num(entries.y)
     # A second sum, weighted by period, tells a total from an item that sold as much by chance.
@@ -73,6 +75,30 @@ def without_total_items(entries: Entries, totals: str | None) -> Entries:
     ]
     entries = entries.only(~dropped[entries.items.codes])
     return replace(entries, remarks=[*entries.remarks, *remarks])
+
+
+def _without_sum_of_all(entries: Entries, totals: str | None) -> Entries:
+    """An item that equals all the others together, in every period, is a total in any language."""
+    (codes, ids, _), periods = entries.items, entries.periods
+    if len(ids) < 3 or len(periods.stamps) < 4:
+        return entries
+    y = np.nan_to_num(entries.y)
+    sums = np.bincount(codes, y)
+    if np.count_nonzero(sums) < 3 or not np.isclose(2 * sums.max(), sums.sum(), rtol=1e-6):
+        return entries
+    is_largest = codes == sums.argmax()
+    own = np.bincount(periods.codes, y * is_largest)
+    if not np.ptp(own) or not np.allclose(2 * own, np.bincount(periods.codes, y), rtol=1e-6):
+        return entries
+    name = "/".join(ids.iloc[sums.argmax()])
+    if totals is None:
+        readings = {"drop": sums.max(), "keep": sums.sum()}
+        assume(
+            f'"{name}" equals all the other items together, and seems to be their total',
+            [Choice({"totals": how}, f"a total of {y:,.13g}") for how, y in readings.items()],
+        )
+    entries = entries.only(~is_largest)
+    return replace(entries, remarks=[*entries.remarks, f"totals left out: {name}"])
 
 
 def _groups(ids: NDArray[Any], sums: Array) -> dict[tuple[str, ...], tuple[Array, int]]:

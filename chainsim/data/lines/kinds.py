@@ -9,12 +9,14 @@ from chainsim.base.arrays import Array
 from chainsim.base.settings import listed, shown
 from chainsim.data.cells.grid import Codes, Column, Grid, Kind, combined
 from chainsim.data.keys import set_to
+from chainsim.data.layout.items import names_documents
 from chainsim.data.lines.selection import ANY
 from chainsim.data.lines.vocabulary import heading_says, value_says
 from chainsim.data.questions import Choice, Question, assume
 from chainsim.data.words import MEASURE, PERIOD, words
 
-MOST_KINDS = 40
+MOST_KINDS, FEW_KINDS = 40, 8
+"""The most values of a column of kinds: with a heading that says it is one, and without."""
 OTHER_SIZE = 4.0
 """Lines that are so many times as large as an item's others may be another kind of movement."""
 MOST_RETURNED = 0.25
@@ -29,60 +31,75 @@ class Lines:
         y: Their quantities, with 0 for an empty cell.
         items: The code of each one's product.
         are_documents: Whether they are lines of orders or movements, and not a period's total.
+        are_regular: Whether there is one for each product and period, as in a tidy history.
+        is_foreign: Whether the headings are in an unknown language, and so rule nothing out.
     """
 
     y: Array
     items: Codes
     are_documents: bool
+    are_regular: bool = False
+    is_foreign: bool = False
 
 
 def ask_about_kinds(table: Grid, columns: Sequence[int], lines: Lines) -> None:
-    """Ask which values are demand, for each of `columns` that may mix demand with other lines."""
-    for at in columns[:100]:
-        heading = heading_says(table.header[at])
-        if heading != "something else" and _may_hold_kinds(table, at, heading):
-            column = table.column(at)
-            if 1 < len(column.texts) <= MOST_KINDS:
-                _ask_about(column, heading, lines)
+    """Ask which values are demand, for each of `columns` that may mix demand with other lines.
+
+    Those whose headings say most come first, as one answer often settles the others.
+    """
+    headings = {at: heading_says(table.header[at]) for at in columns[:100]}
+    for heading in ("status", "type", "unknown"):
+        most = MOST_KINDS if heading != "unknown" else FEW_KINDS
+        for at in (at for at in headings if headings[at] == heading):
+            if _may_hold_kinds(table, at, heading, most):
+                column = table.column(at)
+                if 1 < len(column.texts) <= most:
+                    _ask_about(column, heading, lines)
 
 
-def _may_hold_kinds(table: Grid, at: int, heading: str) -> bool:
+def _may_hold_kinds(table: Grid, at: int, heading: str, most: int) -> bool:
     sample = np.unique(table.codes[:: len(table) // 2000 + 1, at])
     kind = table.column_kinds[at]
-    if len(sample) > MOST_KINDS or kind in (Kind.DATE, Kind.TIME):
+    if len(sample) > most or kind in (Kind.DATE, Kind.TIME):
         return False
-    if kind != Kind.NUMBER or heading != "unknown":
+    if heading != "unknown":
         return True
+    if words(table.header[at]) & (MEASURE | PERIOD) or names_documents(table, at):
+        return False
     texts = table.words(sample)  # Codes such as 101 and 261 are whole, and all as long.
     are_codes = all(map(str.isdigit, texts)) and len({*map(len, texts)}) == 1 and len(texts[0]) > 2
-    return are_codes and not words(table.header[at]) & (MEASURE | PERIOD)
+    return kind != Kind.NUMBER or are_codes
 
 
 def _ask_about(column: Column, heading: str, lines: Lines) -> None:
+    """Stop where adding up all the lines is likely wrong, and warn where it may be."""
     totals = np.bincount(column.codes, lines.y).astype(float)
     matters = np.bincount(column.codes, np.abs(lines.y)) > 0
-    says = np.array([value_says(text) for text in column.texts])
-    is_known = says[matters] != "unknown"
-    if matters.sum() < 2 or (says[matters] == "demand").all() or _describes_items(column, lines):
-        return
     negative, positive = -totals[totals < 0].sum(), totals[totals > 0].sum()
+    says = np.array([value_says(text) for text in column.texts], dtype=object)
+    is_subtracted = (totals < 0) & (negative < positive)
+    says = np.where(says == "return", np.where(is_subtracted, "demand", "not demand"), says)
+    found = set(says[matters])
+    if matters.sum() < 2 or found == {"demand"} or _describes_items(column, lines):
+        return
     is_net = (totals > 0).sum() == 1 and negative < MOST_RETURNED * positive
-    if is_net and is_known.all():
-        return  # Sales, less what came back.
-    stop = ((says == "not demand") & (totals > 0)).any() and not is_net
-    if lines.are_documents and not is_known.all() and not is_net:
-        stop |= heading == "status" or _differ_in_sign_or_size(column, lines)
-    elif heading == "status" and not is_net:
-        stop |= negative > MOST_RETURNED * positive or (says == "not demand")[matters].any()
-    elif not is_net:
-        stop |= (says == "not demand")[matters].any()
+    is_repeated = len(lines.y) >= 4 * len(totals)
+    # One telling word under a heading that says nothing may be a name, as Target is a shop's.
+    is_likely_wrong = "not demand" in found and (
+        heading != "unknown" or (says != "unknown").sum() > 1
+    )
+    if "unknown" in found and heading == "status" and not lines.are_regular:
+        is_likely_wrong = True
+    elif "unknown" in found and is_repeated and (heading == "status" or lines.are_documents):
+        is_likely_wrong |= _differ_in_sign_or_size(column, lines)
+    is_a_type = heading == "type" or (lines.is_foreign and is_repeated and "unknown" in found)
     names = listed((shown(text) for text in column.texts), most=8)
     problem = f"{column.name} has the values {names}, which may not all be demand"
     *some, every = _choices(column, totals, says)
-    if stop:
+    if is_likely_wrong and not is_net:
         mend = set_to("where", some[0].options["where"])
-        raise Question(f"{problem}; {mend}, or to the values that are", [*some, every])
-    if heading == "status" or (heading == "type" and lines.are_documents):
+        raise Question(f"{problem}; say which are, as in: {mend}", [*some, every])
+    if heading == "status" or "not demand" in found or (is_a_type and lines.are_documents):
         assume(problem, [every, *some])
 
 
@@ -108,7 +125,7 @@ def _differ_in_sign_or_size(column: Column, lines: Lines) -> bool:
     usual = counts.argmax()
     errors = spread * np.sqrt(1 / np.maximum(counts, 1) + 1 / counts[usual])
     apart = np.abs(means - means[usual])
-    return bool(((counts > 1) & (apart > np.log(OTHER_SIZE)) & (apart > 4 * errors)).any())
+    return bool(((counts > 2) & (apart > np.log(OTHER_SIZE)) & (apart > 4 * errors)).any())
 
 
 def _choices(column: Column, totals: Array, says: np.ndarray) -> list[Choice]:

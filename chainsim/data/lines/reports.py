@@ -1,6 +1,7 @@
 """What a report does for the eye: headings over groups, totals under them, and no repetition."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -68,11 +69,9 @@ def without_totals(
         undated |= (cells == 0) | (is_valued & (table.kinds[cells] == Kind.TEXT))
     if not undated.any() or (~undated).sum() < 3:
         return rows
-    for at in quantities[:3]:
+    for at, mark in product(quantities[:3], decimal or ".,"):
         try:
-            y = np.nan_to_num(parse_numbers(table, [at], decimal).values[:, 0])
-        except Question:
-            raise
+            y = np.nan_to_num(parse_numbers(table, [at], mark).values[:, 0])
         except InputError:
             continue  # If this is the quantity, reading it will say what is wrong.
         if y[undated].any() and (adds_up := _adding_up(table, y, undated)).any():

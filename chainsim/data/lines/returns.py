@@ -1,11 +1,8 @@
 """Lines that must not simply be added up: returns without a minus, and mixed units."""
 
-import re
-
 import numpy as np
 
 from chainsim.base.arrays import Array, Mask
-from chainsim.base.errors import InputError
 from chainsim.data.cells.grid import Grid, Kind, renumbered
 from chainsim.data.keys import set_to
 from chainsim.data.layout.items import distinct
@@ -53,7 +50,7 @@ def _is_return(text: str) -> bool:
 
 
 def check_addable(table: Grid, item: list[int], spare: list[int]) -> None:
-    """An item's lines must be in one unit, and really be of one item."""
+    """An item's lines must be in one unit."""
     for at in [at for at in spare if simplified(folded(table.header[at])) in UNIT_NAMES]:
         is_text = table.column_kinds[at] == Kind.TEXT
         if is_text and distinct(table, [*item, at]) > distinct(table, item):
@@ -63,10 +60,3 @@ def check_addable(table: Grid, item: list[int], spare: list[int]) -> None:
                 + set_to("item", both),
                 one_of("item", both),
             )
-    for column in map(table.column, item):
-        for at, text in enumerate(column.texts):
-            if re.fullmatch(r"[0-9][.,][0-9]{1,5}E\+[0-9]{2}", text):
-                raise InputError(
-                    f'line {column.line_of(at)}: {column.name} is "{text}", a code that a '
-                    "spreadsheet has rounded; export it again with that column as text"
-                )

@@ -23,7 +23,7 @@ def ask_about_sign(written: Array, name: str, sign: str | None, *, are_lines: bo
     negatives, positives = int((written < 0).sum()), int((written > 0).sum())
     if sign in ("negative", "only_negative") and positives and not negatives:
         raise InputError(f'{spelled("sign")} is "{sign}", but no {name} is negative; remove it')
-    if sign is not None or not negatives:
+    if sign not in (None, "negative") or not negatives:
         return
     out, back = -float(written[written < 0].sum()), float(written[written > 0].sum())
     readings = {
@@ -32,6 +32,11 @@ def ask_about_sign(written: Array, name: str, sign: str | None, *, are_lines: bo
         "only_negative": f"a total of {out:,.13g}, without the positive values",
     }
     problem = f"{negatives:,} of the {negatives + positives:,} values of {name} are negative"
+    if sign == "negative":
+        if back > out / 2:
+            choices = [Choice({"sign": each}, readings[each]) for each in (sign, "only_negative")]
+            assume(f"the positive values of {name} are too large for returns", choices)
+        return
     is_large = out > back / 2 and negatives + positives >= FEWEST
     if not positives or (is_large and are_lines) or negatives > max(positives, FEWEST - 1):
         order = ["only_negative", "negative"] if back > out / 4 else ["negative", "only_negative"]

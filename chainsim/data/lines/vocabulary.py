@@ -28,7 +28,7 @@ SALE = word_set(
 )
 OTHER_MOVEMENT = word_set(
     "receipt receipts receive received receiving purchase purchases transfer adjustment scrap "
-    "scrapped inbound restock stocktake opening closing stock inventory "
+    "scrapped inbound restock stocktake opening closing stock inventory vendors suppliers "
     "wareneingang eingang zugang einkauf umlagerung umbuchung inventur bestand verschrottung "
     "entrada compra recepcion traspaso traslado ajuste transferencia entree reception achat "
     "transfert inventaire entrata carico acquisto trasferimento rettifica ontvangst inkoop "
@@ -40,16 +40,17 @@ UNSETTLED = word_set(
 )
 WAY_OF_SELLING = word_set(
     "online offline web internet store instore shop retail wholesale phone cash card credit debit "
-    "pos b c direct export domestic pickup takeaway dine member consumer corporate business"
+    "pos in b c direct export domestic pickup takeaway dine member consumer corporate business"
 )
 
 STATUS = word_set(
-    "status statut stato estatus situacao situacion zustand stav tila allapot durum статус 状态 "
+    "status etat statut stato estatus situacao situacion zustand stav tila allapot "
+    "durum статус 状态 "
     "movement mvt mvmt bwart bwa bewegung movimiento movimento mouvement mutatie ruchu direction "
     "belegart belegtyp auftragsart buchungsart vorgang vorgangsart doctype fkart auart операция"
 )
 STATUS_ENDINGS = ("status", "bewegungsart", "mutatiesoort", "transaktionstyp", "movementtype")
-TYPE = word_set("type typ tipo art kind soort rodzaj laji tyyppi state estado etat тип вид")
+TYPE = word_set("type typ tipo art kind soort rodzaj laji tyyppi тип вид")
 OF_A_LINE = word_set(
     "document doc transaction trans txn tran entry voucher vch record posting billing invoice "
     "documento comprobante transaccion operacion operacao operation piece dokumentu документа"
@@ -58,7 +59,8 @@ OF_SOMETHING_ELSE = (GROUP - {"state", "type", "line"}) | word_set(
     "item product article sku material client kunde cliente supplier vendor payment pay tender "
     "shipping ship carrier holiday promo promotion weather day weekday marital member membership "
     "loyalty employee salesperson rep seller cashier gender currency size colour color price "
-    "discount tax name description unit uom priority mode method stock availability"
+    "discount tax name description unit uom priority mode method stock availability "
+    "retailer account pago pagamento paiement zahlungsart"
 )
 """A heading with one of these is about the customer, the item or the day, and not the line."""
 
@@ -69,6 +71,9 @@ def heading_says(name: str) -> str:
     is_status = bool(own & STATUS) or any(word.endswith(STATUS_ENDINGS) for word in own)
     if own & CANCELLED and own - CANCELLED <= {"is", "flag", "order"}:
         return "status"
+    if "location" in own and own & {"source", "destination", "from", "to"}:
+        return "unknown"  # Of a stock move, which may come from a supplier.
+    is_status |= "state" in own and bool(own & (OF_A_LINE | {"order"}))
     others = own & OF_SOMETHING_ELSE
     if is_status and others <= {"payment", "shipping", "ship", "item", "stock", "name"}:
         return "something else" if own == {"stock", "status"} else "status"
@@ -80,12 +85,14 @@ def heading_says(name: str) -> str:
 
 
 def value_says(text: str) -> str:
-    """Whether a line is "demand", "not demand", "unsettled" as an open order is, or "unknown"."""
+    """Whether a line is "demand", "not demand", a "return", "unsettled" or "unknown"."""
     own = words(text)
     if len(own) > 5 or own & {"not", "no", "nicht", "non"}:
         return "unknown"
-    if own & (NEVER_DEMAND | RETURN) or ("credit" in own and own & {"note", "memo"}):
+    if own & NEVER_DEMAND:
         return "not demand"
+    if own & RETURN or ("credit" in own and own & {"note", "memo"}):
+        return "return"
     if own & OTHER_MOVEMENT and not own & {"sale", "sales", "issue", "of"}:
         return "not demand"
     if own & UNSETTLED:

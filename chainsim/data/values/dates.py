@@ -71,7 +71,32 @@ def parse_dates(column: Column, date_format: str | None) -> tuple[Stamps, str]:
     remark = f"dates read {ORDERS[form[:5]]}" if form[:5] in ORDERS and not date_format else ""
     if "%y" in form and dates.max() - dates.min() > np.timedelta64(61 * 365, "D"):
         raise InputError(f"the years in {column.name} leave the century in doubt; give four digits")
-    return dates[codes] + np.array(seconds, "m8[s]"), remark
+    moments = dates[codes] + np.array(seconds, "m8[s]")
+    if _are_local_midnights(moments, np.array(seconds), column.texts):
+        nearest = (moments + np.timedelta64(13, "h")).astype("M8[D]").astype("M8[us]")
+        return nearest, "; ".join(filter(None, [remark, "times read as local midnights in UTC"]))
+    return moments, remark
+
+
+def _are_local_midnights(moments: Stamps, seconds: Stamps, texts: list[str]) -> bool:
+    """Days that are stored in UTC all have one time, which moves an hour when the clocks change.
+
+    The clock is 13 hours ahead of UTC at most, as in New Zealand, and 10 behind, as in Hawaii.
+    """
+    times = np.unique(seconds)
+    if len(times) > 2 or len(moments) < 4 or (times % 900).any():
+        return False
+    order = np.argsort(moments)
+    if np.diff(moments[order]).min() < np.timedelta64(23, "h"):
+        return False
+    is_utc = bool(re.search(r"(?i)[0-9 ](z|utc|gmt|\+00(:?00)?)$", texts[seconds.argmax()]))
+    if len(times) == 1:
+        return is_utc and times[0] >= 13 * 3600
+    years = (moments.max() - moments.min()) / np.timedelta64(365, "D")
+    changes = np.count_nonzero(np.diff(seconds[order]))
+    is_near_midnight = times[1] == 23 * 3600 or times[1] <= 8 * 3600
+    are_an_hour_apart = times[1] - times[0] in (3600, 23 * 3600)
+    return bool(are_an_hour_apart and changes <= 2 * years + 2 and (is_utc or is_near_midnight))
 
 
 def _as_week(label: str) -> str:

@@ -1,0 +1,57 @@
+"""Reading a million lines, as a share of the time that the last release takes."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import chainsim
+from benchmarks import release
+from benchmarks.measuring import best_seconds
+
+LINES = 1_000_000
+
+
+def tables() -> dict[str, pd.DataFrame]:
+    random = np.random.default_rng(0)
+    weeks = pd.date_range("2021-01-04", periods=200, freq="7D").strftime("%Y-%m-%d")
+    days = pd.date_range("2022", periods=730).strftime("%d.%m.%Y")
+    skus = np.array([f"S{number:05}" for number in range(LINES // len(weeks))])
+    history = {
+        "sku": np.repeat(skus, len(weeks)),
+        "week": np.tile(weeks, len(skus)),
+        "units": random.poisson(20, LINES),
+    }
+    lines = {
+        "Invoice": np.arange(LINES) // 3,
+        "Date": days[np.sort(random.integers(len(days), size=LINES))],
+        "Status": random.choice(["Shipped", "Delivered"], LINES),
+        "Customer": random.choice([f"C{number}" for number in range(3000)], LINES),
+        "Item": random.choice(skus, LINES),
+        "Quantity": 1 + random.poisson(3, LINES),
+        "Price": random.uniform(1, 99, LINES).round(2),
+    }
+    return {"weekly history": pd.DataFrame(history), "invoice lines": pd.DataFrame(lines)}
+
+
+def main() -> None:
+    if not release.is_ready():
+        print(release.IS_MISSING)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        for name, table in tables().items():
+            table.to_csv(path := Path(folder) / "sales.csv", index=False)
+            now, then = (
+                float(release.run("benchmarks.reading", path, released=released))
+                for released in (False, True)
+            )
+            print(f"{name}: {now:.2f} s, or {now / then:.2f} of version {release.VERSION}'s time")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        print(best_seconds(lambda: chainsim.read_demand(sys.argv[1]), repeats=3))
+    else:
+        main()
