@@ -19,6 +19,8 @@ from chainsim.data.limits import MOST_FILE_CELLS, MOST_LINE_BYTES, check_limit
 
 SEPARATORS = ",;\t|"
 CELLS_AT_ONCE = 200_000
+LARGE = 500_000
+"""The bytes from which a file is worth trying as a rectangle."""
 UNCLOSED = "has a quote that is not closed; close it, or remove it"
 
 
@@ -30,6 +32,9 @@ def read_delimited(raw: bytes, encoding: str, separator: str | None) -> Grid:
         separator = separator or declared[1]
     separator = separator or max(SEPARATORS, key=lambda mark: _evidence_for(mark, opening))
     _check_size(raw, separator)
+    is_plain = not declared and separator in SEPARATORS and encoding in ("utf-8", "utf-8-sig")
+    if is_plain and len(raw) > LARGE and (grid := _read_rectangle(raw, separator, opening)):
+        return grid
     reader = csv.reader(as_lines(raw, encoding), delimiter=separator, skipinitialspace=True)
     if declared:
         next(reader)
@@ -56,6 +61,32 @@ def read_delimited(raw: bytes, encoding: str, separator: str | None) -> Grid:
                 grid_of(parts, np.asarray(widths), np.asarray(lines)), separator=separator
             )
         line = reader.line_num + 1
+
+
+def _read_rectangle(raw: bytes, separator: str, opening: str) -> Grid | None:
+    """Arrow is several times as fast, but only takes a file whose lines are rows of one width."""
+    from pyarrow import csv as arrow
+
+    width = len(next(csv.reader(io.StringIO(opening), delimiter=separator)))
+    if not 1 < width <= 1000 or f'{separator} "'.encode() in raw:
+        return None
+    names = [str(at) for at in range(width)]
+    types = dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))
+    try:
+        table = arrow.read_csv(
+            pa.BufferReader(raw),
+            arrow.ReadOptions(use_threads=False, block_size=1 << 24, column_names=names),
+            arrow.ParseOptions(separator, newlines_in_values=True, ignore_empty_lines=False),
+            arrow.ConvertOptions(column_types=types),
+        )
+    except pa.ArrowException:
+        return None
+    if (height := table.num_rows) != raw.count(b"\n") + (not raw.endswith(b"\n")):
+        return None
+    parts = [chunk for column in table.columns for chunk in column.chunks]
+    lines = np.arange(1, height + 1, dtype=np.int32)
+    grid = grid_of(parts, np.full(height, width, np.int32), lines, by_column=True)
+    return replace(grid, separator=separator)
 
 
 def _check_size(raw: bytes, separator: str) -> None:

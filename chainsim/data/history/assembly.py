@@ -18,6 +18,7 @@ from chainsim.data.keys import set_to
 from chainsim.data.layout.entries import Entries
 from chainsim.data.layout.items import names_of
 from chainsim.data.layout.totals import without_total_items
+from chainsim.data.lines.reports import about_blanks
 from chainsim.data.options import ReadOptions
 
 OWN_COLUMNS = ("unique_id", "ds", "y", "position")
@@ -78,6 +79,10 @@ def _present(entries: Entries, among: Mask | slice = slice(None)) -> Mask:
 def _names(entries: Entries) -> list[str]:
     """The name of each item, or "" if it has no entries."""
     present, (_, ids, lines) = _present(entries), entries.items
+    for column in ids:
+        if (is_unnamed := (ids[column] == "").to_numpy() & present).any():
+            problem = f"line {lines[is_unnamed.argmax()]}: {column} is empty; name the item in every row"
+            raise about_blanks(problem, str(column), is_unnamed[entries.items.codes])
     names = np.full(len(ids), "", dtype=object)
     names[present] = names_of(ids[present], lines[present], entries.quantity)
     return list(names)

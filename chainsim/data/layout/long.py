@@ -18,7 +18,7 @@ from chainsim.data.layout.outline import Outline
 from chainsim.data.layout.quantities import choose_quantities, guess_quantity, may_be_demand
 from chainsim.data.layout.rows import DatedRows, periods_of_rows, shows_transactions
 from chainsim.data.lines.reports import (
-    ask_about_blanks,
+    about_blanks,
     filled_down,
     with_group_headings,
     without_totals,
@@ -90,8 +90,10 @@ def _dated_rows(outline: Outline, options: ReadOptions, extra: Sequence[str]) ->
         raise not_clear(table, "period", spare, [BY_ROW])
     table, repeated = filled_down(rows.table, [*(likely or numeric), *further], options)
     rows = selected(rows._replace(table=table), options)
-    everywhere = np.ones(len(rows.table), bool)
-    ask_about_blanks(rows.table, period, everywhere, '{} is ""; give every row its period')
+    for at in period:
+        if (is_blank := rows.table.codes[:, at] == 0).any() and not is_blank.all():
+            line, name = rows.table.lines[is_blank.argmax()], table.name(at)
+            raise about_blanks(f'line {line}: {name} is ""; give every row its period', name, is_blank)
     periods = periods_of_rows(rows.table, period, item or [], options)
     if options.has_dates:
         is_kept = within_dates(periods, options)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from chainsim.base.arrays import Array, Mask
 from chainsim.data.calendar import lay_out
 from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import set_to, spelled
@@ -56,32 +57,15 @@ def read_one_column(dated: DatedRows, sales: bool, options: ReadOptions) -> Entr
     )
 
     are_documents = is_added or any(names_documents(table, at) for at in others)
-    is_foreign = bool(quantity) and not (
-        words(name) & (DEMAND | MEASURE) or is_usual("quantity", name)
-    )
-    demand = np.where(is_return, 0, np.nan_to_num(y))
-    codes = item_codes(table, products)
-    is_full = len(table) > 0.9 * (int(codes.max()) + 1) * len(periods.stamps)
-    are_regular = is_full and not (is_repeated or are_documents)
-    lines = Lines(demand, codes, are_documents, are_regular, is_foreign)
-    ask_about_kinds(table, [at for at in others if at not in where], lines)
+    if kinds := [at for at in others if at not in where]:
+        demand = np.where(is_return, 0, np.nan_to_num(y))
+        ask_about_kinds(table, kinds, _lines(dated, demand, products, are_documents, is_repeated))
     ask_about_sign(written, name, options.sign, are_lines=is_added)
     y, returned = with_returns(table, marking, is_return, y, options.returns)
 
-    left_out = dated.rows.left_out(quantity, numbers.mark)
-    for reason, is_zeroed in (
-        ("returned or cancelled", is_return & (options.returns == "drop")),
-        ("positive", (written > 0) & (options.sign == "only_negative")),
-    ):
-        if is_zeroed.any():
-            left_out.append(LeftOut(reason, table.lines[is_zeroed], np.nansum(written[is_zeroed])))
     spare = [at for at in dated.spare if at not in (*item, *marking)]
-    roles = {table.name(at): Role("filter", "given") for at in where}
-    roles |= {table.name(at): Role("returns", "its values mark returns") for at in marking}
-    roles |= {table.name(at): role_of(table, at, "quantity", options) for at in quantity}
-    roles |= {table.name(at): role_of(table, at, "item", options) for at in item}
-    if dated.heading in item:
-        roles[table.name(dated.heading)] = Role("item", "it stands over each group of rows")
+    turned = "" if options.sign in (None, "positive") else "signs turned"
+    zeroed = _counted_as_zero(table, written, is_return, options)
     entries = Entries(
         items_in(table, item),
         periods,
@@ -89,16 +73,11 @@ def read_one_column(dated: DatedRows, sales: bool, options: ReadOptions) -> Entr
         table.lines,
         name,
         spare=[table.name(at) for at in spare if at not in where],
-        remarks=[
-            numbers.remark,
-            "signs turned" * (options.sign not in (None, "positive")),
-            returned,
-        ],
-        roles=roles,
-        rows=len(table) - sum(len(each.lines) for each in left_out[len(dated.rows.aside) :]),
-        left_out=left_out,
+        remarks=[numbers.remark, turned, returned],
+        roles=_roles(dated, item, marking, options),
+        rows=len(table) - sum(len(each.lines) for each in zeroed),
+        left_out=[*dated.rows.left_out(quantity, numbers.mark), *zeroed],
     )
-    _ask_about_unnamed(entries, table, item)
     if is_added:
         check_addable(table, item, spare)
     if sales or (options.repeats is None and _are_chosen_lines(dated, are_documents, options)):
@@ -140,15 +119,50 @@ def _items(dated: DatedRows, products: list[int], marking: list[int], sales: boo
     return item
 
 
-def _ask_about_unnamed(entries: Entries, table: Grid, item: list[int]) -> None:
-    """Rows without an item are left to the search for totals, if they can be that."""
-    if not (entries.items.ids == "").any(axis=None):
-        return
-    y, is_unnamed = np.nan_to_num(entries.y), (table.codes[:, item] == 0).any(axis=1)
-    may_be_totals = np.isclose(y[is_unnamed].sum() / (y[~is_unnamed].sum() or 1), [1, 2, 3], 0.002)
-    if not may_be_totals.any():
-        mend = "{} is empty; name the item in every row"
-        ask_about_blanks(table, item, ~np.isnan(entries.y), mend)
+def _lines(
+    dated: DatedRows, y: Array, products: list[int], are_documents: bool, is_repeated: bool
+) -> Lines:
+    table = dated.rows.table
+    items = item_codes(table, products)
+    is_full = len(table) > 0.9 * (int(items.max()) + 1) * len(dated.periods.stamps)
+    names = [table.name(at) for at in dated.quantity or ()]
+    are_known = all(words(n) & (DEMAND | MEASURE) or is_usual("quantity", n) for n in names)
+    return Lines(
+        y,
+        items,
+        are_documents=are_documents,
+        are_regular=is_full and not (is_repeated or are_documents),
+        is_foreign=not are_known,
+    )
+
+
+def _counted_as_zero(
+    table: Grid, written: Array, is_return: Mask, options: ReadOptions
+) -> list[LeftOut]:
+    """Lines that are no demand, but still show that the file covers their period."""
+    reasons = {}
+    if options.returns == "drop":
+        reasons["returned or cancelled"] = is_return
+    if options.sign == "only_negative":
+        reasons["positive"] = written > 0
+    return [
+        LeftOut(reason, table.lines[rows], np.nansum(written[rows]))
+        for reason, rows in reasons.items()
+        if rows.any()
+    ]
+
+
+def _roles(
+    dated: DatedRows, item: list[int], marking: list[int], options: ReadOptions
+) -> dict[str, Role]:
+    table = dated.rows.table
+    roles = dict.fromkeys(where_columns(table, options), Role("filter", "given"))
+    roles |= dict.fromkeys(marking, Role("returns", "its values mark returns"))
+    roles |= {at: role_of(table, at, "quantity", options) for at in dated.quantity or ()}
+    roles |= {at: role_of(table, at, "item", options) for at in item}
+    if dated.heading in item:
+        roles[dated.heading] = Role("item", "it stands over each group of rows")
+    return {table.name(at): role for at, role in roles.items()}
 
 
 def _are_chosen_lines(dated: DatedRows, are_documents: bool, options: ReadOptions) -> bool:

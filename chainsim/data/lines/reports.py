@@ -142,18 +142,14 @@ def _has_further_lines(table: Grid, document: int, starts: Mask) -> bool:
     return bool((changes[~starts[1:]][:, is_filled].mean(axis=0) > 0.5).any())
 
 
-def ask_about_blanks(table: Grid, columns: list[int], matters: Mask, mend: str) -> None:
-    """A row that `matters` and lacks its item or period is a further line, or no demand."""
-    for at in columns:
-        if (blank := (table.codes[:, at] == 0) & matters).any() and not blank.all():
-            name, is_rare = table.name(at), 5 * blank.sum() < len(blank)
-            choices = [Choice({"where": {name: [ANY]}}), Choice({"fill_down": [name]})]
-            raise Question(
-                f"line {table.lines[blank.argmax()]}: {mend.format(name)}, or "
-                f"{set_to('where', {name: [ANY]})} to leave out {blank.sum():,} such row(s), or "
-                f"{set_to('fill_down', name)} if an empty cell repeats the one above",
-                choices if is_rare else choices[::-1],
-            )
+def about_blanks(problem: str, column: str, is_blank: Mask) -> Question:
+    """A row that lacks its item or its period is no demand, or goes on from the one above."""
+    choices = [Choice({"where": {column: [ANY]}}), Choice({"fill_down": [column]})]
+    return Question(
+        f"{problem}, or {set_to('where', {column: [ANY]})} to leave such rows out, or "
+        f"{set_to('fill_down', column)} if an empty cell repeats the one above",
+        choices if is_blank.mean() < 0.2 else choices[::-1],
+    )
 
 
 def _from_above(cells: Codes, is_source: Mask) -> Codes:
