@@ -93,10 +93,14 @@ def test_answers_are_never_saved_over_another_file(ledger, capsys):
 
 def test_measure_and_plan_save_the_answers_of_each_file(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    weeks = pd.DataFrame({"week": range(40), "out": [-9, -11] * 20, "in": [7, 13] * 20, "sku": "007"})
+    weeks = pd.DataFrame(
+        {"week": range(40), "out": [-9, -11] * 20, "in": [7, 13] * 20, "sku": "007"}
+    )
     weeks.to_csv("both.csv", index=False)
     pd.DataFrame({"Nr": [7], "Bestand": [4]}).to_csv("stock.csv", index=False)
-    flags = "--only 1:quantity=out --only 2:quantity=in --only 1:sign=negative --save-answers m.toml"
+    flags = (
+        "--only 1:quantity=out --only 2:quantity=in --only 1:sign=negative --save-answers m.toml"
+    )
     quick = "--forecaster", "ses"
     assert "9.00" in command(capsys, "measure", "both.csv", "both.csv", *flags.split(), *quick)
     assert "9.00" in command(capsys, "measure", "both.csv", "--answers", "m.toml", *quick)

@@ -76,7 +76,9 @@ def _read_rectangle(raw: bytes, separator: str, opening: str) -> Grid | None:
         table = arrow.read_csv(
             pa.BufferReader(raw),
             arrow.ReadOptions(use_threads=False, block_size=1 << 24, column_names=names),
-            arrow.ParseOptions(separator, newlines_in_values=True, ignore_empty_lines=False),
+            arrow.ParseOptions(
+                delimiter=separator, newlines_in_values=True, ignore_empty_lines=False
+            ),
             arrow.ConvertOptions(column_types=types),
         )
     except pa.ArrowException:

@@ -81,7 +81,9 @@ def _names(entries: Entries) -> list[str]:
     present, (_, ids, lines) = _present(entries), entries.items
     for column in ids:
         if (is_unnamed := (ids[column] == "").to_numpy() & present).any():
-            problem = f"line {lines[is_unnamed.argmax()]}: {column} is empty; name the item in every row"
+            problem = (
+                f"line {lines[is_unnamed.argmax()]}: {column} is empty; name the item in every row"
+            )
             raise about_blanks(problem, str(column), is_unnamed[entries.items.codes])
     names = np.full(len(ids), "", dtype=object)
     names[present] = names_of(ids[present], lines[present], entries.quantity)

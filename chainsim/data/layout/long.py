@@ -93,7 +93,9 @@ def _dated_rows(outline: Outline, options: ReadOptions, extra: Sequence[str]) ->
     for at in period:
         if (is_blank := rows.table.codes[:, at] == 0).any() and not is_blank.all():
             line, name = rows.table.lines[is_blank.argmax()], table.name(at)
-            raise about_blanks(f'line {line}: {name} is ""; give every row its period', name, is_blank)
+            raise about_blanks(
+                f'line {line}: {name} is ""; give every row its period', name, is_blank
+            )
     periods = periods_of_rows(rows.table, period, item or [], options)
     if options.has_dates:
         is_kept = within_dates(periods, options)

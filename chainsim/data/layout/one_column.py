@@ -1,6 +1,7 @@
 """Tables with one column of quantities, or none if each row is one unit."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,19 +18,20 @@ from chainsim.data.layout.items import (
     item_codes,
     items_in,
     names_documents,
+    rank,
     repeats,
     splitting,
 )
 from chainsim.data.layout.rows import DatedRows
 from chainsim.data.lines.kinds import Lines, ask_about_kinds
-from chainsim.data.lines.reports import ask_about_blanks
 from chainsim.data.lines.returns import check_addable, marked_returns, with_returns
 from chainsim.data.lines.selection import where_columns
 from chainsim.data.lines.signs import ask_about_sign, with_sign
-from chainsim.data.lines.vocabulary import heading_says
+from chainsim.data.lines.vocabulary import heading_says, value_says
 from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Question, one_of
 from chainsim.data.values.numbers import Numbers, parse_numbers
+from chainsim.data.values.periods import Periods
 from chainsim.data.words import DEMAND, MEASURE, is_usual, words
 
 SINGLE = {"item": "none"}, "for a single series"
@@ -51,7 +53,8 @@ def read_one_column(dated: DatedRows, sales: bool, options: ReadOptions) -> Entr
     marking, is_return = marked_returns(table, others if is_repeated or options.returns else [])
     if not (marking or options.answers or options.where):
         options.refuse("no column marks lines as returned or cancelled", "returns")
-    item = _items(dated, products, marking, sales) if dated.item is None else dated.item
+    chosen = _kinds_chosen(table, where, products)
+    item = _items(dated, products, [*marking, *chosen], sales) if dated.item is None else dated.item
     is_added = sales or (
         is_repeated and (item == products or repeats(table, item, periods.codes) > 0)
     )
@@ -80,7 +83,13 @@ def read_one_column(dated: DatedRows, sales: bool, options: ReadOptions) -> Entr
     )
     if is_added:
         check_addable(table, item, spare)
-    if sales or (options.repeats is None and _are_chosen_lines(dated, are_documents, options)):
+    # What is left of a list of movements is single sales, so that a day without one is zero.
+    are_movements = (
+        options.sign == "only_negative"
+        or any(heading_says(table.header[at]) != "unknown" for at in chosen)
+        or (is_added and bool(chosen) and not repeats(table, [*item, *chosen], periods.codes))
+    )
+    if sales or (are_movements and not options.repeats and (is_added or _are_daily(periods))):
         return replace(entries, transactions=True)
     if not is_added:
         return entries
@@ -99,9 +108,9 @@ def _products(dated: DatedRows, wanted: list[int]) -> list[int]:
     return found or ([] if dated.heading is None else [dated.heading])
 
 
-def _items(dated: DatedRows, products: list[int], marking: list[int], sales: bool) -> list[int]:
+def _items(dated: DatedRows, products: list[int], kinds: list[int], sales: bool) -> list[int]:
     table, periods = dated.rows.table, dated.periods.codes
-    spare = [at for at in dated.spare if at not in (*marking, *products)]
+    spare = [at for at in dated.spare if at not in (*kinds, *products)]
     item = products
     if not sales:
         item = sorted([*products, *splitting(table, products, spare, periods, labels_only=True)])
@@ -165,11 +174,23 @@ def _roles(
     return {table.name(at): role for at, role in roles.items()}
 
 
-def _are_chosen_lines(dated: DatedRows, are_documents: bool, options: ReadOptions) -> bool:
-    """Whether the rows are some of a list of daily movements, so that a day without one is zero."""
-    table = dated.rows.table
-    says = [heading_says(table.header[at]) for at in where_columns(table, options)]
-    by_kind = "status" in says or ("type" in says and are_documents)
-    if not by_kind and options.sign != "only_negative":
-        return False
-    return lay_out(dated.periods.stamps)[1].frequency == "day"
+def _kinds_chosen(table: Grid, where: dict[int, Any], products: list[int]) -> list[int]:
+    """The columns by which `where` chose kinds of line. Their values add up, and name no item."""
+    return [
+        at
+        for at, wanted in where.items()
+        if wanted is not None and at not in products
+        if heading_says(table.header[at]) == "status"
+        or (heading_says(table.header[at]) == "type" and _sounds_like_a_kind(table, at))
+        or (heading_says(table.header[at]) != "something else" and rank(table, at) is None)
+    ]
+
+
+def _sounds_like_a_kind(table: Grid, column: int) -> bool:
+    texts = table.column(column).texts
+    return any(text.isdigit() or value_says(text) != "unknown" for text in texts[:20])
+
+
+def _are_daily(periods: Periods) -> bool:
+    calendar = lay_out(periods.stamps)[1]
+    return calendar.unit == "day" and calendar.frequency != "week"

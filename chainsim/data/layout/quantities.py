@@ -46,7 +46,8 @@ def choose_quantities(
     `is_plain` says that each period has one row.
     """
     header = table.header
-    spare = [at for at in spare if at not in where_columns(table, options)]
+    where = where_columns(table, options)
+    spare = [at for at in spare if at not in where or words(header[at]) & DEMAND]
     numeric = [at for at in spare if may_be_demand(table, at)]
     if options.layout == "item_columns":
         kept = [at for at in spare if table.column_kinds[at] <= Kind.NUMBER]
