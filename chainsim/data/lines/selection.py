@@ -11,7 +11,7 @@ from chainsim.base.errors import InputError
 from chainsim.base.settings import choose_from, listed, shown
 from chainsim.data.calendar import Stamps, as_written
 from chainsim.data.cells.grid import Grid
-from chainsim.data.keys import spelled
+from chainsim.data.keys import AS_FLAGS, spelled
 from chainsim.data.layout.columns import named
 from chainsim.data.layout.entries import LeftOut
 from chainsim.data.options import ReadOptions
@@ -60,8 +60,9 @@ def selected(rows: Rows, options: ReadOptions) -> Rows:
             found = _matching(column.texts, value)
             # Next month's export may well lack one of the values that were saved.
             if not found.any() and not (options.answers and len(values) > 1) and value:
+                place = f"--where {column.name}" if AS_FLAGS.get() else f"where.{column.name}"
                 raise InputError(
-                    f"{spelled('where')}.{column.name} is {shown(value)}, which no row has; "
+                    f"{place} is {shown(value)}, which no row has; "
                     + choose_from(value, filter(None, column.texts))
                 )
             is_kept |= found
