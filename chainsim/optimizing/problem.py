@@ -7,7 +7,7 @@ from chainsim.base.errors import SettingError
 from chainsim.metrics.base import CollectorFactory
 from chainsim.optimizing.exact.policies import BestPolicies, best_policies
 from chainsim.optimizing.goal import Goal
-from chainsim.optimizing.samples import Sample, choose_samples
+from chainsim.optimizing.samples import Sample, choose_samples, orders_in_lumps
 from chainsim.optimizing.stretches import by_stretch
 from chainsim.optimizing.variables.axis import axis_of
 from chainsim.optimizing.variables.choice import choose_variables
@@ -20,7 +20,6 @@ from chainsim.optimizing.variables.variable import (
     changes_for,
     held_costs,
 )
-from chainsim.policies.base import PolicyTraits
 from chainsim.scenario.case import Case
 from chainsim.scenario.keys.optimize import Optimize
 from chainsim.scenario.scenario import Scenario
@@ -79,10 +78,8 @@ class Problem:
     @property
     def is_smooth(self) -> bool:
         """Whether cost changes gradually with every variable, so that its slope shows the way."""
-        for node in self.start.nodes.values():
-            has_lumps = PolicyTraits(node.policy).batch_size or node.min_order
-            if has_lumps or any(link.order_cost for link in node.links):
-                return False
+        if orders_in_lumps(self.start):
+            return False
         # Among thousands of units, whole ones are as good as fractions.
         is_coarse = any(axis.variable.whole and axis.step < 10 for axis in self.axes)
         return not is_coarse and all(v.meaning in (LEVEL, STOCK, TARGET) for v in self.variables)

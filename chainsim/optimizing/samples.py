@@ -8,7 +8,10 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from chainsim.base.errors import SettingError
+from chainsim.demand.independent import Independent
+from chainsim.demand.normal import Normal
 from chainsim.experiments.running.sizing import fit_seconds
+from chainsim.policies.base import PolicyTraits
 from chainsim.scenario.case import Case
 from chainsim.scenario.structure.timeline import Timeline, recorded_demands
 from chainsim.scenario.variants import Variants
@@ -16,6 +19,7 @@ from chainsim.scenario.variants import Variants
 ENOUGH, ENOUGH_TO_BEGIN = 50_000, 10_000
 """Test periods of all stores in all replications, for the end of a search and for its beginning."""
 MOST_ADDED, MOST_ADDED_FITTING_SECONDS = 1000, 1.0
+SHORT_TEST = 150
 FEWEST_TO_SCORE = 10
 FEWEST_PERIODS = 4
 
@@ -63,10 +67,31 @@ def choose_samples(variants: Variants, case: Case) -> Samples:
         count, test = max(count, _enough_replications(case)), case.periods.test
         tuning = Sample("tuning", other_seed, count)
         held_out = Sample("held out", {}, max(count, FEWEST_TO_SCORE))
+    changes = dict(tuning.changes)
+    if test > SHORT_TEST and _is_alike_throughout(case):
+        test, changes["periods"] = SHORT_TEST, case.periods._replace(test=SHORT_TEST)._asdict()
     to_begin = max(2, count // 10, math.ceil(ENOUGH_TO_BEGIN / test / len(case.network.stores)))
-    every = 1 if case.pools else count // to_begin
-    rough = replace(tuning, name="rough", every=every) if every > 1 else tuning
+    every = 1 if case.pools else max(1, count // to_begin)
+    is_smaller = every > 1 or changes != tuning.changes
+    rough = Sample("rough", changes, tuning.replications, every) if is_smaller else tuning
     return Samples(rough, tuning, held_out)
+
+
+def orders_in_lumps(case: Case) -> bool:
+    """Whether some node orders in batches, or has a reason to."""
+    return any(
+        PolicyTraits(node.policy).batch_size
+        or node.min_order
+        or any(link.order_cost for link in node.links)
+        for node in case.nodes.values()
+    )
+
+
+def _is_alike_throughout(case: Case) -> bool:
+    """Whether the first periods of the test stand for the rest."""
+    demands = (case.nodes[name].demand for name in case.network.stores)
+    is_independent = all(isinstance(demand, Normal | Independent) for demand in demands)
+    return is_independent and not case.disruptions and not orders_in_lumps(case)
 
 
 def _enough_replications(case: Case) -> int:

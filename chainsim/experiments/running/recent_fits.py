@@ -38,5 +38,5 @@ def run_in_round(
     batch: Batch, collectors: Sequence[CollectorFactory], *, search: str, round_number: int
 ) -> pa.Table:
     """As `run_batch`, with the same result. `search` names the search that the round belongs to."""
-    OF_THIS_PROCESS.begin((search, batch.cases[0].periods), round_number)
+    OF_THIS_PROCESS.begin((search, batch.cases[0].periods.train), round_number)
     return run_batch(batch, collectors, OF_THIS_PROCESS)

@@ -16,7 +16,7 @@ DIFFERENCE = 0.15
 """In positions, to either side. It is wide enough to smooth the kinks of a finite sample."""
 REACH = 3.0
 """How many positions one descent may move. Far off, cost is flat and shows no way back."""
-SETTLED = 3e-5
+SETTLED = 2e-5
 """The share of the cost below which a step's gain is not worth another."""
 INSIDE_FLOOR = 0.003
 
@@ -29,6 +29,17 @@ class Slopes(NamedTuple):
     curvature: Array
     margins: Array
     jacobian: Array
+
+    @property
+    def steepness(self) -> Array:
+        """The curvature, raised where a Newton step would be longer than one position."""
+        steepness = np.maximum(self.curvature, np.abs(self.gradient))
+        return np.asarray(np.maximum(steepness, 0.003 * steepness.max() + 1e-12))
+
+    @property
+    def expected_gain(self) -> float:
+        """From a Newton step in each position."""
+        return float((self.gradient**2 / self.steepness).sum() / 2)
 
 
 class _Stop(Exception):
@@ -46,8 +57,7 @@ def descend(trials: Trials, teams: Sequence[Team], origin: Values, most_steps: i
     path = _Path(trials, teams, most_steps)
     with suppress(_Stop):
         first = path.at(start)
-        weights = np.maximum(first.curvature, np.abs(first.gradient))
-        scale = np.sqrt(np.maximum(weights, 0.003 * weights.max() + 1e-12))
+        scale = np.sqrt(first.steepness)
 
         def at(scaled: Array) -> Slopes:
             return path.at(start + scaled / scale)
@@ -73,7 +83,7 @@ def descend(trials: Trials, teams: Sequence[Team], origin: Values, most_steps: i
 
 
 class _Path:
-    """The candidates that a descent has stood on. It stops once its steps are very short."""
+    """The candidates that a descent has stood on. It stops once little is left to gain."""
 
     def __init__(self, trials: Trials, teams: Sequence[Team], most_steps: int) -> None:
         self._trials, self._teams, self._most_steps = trials, teams, most_steps
@@ -91,6 +101,8 @@ class _Path:
                 self._trials.score([centre])
                 raise _Stop
             self._known[centre], self._last = self._slopes(centre, positions), positions
+            if not self._trials.goal.floor and self._known[centre].expected_gain < SETTLED:
+                raise _Stop
         return self._known[centre]
 
     def _values(self, positions: Array) -> Values:
