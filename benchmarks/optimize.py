@@ -127,9 +127,9 @@ def orange_juice() -> None:
         best, seconds = searched(chainsim.load(SCENARIOS / "orange_juice.toml", changes | more))
         low, high = best.saving_interval
         print(
-            f"Orange juice, {title}: later weeks cost {best.saving:.1%} less ({low:.1%} to "
-            f"{high:.1%}); fill rate from {best.start_service:.1%} to {best.service:.1%}; targets "
-            f"{best.settings['best'].tolist()}; {seconds:.0f} s",
+            f"Orange juice, {title}: the tuned targets save {best.saving:.1%} in later weeks "
+            f"({low:.1%} to {high:.1%}). Kept: {best.settings['best'].tolist()}, with a fill rate "
+            f"of {best.service:.1%} against {best.start_service:.1%}; {seconds:.0f} s",
             flush=True,
         )
 

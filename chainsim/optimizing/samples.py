@@ -16,7 +16,7 @@ from chainsim.scenario.case import Case
 from chainsim.scenario.structure.timeline import Timeline, recorded_demands
 from chainsim.scenario.variants import Variants
 
-ENOUGH, ENOUGH_TO_BEGIN = 50_000, 10_000
+ENOUGH, ENOUGH_TO_BEGIN = 50_000, 20_000
 """Test periods of all stores in all replications, for the end of a search and for its beginning."""
 MOST_ADDED, MOST_ADDED_FITTING_SECONDS = 1000, 1.0
 SHORT_TEST = 150

@@ -16,7 +16,7 @@ DIFFERENCE = 0.15
 """In positions, to either side. It is wide enough to smooth the kinks of a finite sample."""
 REACH = 3.0
 """How many positions one descent may move. Far off, cost is flat and shows no way back."""
-SETTLED = 2e-5
+SETTLED = 1e-4
 """The share of the cost below which a step's gain is not worth another."""
 INSIDE_FLOOR = 0.003
 
@@ -70,9 +70,9 @@ def descend(trials: Trials, teams: Sequence[Team], origin: Values, most_steps: i
             "fun": lambda scaled: at(scaled).margins - INSIDE_FLOOR,
             "jac": lambda scaled: at(scaled).jacobian / scale,
         }
-        method: dict[str, Any] = {"method": "L-BFGS-B", "options": {"ftol": SETTLED}}
+        method: dict[str, Any] = {"method": "L-BFGS-B", "options": {"ftol": SETTLED / 10}}
         if trials.goal.floor:
-            method = {"method": "SLSQP", "constraints": floor, "options": {"ftol": 10 * SETTLED}}
+            method = {"method": "SLSQP", "constraints": floor, "options": {"ftol": 2 * SETTLED}}
         minimize(
             cost,
             np.zeros(len(axes)),
@@ -100,10 +100,20 @@ class _Path:
             if is_short or len(self._known) >= self._most_steps:
                 self._trials.score([centre])
                 raise _Stop
-            self._known[centre], self._last = self._slopes(centre, positions), positions
-            if not self._trials.goal.floor and self._known[centre].expected_gain < SETTLED:
+            slopes, self._last = self._slopes(centre, positions), positions
+            if self._has_settled(slopes):
                 raise _Stop
+            self._known[centre] = slopes
         return self._known[centre]
+
+    def _has_settled(self, slopes: Slopes) -> bool:
+        """Under a floor the gradient stays steep, so there the last step's gain must tell."""
+        if not self._trials.goal.floor:
+            return slopes.expected_gain < SETTLED
+        last = next(reversed(self._known.values()), None)
+        if last is None or min(last.margins.min(), slopes.margins.min()) < 0:
+            return False
+        return abs(slopes.cost - last.cost) < 2 * SETTLED
 
     def _values(self, positions: Array) -> Values:
         pairs = zip(self._trials.axes, positions.tolist(), strict=True)
