@@ -17,7 +17,6 @@ from chainsim.report.optimize.files import check_folder, write_best_so_far, writ
 from chainsim.report.optimize.page import optimize_page
 from chainsim.report.optimize.text import finding
 from chainsim.scenario.scenario import Scenario, require_scenario
-from chainsim.scenario.variants import Variants
 
 SEARCH = "search"
 
@@ -116,9 +115,9 @@ def optimize(
     changes = {f"optimize.{key}": value for key, value in given.items() if value is not None}
     scenario = scenario.replace(changes) if changes else scenario
     folder = None if out is None else as_path("out", out)
+    problem = Problem(scenario)
     with ExitStack() as stack:
         simulator = stack.enter_context(closing(Simulator(workers, scheduler)))
-        problem = Problem(scenario, Variants(scenario).optimize)
         store = None
         if folder is not None:
             check_folder(folder)

@@ -25,7 +25,7 @@ from chainsim.optimizing.simulating import Simulator
 from chainsim.optimizing.variables.variable import Values
 from chainsim.scenario.scenario import Scenario
 
-SHIFTS = (-1.0, -0.5, -0.2, 0.0, 0.2, 0.5, 1.0)
+SHIFTS = (-0.5, -0.25, -0.1, 0.0, 0.1, 0.25, 0.5, 1.0)
 """Positions by which all safety stocks are moved together, to draw cost against service."""
 OF_NODES = ["mean_on_hand", "holding_cost", "shortage_cost", "total_cost"]
 

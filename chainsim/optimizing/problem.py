@@ -21,7 +21,6 @@ from chainsim.optimizing.variables.variable import (
     held_costs,
 )
 from chainsim.scenario.case import Case
-from chainsim.scenario.keys.optimize import Optimize
 from chainsim.scenario.scenario import Scenario
 from chainsim.scenario.structure.timeline import recorded_demands
 from chainsim.scenario.validation.unused_keys import refuse_unused_keys
@@ -37,10 +36,12 @@ class Problem:
         held_costs: The shortage costs that are fixed, because their service target is varied.
     """
 
-    def __init__(self, scenario: Scenario, settings: Optimize) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         refuse_sweep(scenario)
-        self.scenario, self.settings = scenario, settings
-        self.variants, self.start = Variants(scenario), scenario.cases[0]
+        self.scenario = scenario
+        self.start = scenario.cases[0]
+        self.variants = Variants(scenario)
+        self.settings = settings = self.variants.optimize
         variables = choose_variables(self.start, settings.ranges)
         self.samples = choose_samples(self.variants, self.start)
         self.flows = flows_of(self.samples.tuning.case(self.variants, {}))

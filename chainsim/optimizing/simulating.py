@@ -32,6 +32,7 @@ class Simulator:
     def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
         check_workers(workers, scheduler)
         self._workers = Workers(workers or 1, scheduler)
+        self._workers.count()  # A scheduler that does not answer is refused before any round.
         self._may_add_workers = workers is None and scheduler is None
         self._name = uuid4().hex
         self._rounds = 0

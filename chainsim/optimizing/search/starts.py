@@ -1,13 +1,16 @@
 """Where a search starts: the scenario's own values, rules of thumb, and any exact answer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 
-from chainsim.base.errors import SettingError
+from chainsim.base.errors import InputError, SettingError
+from chainsim.optimizing.exact.placement import graph_of_stages, place
 from chainsim.optimizing.exact.policies import BestPolicies
 from chainsim.optimizing.goal import Score
+from chainsim.optimizing.problem import Problem
 from chainsim.optimizing.search.scans import along, shifted
 from chainsim.optimizing.search.trials import Trials
 from chainsim.optimizing.variables.axis import Axis
@@ -30,19 +33,40 @@ def by_rule_of_thumb(axes: Sequence[Axis], case: Case) -> Iterator[Values]:
         yield shifted(axes, guesses, [below if each else above for each in at_store])
 
 
-def from_exact(axes: Sequence[Axis], case: Case, exact: BestPolicies) -> Values:
-    """The exact levels where a policy has such numbers, and the scenario's values elsewhere."""
+def from_solvers(problem: Problem) -> list[Values]:
+    """The exact answer if there is one. Otherwise, for fixed levels, the best service times."""
+    case = problem.case(problem.samples.tuning, None)
+    if exact := problem.exact():
+        return [_with_keys(problem.axes, {n: _exact_keys(case, n, exact) for n in case.nodes})]
+    has_fixed_levels = all(isinstance(node.policy, BaseStock) for node in case.nodes.values())
+    if not (has_fixed_levels and case.network.graph.edges):
+        return []
+    try:
+        stages = place(graph_of_stages(case)).stages.set_index("node")
+    except InputError:
+        return []
+    keys = stages[["service_time", "level"]].rename(columns={"level": "policy.level"})
+    return [_with_keys(problem.axes, keys.to_dict("index"))]
+
+
+def _exact_keys(case: Case, name: str, exact: BestPolicies) -> dict[str, float]:
+    """The exact policy in the terms of the node's own."""
+    best = dict(exact.policies[name])
+    if isinstance(case.nodes[name].policy, BaseStock):
+        for edge in case.network.edges[name]:
+            best["level"] -= edge.factor * exact.policies[edge.customer]["level"]
+    if "reorder_level" in best:
+        best["gap"] = best["quantity"] = best["level"] - best["reorder_level"]
+    return {f"policy.{key}": value for key, value in best.items() if key != "kind"}
+
+
+def _with_keys(axes: Sequence[Axis], keys: Mapping[Any, Mapping[Any, float]]) -> Values:
+    """Each variable takes its first node's value of its key, or else keeps the scenario's."""
     values = list(given(axes))
     for at, axis in enumerate(axes):
         for name in axis.variable.nodes[:1]:
-            policy, best = case.nodes[name].policy, dict(exact.policies[name])
-            if isinstance(policy, BaseStock):
-                for edge in case.network.edges[name]:
-                    best["level"] -= edge.factor * exact.policies[edge.customer]["level"]
-            if "reorder_level" in best:
-                best["gap"] = best["quantity"] = best["level"] - best["reorder_level"]
-            if (key := axis.variable.key.removeprefix("policy.")) in best:
-                values[at] = axis.moved(axis.allowed(best[key]), 0)
+            if (value := keys[name].get(axis.variable.key)) is not None:
+                values[at] = axis.moved(axis.allowed(value), 0)
     return tuple(values)
 
 

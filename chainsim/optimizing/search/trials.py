@@ -49,7 +49,7 @@ class Trials:
         scores = {
             values: score
             for values, score in self.scores.items()
-            if score is not None and self._is_whole(values)
+            if score is not None and self.is_whole(values)
         }
         shortfalls = {values: self.goal.shortfall(score) for values, score in scores.items()}
         nearest = min(shortfalls.values(), default=0.0)
@@ -58,19 +58,18 @@ class Trials:
         return min(eligible, key=lambda values: scores[values].cost, default=None)
 
     def meets_floor(self, values: Values | None) -> bool:
-        score = None if values is None else self.scores[values]
+        score = self.scores.get(values or ())
         return score is not None and not self.goal.shortfall(score)
 
-    def _is_whole(self, values: Values) -> bool:
+    def is_whole(self, values: Values) -> bool:
         pairs = zip(self.axes, values, strict=True)
         return all(value.is_integer() for axis, value in pairs if axis.variable.whole)
 
     def _rate(self, new: list[Values]) -> None:
         """The usual cost is that of the best so far, unless that is free because it serves none."""
-        best = self.best() if self.goal.floor or not self.usual_cost else None
-        cost = 0.0 if best is None else getattr(self.scores[best], "cost", 0.0)
-        if cost > 0 and not 0.5 < self.usual_cost / cost < 2:
-            self.usual_cost, new = cost, list(self.scores)
+        best = self.scores.get(self.best() or ())
+        if best is not None and best.cost > 0 and not 0.5 < self.usual_cost / best.cost < 2:
+            self.usual_cost, new = best.cost, list(self.scores)
         for values in new:
             self._merits[values] = self._merit(self.scores[values])
 

@@ -9,6 +9,7 @@ from chainsim.experiments.storage.store import Store
 from chainsim.optimizing.problem import Problem
 from chainsim.optimizing.search import starts
 from chainsim.optimizing.search.rounds import OutOfTime, Rounds
+from chainsim.optimizing.search.scans import rounded
 from chainsim.optimizing.search.stages import search
 from chainsim.optimizing.search.together import form_teams
 from chainsim.optimizing.search.trials import Trials
@@ -64,13 +65,15 @@ class Tuning:
         except KeyboardInterrupt:
             stopped = INTERRUPTED
         trials, best = self._best()
+        if stopped and best is not None and not trials.is_whole(trials.by_merit()[0]):
+            best = next(rounded(problem.axes, trials.by_merit()[0]))  # A descent was under way.
         return Tuned(best, trials.meets_floor(best), self._rounds.tried, stopped)
 
     def _start(self) -> None:
         problem, axes = self._problem, self._problem.axes
         candidates = [starts.given(axes), *starts.by_rule_of_thumb(axes, problem.start)]
-        if problem.settings.exact_start and (exact := problem.exact()):
-            candidates.insert(1, starts.from_exact(axes, problem.start, exact))
+        if problem.settings.exact_start:
+            candidates[1:1] = starts.from_solvers(problem)
         if not any(self._rough.score(candidates)):
             raise self._rounds.first_error or SettingError("optimize", "finds no finite cost")
         starts.refuse_idle_variables(self._rough)
@@ -83,5 +86,5 @@ class Tuning:
     def _tell(self) -> None:
         if self._progress is not None:
             trials, best = self._best()
-            score = None if best is None else trials.scores[best]
+            score = trials.scores.get(best or ())
             self._progress(self._rounds.tried, float("nan") if score is None else score.cost)

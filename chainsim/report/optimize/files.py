@@ -36,7 +36,7 @@ def write_results(folder: Path, outcome: Outcome) -> None:
     _write_scenario(folder, outcome.problem, outcome.values, finding(outcome))
     _write(folder / NODES, to_csv(outcome.nodes))
     if outcome.levels is not None:
-        _write(folder / LEVELS, to_csv(outcome.levels))
+        _write(folder / LEVELS, to_csv(outcome.levels.round(6)))
     write_page(folder / PAGE, optimize_page(outcome))
 
 
