@@ -11,7 +11,7 @@ from chainsim.base.arrays import Array
 from chainsim.experiments.running.batches import Batch, plan_batches
 from chainsim.scenario.case import Case
 from chainsim.scenario.structure.timeline import recorded_demands
-from chainsim.scenario.variants import Variants
+from chainsim.scenario.template import Template
 from chainsim.simulation.agent import Agent
 from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes.runs import Runs
@@ -19,20 +19,25 @@ from chainsim.simulation.lanes.runs import Runs
 COLUMNS = ("forecast", "safety_stock", "reorder_level", "level")
 
 
-def levels_at_end(variants: Variants, changes: Mapping[str, Any]) -> pd.DataFrame:
+def levels_at_end(template: Template, changes: Mapping[str, Any]) -> pd.DataFrame:
     """The run goes on beyond the test if the data does. A level is that of the last review."""
-    case = variants.case(changes)
+    case = template.case(changes)
     end = min(demand.length for demand in recorded_demands(case.nodes).values())
-    case = replace(case, periods=case.periods._replace(test=end - case.periods.test_start))
-    table = pd.concat(map(_of_batch, plan_batches([case])))
+    periods = case.periods._replace(test=end - case.periods.test_start)
+    parts = [replace(part, periods=periods) for part in case.parts]
+    table = pd.concat(
+        _of_batch(replace(batch, cases=[each]))
+        for batch in plan_batches(parts)
+        for each in batch.cases
+    )
     table = table.sort_values(["position", "replication"], ignore_index=True)
-    table.insert(2, "period", _last_period(case))
+    table.insert(2, "period", _last_period(parts[0]))
     return table.drop(columns=["position", "replication"]).dropna(axis=1, how="all")
 
 
 def _of_batch(batch: Batch) -> pd.DataFrame:
     case = batch.cases[0]
-    engine = Engine(Runs(batch.cases, batch.replications, batch.start))
+    engine = Engine(Runs(batch.cases, batch.all_replications, batch.start))
     longest_review = max(node.review_period for node in case.nodes.values())
     last_reviews = range(
         max(case.periods.end - longest_review, case.periods.train), case.periods.end
@@ -55,7 +60,7 @@ def _of_batch(batch: Batch) -> pd.DataFrame:
             "position": np.repeat(np.arange(len(names)), runs),
             "replication": np.tile(batch.replications, len(names)),
             **{
-                name: engine.by_node([table[row] for table in tables]).ravel()
+                name: engine.by_node([table[row] for table in tables])[:, :runs].ravel()
                 for row, name in enumerate(COLUMNS)
             },
         }

@@ -127,4 +127,4 @@ class Outcome:
     def levels(self) -> pd.DataFrame | None:
         if not self.problem.is_recorded:
             return None
-        return levels_at_end(self.problem.variants, self.changes)
+        return levels_at_end(self.problem.template, self.changes)

@@ -13,9 +13,7 @@ from chainsim.optimizing.variables.axis import axis_of
 from chainsim.optimizing.variables.choice import choose_variables
 from chainsim.optimizing.variables.flows import flows_of
 from chainsim.optimizing.variables.variable import (
-    LEVEL,
-    STOCK,
-    TARGET,
+    OF_SAFETY,
     Values,
     changes_for,
     held_costs,
@@ -23,8 +21,8 @@ from chainsim.optimizing.variables.variable import (
 from chainsim.scenario.case import Case
 from chainsim.scenario.scenario import Scenario
 from chainsim.scenario.structure.timeline import recorded_demands
+from chainsim.scenario.template import Template
 from chainsim.scenario.validation.unused_keys import refuse_unused_keys
-from chainsim.scenario.variants import Variants
 
 
 class Problem:
@@ -40,11 +38,11 @@ class Problem:
         refuse_sweep(scenario)
         self.scenario = scenario
         self.start = scenario.cases[0]
-        self.variants = Variants(scenario)
-        self.settings = settings = self.variants.optimize
+        self.template = Template(scenario)
+        self.settings = settings = self.template.optimize
         variables = choose_variables(self.start, settings.ranges)
-        self.samples = choose_samples(self.variants, self.start)
-        self.flows = flows_of(self.samples.tuning.case(self.variants, {}))
+        self.samples = choose_samples(self.template, self.start)
+        self.flows = flows_of(self.samples.tuning.case(self.template, {}))
         self.axes = [axis_of(variable, self.start, self.flows) for variable in variables]
         self.variables = [axis.variable for axis in self.axes]
         self.held_costs = held_costs(self.start, variables)
@@ -58,7 +56,7 @@ class Problem:
         return self.held_costs | changes_for(self.start, self.variables, values)
 
     def case(self, sample: Sample, values: Values | None) -> Case:
-        return sample.case(self.variants, self.changes(values))
+        return sample.case(self.template, self.changes(values))
 
     def collectors(self, sample: Sample) -> list[CollectorFactory]:
         """Those that a standard error needs."""
@@ -66,7 +64,7 @@ class Problem:
 
     def is_valid(self, values: Values) -> bool:
         try:
-            self.variants.case(self.changes(values))
+            self.template.case(self.changes(values))
         except SettingError:
             return False
         return True
@@ -83,12 +81,12 @@ class Problem:
             return False
         # Among thousands of units, whole ones are as good as fractions.
         is_coarse = any(axis.variable.whole and axis.step < 10 for axis in self.axes)
-        return not is_coarse and all(v.meaning in (LEVEL, STOCK, TARGET) for v in self.variables)
+        return not is_coarse and all(v.meaning in OF_SAFETY for v in self.variables)
 
     def exact(self, values: Values | None = None) -> BestPolicies | None:
         """The best policies, if the scenario with these values fits a textbook model."""
         try:
-            return best_policies(self.variants.case(self.changes(values)))
+            return best_policies(self.template.case(self.changes(values)))
         except SettingError:
             return None
 
@@ -106,7 +104,7 @@ class Problem:
         """The loader's own check gives the reason why a key does nothing."""
         for axis in (each for each in self.axes if each.variable.is_named):
             try:
-                case = self.variants.case(changes_for(self.start, [axis.variable], (axis.guess,)))
+                case = self.template.case(changes_for(self.start, [axis.variable], (axis.guess,)))
             except SettingError:
                 continue  # Other values may be valid, and the search will see.
             try:

@@ -14,11 +14,11 @@ from chainsim.experiments.running.sizing import fit_seconds
 from chainsim.policies.base import PolicyTraits
 from chainsim.scenario.case import Case
 from chainsim.scenario.structure.timeline import Timeline, recorded_demands
-from chainsim.scenario.variants import Variants
+from chainsim.scenario.template import Template
 
 ENOUGH, ENOUGH_TO_BEGIN = 50_000, 20_000
 """Test periods of all stores in all replications, for the end of a search and for its beginning."""
-MOST_ADDED, MOST_ADDED_FITTING_SECONDS = 1000, 1.0
+MOST_ADDED, MOST_ADDED_FITTING_SECONDS = 1000, 0.2
 SHORT_TEST = 150
 FEWEST_TO_SCORE = 10
 FEWEST_PERIODS = 4
@@ -39,8 +39,8 @@ class Sample:
     replications: int | None = None
     every: int = 1
 
-    def case(self, variants: Variants, changes: Mapping[str, Any]) -> Case:
-        case = variants.case({**changes, **self.changes})
+    def case(self, template: Template, changes: Mapping[str, Any]) -> Case:
+        case = template.case({**changes, **self.changes})
         starts: Mapping[int, Sequence[int]] = case.starts
         if self.replications is not None:
             starts = {0: range(self.replications)}
@@ -55,12 +55,12 @@ class Samples(NamedTuple):
     held_out: Sample
 
 
-def choose_samples(variants: Variants, case: Case) -> Samples:
+def choose_samples(template: Template, case: Case) -> Samples:
     """The held-out sample has the scenario's own seed, so that a run of the result repeats it."""
     other_seed = {"seed": case.seed ^ 0x5EA2C4}
     count = sum(map(len, case.starts.values()))
     if recorded_demands(case.nodes):
-        earlier, later = _split_periods(variants, case)
+        earlier, later = _split_periods(template, case)
         tuning = Sample("tuning", other_seed | {"periods": earlier._asdict()})
         held_out, test = Sample("held out", {"periods": later._asdict()}), earlier.test
     else:
@@ -71,7 +71,7 @@ def choose_samples(variants: Variants, case: Case) -> Samples:
     if test > SHORT_TEST and _is_alike_throughout(case):
         test, changes["periods"] = SHORT_TEST, case.periods._replace(test=SHORT_TEST)._asdict()
     to_begin = max(2, count // 10, math.ceil(ENOUGH_TO_BEGIN / test / len(case.network.stores)))
-    every = 1 if case.pools else max(1, count // to_begin)
+    every = 1 if case.pools or case.variants else max(1, count // to_begin)
     is_smaller = every > 1 or changes != tuning.changes
     rough = Sample("rough", changes, tuning.replications, every) if is_smaller else tuning
     return Samples(rough, tuning, held_out)
@@ -100,15 +100,15 @@ def _enough_replications(case: Case) -> int:
     return min(enough, MOST_ADDED, int(MOST_ADDED_FITTING_SECONDS / max(fitting, 1e-9)))
 
 
-def _split_periods(variants: Variants, case: Case) -> tuple[Timeline, Timeline]:
+def _split_periods(template: Template, case: Case) -> tuple[Timeline, Timeline]:
     """Tune on the periods before the test. If they are too few, on the test's first half too."""
     periods = case.periods
     earlier = _before_test(case)
-    if earlier.test >= max(FEWEST_PERIODS, periods.test // 3) and _is_valid(variants, earlier):
+    if earlier.test >= max(FEWEST_PERIODS, periods.test // 3) and _is_valid(template, earlier):
         return earlier, periods
     half = periods.test // 2
     earlier = periods._replace(test=half)
-    if half >= FEWEST_PERIODS and _is_valid(variants, earlier):
+    if half >= FEWEST_PERIODS and _is_valid(template, earlier):
         return earlier, Timeline(periods.train, periods.burn_in + half, periods.test - half)
     raise SettingError(
         "periods",
@@ -130,9 +130,9 @@ def _before_test(case: Case) -> Timeline:
     return Timeline(train, burn_in, periods.test_start - train - burn_in)
 
 
-def _is_valid(variants: Variants, periods: Timeline) -> bool:
+def _is_valid(template: Template, periods: Timeline) -> bool:
     try:
-        variants.case({"periods": periods._asdict()})
+        template.case({"periods": periods._asdict()})
     except SettingError:
         return False
     return True

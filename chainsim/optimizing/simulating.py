@@ -66,7 +66,9 @@ class Simulator:
 
     def _batches(self, cases: Sequence[Case]) -> Iterator[Batch]:
         """At least one for each worker, and without the metrics that a search does not read."""
-        batches = plan_batches([replace(case, index=at) for at, case in enumerate(cases)])
+        batches = plan_batches(
+            [replace(part, index=at) for at, case in enumerate(cases) for part in case.parts]
+        )
         is_long = self._may_add_workers and time.monotonic() - self._began > WORTH_WORKERS
         if is_long and sum(cost.seconds for cost in rough_costs(batches)) > WORTH_SHARING:
             self._workers, self._may_add_workers = Workers(cores(), None), False

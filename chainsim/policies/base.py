@@ -103,7 +103,7 @@ class PolicyTraits(Traits):
     tunable: Mapping[str, str] = MappingProxyType({})
     """The attributes that `optimize` varies unless it is told others, each with its meaning: a
     "level" that covers the protection interval, a "maximum" one order above that, the size of a
-    "batch", a "limit" on each order, or some "other" number."""
+    "batch", a "limit" on each order, periods of "cover", or some "other" number."""
     over_ordering: object = None
     """If set, it needs enough training data for `OrderingTask.demand_spread`."""
 

@@ -21,7 +21,7 @@ class DaysOfCover(UpToLevel):
         REQUIRED, "Periods of cover", give="a number from 0 to 1,000, such as 2.5", ge=0, le=1000
     )
     uses_safety_stock: ClassVar[bool] = False
-    tunable: ClassVar[dict[str, str]] = {"days": "other"}
+    tunable: ClassVar[dict[str, str]] = {"days": "cover"}
 
     @property
     def looks_ahead(self) -> int:

@@ -149,3 +149,22 @@ def test_tables_and_the_files_that_they_name_are_found_from_the_result(tmp_path,
     cost = chainsim.run(chainsim.load("b/optimized.toml")).metrics["total_cost"].item()
     assert cost == pytest.approx(best.cost)
     assert "<b>" not in (tmp_path / "a" / "b" / "report.html").read_text("utf-8")
+
+
+def test_an_item_table_holds_in_the_search_the_score_and_the_levels(stores, tmp_path):
+    write(stores.parent, "item,lead_time,holding_cost\ntea,4,3\n", "items.csv")
+    scenario = chainsim.load(stores, {"item_table": "items.csv"})
+    best = chainsim.optimize(scenario, tmp_path / "best")
+    saved = chainsim.load(tmp_path / "best" / "optimized.toml")
+    assert chainsim.run(saved).metrics["total_cost"].sum() / 4 == pytest.approx(best.cost)
+    last = chainsim.trace(saved, replication=saved.cases[0].items.index("tea"))
+    levels = best.levels.query("item == 'tea'").set_index("node")["level"]
+    assert levels.to_dict() == pytest.approx(last.groupby("node")["order_up_to"].last().to_dict())
+    with pytest.raises(chainsim.InputError, match="would follow each item's holding_cost"):
+        chainsim.optimize(scenario.replace({"groups.store.shortage_cost": None}))
+
+
+def test_check_finds_a_bad_path_in_vary(tmp_path, capsys):
+    with pytest.raises(SystemExit):
+        main(["check", str(write(tmp_path, STUDY + '[optimize]\nvary = ["nodes.dpot.max_order"]'))])
+    assert 'did you mean "depot"' in capsys.readouterr().err

@@ -182,3 +182,18 @@ def test_the_search_leaves_numpys_own_generator_alone():
     before = np.random.get_state()[1].copy()  # noqa: NPY002
     searched(newsvendor(demand={"kind": "poisson", "mean": 4}))
     assert (np.random.get_state()[1] == before).all()  # noqa: NPY002
+
+
+def test_many_nodes_with_order_costs_come_near_their_own_optima():
+    means = (10, 15, 20, 25, 30, 40, 50, 75)
+    nodes = {f"shop_{mean}": optima.min_max(mean).cases[0].nodes["shop"] for mean in means}
+    best = searched(chainsim.Scenario(nodes=nodes, periods=periods(0, 10, 300), replications=20))
+    least = sum(optima.ZHENG_AND_FEDERGRUEN[mean] for mean in means)
+    assert best.cost == pytest.approx(least, rel=0.01)
+
+
+def test_days_of_cover_become_the_newsvendors_safety_stock():
+    policy = {"kind": "days_of_cover", "days": 30}
+    forecaster = {"kind": "ses", "alpha": 0.02}
+    best = searched(shop((100, 2, 100), demand=NORMAL, forecaster=forecaster, policy=policy))
+    assert best.changes == {"nodes.shop.policy.days": pytest.approx(1.645 * 10 / 100, abs=0.01)}

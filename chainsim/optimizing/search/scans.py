@@ -28,6 +28,31 @@ def scan(trials: Trials, teams: Sequence[Team], centre: Values) -> None:
     trials.score(each for team in teams for each in along(trials.axes, team.members, centre))
 
 
+def scan_each(trials: Trials, teams: Sequence[Team], spread: float | None) -> None:
+    """For many variables and no floor: a team is scanned as one, and each member keeps its best.
+
+    The scan is along the ladders, or else up to `spread` positions to either side.
+    """
+    axes = trials.axes
+    for team in teams:
+        centre = next(rounded(axes, trials.by_merit()[0]))
+        line = [centre, *along(axes, team.members, centre)]
+        if spread is not None:
+            offsets = spread * np.array([0, -1, -2 / 3, -1 / 3, 1 / 3, 2 / 3, 1])
+            line = [
+                tuple(a.moved(v, by * on) for a, v, on in zip(axes, centre, team.mask, strict=True))
+                for by in offsets.tolist()
+            ]
+        scored = {each: s for each, s in zip(line, trials.score(line), strict=True) if s}
+        if (before := scored.get(line[0])) is None:
+            continue
+        best = list(centre)
+        for at in team.members:
+            costs = {each[at]: team.effect_of(at, before, s).cost for each, s in scored.items()}
+            best[at] = min(costs, key=costs.__getitem__)
+        trials.score([tuple(best)])
+
+
 def along(axes: Sequence[Axis], members: Sequence[int], centre: Values) -> Iterator[Values]:
     for rung in range(max(len(axes[at].ladder) for at in members)):
         values = list(centre)

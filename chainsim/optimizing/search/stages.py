@@ -6,7 +6,7 @@ import numpy as np
 
 from chainsim.optimizing.search.evolution import evolve
 from chainsim.optimizing.search.gradient import descend
-from chainsim.optimizing.search.scans import neighbours, raise_to_floor, rounded, scan
+from chainsim.optimizing.search.scans import neighbours, raise_to_floor, rounded, scan, scan_each
 from chainsim.optimizing.search.together import FEW, Team
 from chainsim.optimizing.search.trials import Trials
 from chainsim.optimizing.variables.variable import Values
@@ -22,7 +22,9 @@ APART = 2.0
 def search(rough: Trials, fine: Trials, teams: Sequence[Team], is_smooth: bool) -> None:
     """`rough` has scored the starting points. The answer is left as the best of `fine`."""
     is_wide = len(rough.axes) > FEW
-    if is_smooth or is_wide:
+    if is_wide and not is_smooth and not rough.goal.floor:
+        _by_scans(rough, fine, teams)
+    elif is_smooth or is_wide:
         _by_gradient(rough, fine, teams)
         raise_to_floor(fine, teams)
     if not is_wide and not (is_smooth and fine.meets_floor(fine.best())):
@@ -45,6 +47,14 @@ def _by_gradient(rough: Trials, fine: Trials, teams: Sequence[Team]) -> None:
         fine.usual_cost = rough.usual_cost
         descend(fine, teams, rough.by_merit()[0], MOST_FINAL_STEPS)
     fine.score(rounded(fine.axes, fine.by_merit()[0]))
+
+
+def _by_scans(rough: Trials, fine: Trials, teams: Sequence[Team]) -> None:
+    """Too many variables for a population, and too rough a cost for its slope."""
+    for spread in (None, None, 2.0, 1.0, 0.5):
+        scan_each(rough, teams, spread)
+    fine.score(rough.by_merit()[:1])
+    scan_each(fine, teams, spread=0.5)
 
 
 def _by_evolution(rough: Trials, fine: Trials, teams: Sequence[Team]) -> None:

@@ -15,9 +15,11 @@ from chainsim.base.arrays import Array
 from chainsim.optimizing.variables.flows import Flow
 from chainsim.optimizing.variables.variable import (
     BATCH,
+    COVER,
+    IN_UNITS,
     LEVEL,
-    LIMIT,
     MAXIMUM,
+    OF_SAFETY,
     STOCK,
     TARGET,
     Variable,
@@ -44,7 +46,7 @@ class Axis:
     @property
     def adds_safety(self) -> bool:
         """Whether more of it is more safety stock."""
-        return self.variable.meaning in (LEVEL, MAXIMUM, STOCK, TARGET)
+        return self.variable.meaning in (*OF_SAFETY, MAXIMUM)
 
     def position(self, value: float) -> float:
         return NormalDist().inv_cdf(value) if self.variable.meaning == TARGET else value / self.step
@@ -72,7 +74,7 @@ class Axis:
 
     def near(self, value: float) -> "Axis":
         """A number of unknown meaning takes its step from the rungs beside its best value."""
-        if self.variable.meaning in (LEVEL, MAXIMUM, BATCH, TARGET) or len(self.ladder) < 2:
+        if self.variable.meaning in (*OF_SAFETY, MAXIMUM, BATCH) or len(self.ladder) < 2:
             return self
         spacing = np.interp(value, self.ladder, np.gradient(self.ladder))
         return replace(self, step=max(float(spacing) / 2, 0.7 * bool(self.variable.whole)))
@@ -93,7 +95,7 @@ def axis_of(variable: Variable, case: Case, flows: Mapping[str, Flow]) -> Axis:
     if variable.meaning == TARGET:
         guess, step = NormalDist().cdf(1.0), 1.0
         ladder = np.array([NormalDist().cdf(z) for z in SAFETY_FACTORS])
-    elif variable.meaning in (LEVEL, MAXIMUM, BATCH, LIMIT, STOCK):
+    elif variable.meaning in (*IN_UNITS, COVER):
         scales = [_in_units(variable.meaning, case, name, flows[name]) for name in variable.nodes]
         guess, step, ladder = (np.mean(each, axis=0) for each in zip(*scales, strict=True))
     else:
@@ -122,8 +124,9 @@ def _in_units(meaning: str, case: Case, name: str, flow: Flow) -> tuple[float, f
         return level + economic, max(spread, economic / 6), level + batch * ORDER_SIZES
     if meaning == BATCH:
         return batch, batch / 5, batch * ORDER_SIZES
-    if meaning == STOCK:
-        return spread, spread, spread * SAFETY_FACTORS
+    if meaning in (STOCK, COVER):
+        unit = spread if meaning == STOCK else spread / (abs(flow.mean) or 1.0)
+        return unit, unit, unit * SAFETY_FACTORS
     spread = flow.spread_over(node.review_period)
     near_demand = usual_order + spread * np.array([-1, -0.5, 0, 0.5, 1, 2, 4])
     return batch + 4 * spread, spread, np.append(near_demand, batch * np.array([1.5, 3, 6]))

@@ -14,6 +14,7 @@ from chainsim.optimizing.variables.variable import (
     STOCK,
     TARGET,
     Variable,
+    is_set_for_every_item,
     share_path,
     shares_of_part,
 )
@@ -46,7 +47,9 @@ def choose_variables(case: Case, ranges: Sequence[Range]) -> list[Variable]:
     if variables := _of_policies(case):
         return variables
     mend = 'name the numbers to vary, as in vary = ["nodes.NAME.policy.NUMBER"]'
-    raise SettingError("optimize.vary", f"is missing, and no policy lists its numbers; {mend}")
+    raise SettingError(
+        "optimize.vary", f"is missing, and no policy has a number left to tune; {mend}"
+    )
 
 
 def _of_policies(case: Case) -> list[Variable]:
@@ -54,7 +57,7 @@ def _of_policies(case: Case) -> list[Variable]:
     sharing: dict[tuple[str, Hashable], list[str]] = {}
     for name in case.network.upstream_order:
         node = case.nodes[name]
-        for key in _own_keys(node):
+        for key in (key for key in _own_keys(node) if not is_set_for_every_item(case, name, key)):
             alike = node.group or (name,), type(node.policy), number_at(node, key).value
             sharing.setdefault((key, alike), []).append(name)
     variables = []

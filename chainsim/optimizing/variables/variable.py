@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from chainsim.base.errors import SettingError
 from chainsim.optimizing.variables.paths import paths_for
 from chainsim.scenario.case import Case
 
@@ -12,8 +15,9 @@ Values = tuple[float, ...]
 """A candidate: one value for each variable."""
 
 LEVEL, MAXIMUM, BATCH, LIMIT, STOCK = "level", "maximum", "batch", "limit", "stock"
-TARGET, OTHER = "target", "other"
+COVER, TARGET, OTHER = "cover", "target", "other"
 IN_UNITS = (LEVEL, MAXIMUM, BATCH, LIMIT, STOCK)
+OF_SAFETY = (LEVEL, STOCK, COVER, TARGET)
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,7 @@ class Variable:
         key: Its path inside a node, such as `policy.level`.
         meaning: A `LEVEL` of stock that covers the protection interval; a `MAXIMUM`, which is one
             order above such a level; the size of a `BATCH`; a `LIMIT` on each order; another
-            amount of `STOCK`; a service `TARGET`; or some `OTHER` number.
+            amount of `STOCK`; periods of `COVER`; a service `TARGET`; or some `OTHER` number.
         start: Its value in the scenario; None if the key is absent.
         low, high: Its range.
         whole: Whether it takes only whole values; None if that follows the demand.
@@ -66,6 +70,7 @@ def held_costs(case: Case, variables: Sequence[Variable]) -> dict[str, float]:
     for variable in variables:
         for name in variable.nodes if variable.meaning == TARGET else ():
             if (node := case.nodes[name]).shortage_cost is None:
+                _require_one_shortage_cost(case, name)
                 cost = float(f"{node.cost_of_shortage:.12g}")
                 by_cost.setdefault((node.group, cost), []).append(name)
     return {
@@ -73,6 +78,22 @@ def held_costs(case: Case, variables: Sequence[Variable]) -> dict[str, float]:
         for (_, cost), names in by_cost.items()
         for path in paths_for(case, names, "shortage_cost")
     }
+
+
+def is_set_for_every_item(case: Case, name: str, key: str) -> bool:
+    values = case.item_keys.numbers.get((name, key)) if case.item_keys else None
+    return values is not None and not np.isnan(values).any()
+
+
+def _require_one_shortage_cost(case: Case, name: str) -> None:
+    by_item = case.item_keys.numbers if case.item_keys else {}
+    keys = [key for key in ("holding_cost", "service_level") if (name, key) in by_item]
+    if keys and not is_set_for_every_item(case, name, "shortage_cost"):
+        raise SettingError(
+            case.origins.of(name, "shortage_cost"),
+            f"is missing, so it would follow each item's {keys[0]} and change with the target "
+            "that is varied; give it on the node, or for every item in the item table",
+        )
 
 
 def changes_for(case: Case, variables: Sequence[Variable], values: Values) -> dict[str, Any]:

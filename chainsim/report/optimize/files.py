@@ -41,8 +41,8 @@ def write_results(folder: Path, outcome: Outcome) -> None:
 
 
 def _write_scenario(folder: Path, problem: Problem, values: Values | None, remark: str) -> None:
-    keys = changed(problem.variants.keys, problem.changes(values))
-    origins, source = problem.start.origins, problem.variants.folder
+    keys = changed(problem.template.keys, problem.changes(values))
+    origins, source = problem.start.origins, problem.template.folder
     heading = f"Written by chainsim optimize, from {problem.scenario.name!r}. {remark}"
     with suppress(SettingError):  # It holds a Python object, and the report says so.
         files = scenario_files(keys, origins, source, folder / SCENARIO)

@@ -47,7 +47,11 @@ def finding(outcome: Outcome) -> str:
     if not outcome.improved:
         return "Nothing that was tried beats the starting point, so it is kept."
     change = f"{abs(share):.1%} {'less' if share > 0 else 'more'}"
-    costs = f"cost {change} than the start" if math.isfinite(share) else "are not free, as it is"
+    costs = (
+        f"cost {change} than the start"
+        if math.isfinite(share)
+        else f"cost {cost(outcome.kept.score.cost)} a period"
+    )
     if floor:
         return f"The best settings meet the floor of {percent(floor.at_least)}, and {costs}."
     doubt = "" if outcome.saving.low > 0 or share <= 0 else ", though that may be chance"
@@ -97,7 +101,7 @@ def cautions(outcome: Outcome) -> Iterator[str]:
         mend = "A policy that follows a forecast gives each item its own"
         yield f"All items share each fixed level, such as {fixed[0]}. {mend}."
     try:
-        scenario_files(problem.variants.keys, problem.start.origins, Path(), Path("any.toml"))
+        scenario_files(problem.template.keys, problem.start.origins, Path(), Path("any.toml"))
     except SettingError as error:
         yield f"There can be no optimized.toml, because {error}. Use the result's `scenario`."
 

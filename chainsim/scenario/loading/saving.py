@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from chainsim.scenario.loading.changes import changed
 from chainsim.scenario.loading.layers import Origins, merged
 
 WITH_FILES = ("demand", "forecaster")
+FILE_KEYS = ("path", "answers")
 
 
 def scenario_files(
@@ -37,7 +39,8 @@ def scenario_files(
             keys[key] = _moved(table, source, target.parent)
     written = _as_toml(keys, "")
     for component in _components_with_files(written):
-        component["path"] = _moved(component["path"], source, target.parent)
+        for key in component.keys() & FILE_KEYS:
+            component[key] = _moved(component[key], source, target.parent)
     return files | {target: tomli_w.dumps(written)}
 
 
@@ -45,15 +48,15 @@ def _paths_in_tables(origins: Origins) -> Iterator[tuple[str, Any]]:
     """A node table stays as it is, so each file that it names is given again on the node."""
     for name, layers in origins.layers.items():
         node = merged(layers)
-        for key in WITH_FILES:
-            has_path = isinstance(node.get(key), Mapping) and "path" in node[key]
-            if has_path and ", line " in origins.of(name, f"{key}.path"):
-                yield f"nodes.{name}.{key}.path", node[key]["path"]
+        for role, key in product(WITH_FILES, FILE_KEYS):
+            is_given = isinstance(node.get(role), Mapping) and key in node[role]
+            if is_given and ", line " in origins.of(name, f"{role}.{key}"):
+                yield f"nodes.{name}.{role}.{key}", node[role][key]
 
 
 def _components_with_files(table: Any, is_component: bool = False) -> Iterator[dict[str, Any]]:
     if isinstance(table, dict):
-        if is_component and isinstance(table.get("path"), str):
+        if is_component:
             yield table
         for key, inner in table.items():
             if key != "where":

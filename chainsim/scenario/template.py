@@ -12,7 +12,7 @@ from chainsim.scenario.loading.changes import changed
 from chainsim.scenario.scenario import Scenario
 
 
-class Variants:
+class Template:
     """Builds cases from a scenario's keys. Unlike `Scenario.replace`, it reads each file once.
 
     Attributes:
