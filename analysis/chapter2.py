@@ -95,7 +95,7 @@ def chapter_4_reading(out: Replication) -> None:
     rows = []
     for name, (negative_ma, old_forecast) in CHAPTER_4_READING.items():
         changes = {
-            "replications": 200,
+            "replications": 100,
             "sweep.process": processes([-1.0, 0.0] if negative_ma else [0.0, 1.0]),
             f"sweep.{RETAILER_LEAD_TIME}": None,
             "sweep.h": aged_forecasts([3, 6], is_aged=old_forecast),

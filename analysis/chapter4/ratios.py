@@ -29,7 +29,7 @@ PAIRS = list(product(HORIZONS, HORIZONS))
 PAIR_HEADINGS = [f"{h}, {big_h}" for h, big_h in PAIRS]
 
 SLICE: dict[str, Any] = {
-    "replications": 200,
+    "replications": 100,
     f"sweep.{SIGMA}": [5],
     f"sweep.{RETAILER_SERVICE}": [0.95],
     f"sweep.{MANUFACTURER_SERVICE}": [0.95],

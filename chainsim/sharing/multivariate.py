@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from chainsim.base.arrays import ROUNDING, Array, padded
+from chainsim.base.arrays import ROUNDING, Array, Indices, padded
 from chainsim.base.kernels import kernel
 from chainsim.base.settings import Spec, Whole, setting
 from chainsim.forecasting.arima.differencing import choose_differencing, is_flat
@@ -92,6 +92,7 @@ class _WithSales:
         self._sales_lags = padded([differencing.lags for differencing in self._of_sales])
         self._recent = np.zeros_like(self._sales_lags), np.zeros((lanes, task.horizon + 2))
         self._ready = np.array([each.span + task.horizon + 1 for each in self._of_sales])
+        self._corrected_lanes = np.flatnonzero(self._regressions.weights.any(axis=(1, 2)))
         self._seen = 0
 
     @property
@@ -110,6 +111,7 @@ class _WithSales:
             (self._order_lags, self._sales_lags),
             self._recent,
             self._ready - self._seen,
+            self._corrected_lanes,
         )
         return forecasts
 
@@ -180,8 +182,9 @@ def _correct(
     differences: tuple[Array, Array],
     recent: tuple[Array, Array],
     periods_to_wait: Array,
+    lanes: Indices,
 ) -> None:
-    """Add the regression's forecast, undifferenced, to `forecasts`.
+    """Add the regression's forecast, undifferenced, to `forecasts` in some `lanes`.
 
     `sales` is this period's value and the forecasts of the coming ones, of which MIS has none.
     `recent` holds the last values of the sales and of their stationary series, newest first.
@@ -192,7 +195,7 @@ def _correct(
     levels, stationary = recent
     steps, span = forecasts.shape[1], sales_lags.shape[1]
     ahead, corrections = np.zeros(steps), np.empty(steps)
-    for lane in range(len(latest)):
+    for lane in lanes:
         value = latest[lane]
         for i in range(span - 1, -1, -1):
             value -= sales_lags[lane, i] * levels[lane, i]

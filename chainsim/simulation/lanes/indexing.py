@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from chainsim.base.arrays import Array, Indices
+from chainsim.base.kernels import kernel
 
 Selection = Indices | slice
+MANY_ROWS = 500
 
 
 class Distinct(NamedTuple):
@@ -48,5 +50,19 @@ def as_selection(indices: Indices) -> Selection:
 
 
 def take(values: Array, rows: Selection) -> Array:
-    """`values[rows]`, by the quicker `take` where rows are listed."""
-    return values[rows] if isinstance(rows, slice) else values.take(rows, axis=0)
+    """`values[rows]`, in the quickest way."""
+    if isinstance(rows, slice):
+        return values[rows]
+    if values.ndim == 1 and len(rows) > MANY_ROWS:
+        return _take_unchecked(values, rows)
+    if values.size == 0:
+        return np.empty((len(rows), *values.shape[1:]), values.dtype)
+    return values.take(rows, axis=0)
+
+
+@kernel
+def _take_unchecked(values: Array, rows: Indices) -> Array:
+    taken = np.empty(len(rows), values.dtype)
+    for at in range(len(rows)):
+        taken[at] = values[rows[at]]
+    return taken

@@ -18,7 +18,7 @@ from chainsim.policies.base import Order, OrderingTask, Outlook, PolicyTraits, l
 from chainsim.scenario.keys.node import Node
 from chainsim.simulation.lanes.components import joined, method_of
 from chainsim.simulation.lanes.groups import NodeGroup
-from chainsim.simulation.lanes.indexing import as_selection, distinct, grouped
+from chainsim.simulation.lanes.indexing import as_selection, distinct, grouped, take
 from chainsim.simulation.node.forecasts import Forecasts
 from chainsim.simulation.node.stock import Stock
 from chainsim.simulation.node.user_components import (
@@ -139,10 +139,10 @@ class Ordering:
         lanes, forecasts, stock = policy.lanes, self._forecasts, self._stock
         outlook = Outlook(
             period=period,
-            forecast=forecasts.forecast[lanes],
-            safety_stock=forecasts.safety_stock[lanes],
-            position=stock.position[lanes],
-            on_order=stock.on_order[lanes],
+            forecast=take(forecasts.forecast, lanes),
+            safety_stock=take(forecasts.safety_stock, lanes),
+            position=take(stock.position, lanes),
+            on_order=take(stock.on_order, lanes),
             opening=opening,
         )
         if policy.past_forecasts:
