@@ -1,6 +1,6 @@
 """The CPU time of a case of Chapter 4, beside the last release.
 
-Each version runs its own scenarios/chapter4.toml, with all the strategies in it, at one noise level.
+Each version runs its own scenarios/chapter4.toml, with all its strategies, at one noise level.
 """
 
 import sys
