@@ -28,10 +28,12 @@ class Plan:
         candidates: How each method fared in each group before the hold-out, and which was chosen.
         remarks: How the files were read, and what was assumed.
         cautions: What to know before acting on the plan.
+        scenario: The study that the plan ran, for `run`, `trace` and `Scenario.replace`.
     """
 
     def __init__(self, recommendation: Recommendation) -> None:
         self._recommendation = recommendation
+        self.scenario = recommendation.scenario
         self.items, self.backtest = recommendation.items, recommendation.backtest
         self.comparison, self.candidates = recommendation.comparison, recommendation.candidates
         self.remarks, self.cautions = recommendation.remarks, list(cautions(recommendation))
@@ -57,14 +59,17 @@ def plan(
     item_table: Source | Mapping[str, Any] | None = None,
     promotion: str | Sequence[str] | None = None,
     forecast: str | None = None,
+    holidays: str | None = None,
     season_length: int | None = None,
+    forecaster: Any = None,
+    safety_stock: Any = None,
     out: str | os.PathLike[str] | None = None,
     **reading: Any,
 ) -> Plan:
     """Recommend a safety stock and an order-up-to level for every item.
 
-    Methods are chosen on the first three quarters of the history, and judged on the last beside the
-    textbook rule.
+    Methods are chosen on the first three quarters of the history. A store that uses them is then
+    simulated through the last quarter, beside one that uses the textbook rule.
 
     Args:
         sales: A file or DataFrame, in any layout that `read_demand` takes.
@@ -76,8 +81,11 @@ def plan(
             say which column is which, give a dict, as `{"path": …, "on_hand": "Bestand"}`.
         promotion: Columns of `sales` that are known in advance, such as a deal flag or the price.
         forecast: The column of `sales` with your own forecast of each period.
+        holidays: The country whose public holidays apply, as "DE", or the region, as "DE-BY".
         season_length: Periods in a season, or 1 for none; by default what the dates suggest.
-        out: A folder for `plan.csv`, `plan.xlsx`, `backtest.csv` and `report.html`.
+        forecaster, safety_stock: Any that a node can have: a name, a dict with `kind`, or an object
+            of your own. If neither is given, the plan chooses.
+        out: A folder for `plan.csv`, `plan.xlsx`, `backtest.csv`, `report.html` and `study.toml`.
         reading: The options of `read_demand`. With `frequency`, `partial` is "drop" by default.
 
     Raises:
@@ -98,11 +106,15 @@ def plan(
     for name, column in [("forecast", forecast or ""), *(("promotion", p) for p in promotions)]:
         if not isinstance(column, str):
             raise InputError(f"{argument(name)} is not a column's name; give one of the sales file")
+    if not isinstance(holidays, str | None):
+        raise InputError(f'{argument("holidays")} is not a code; give one such as "DE"')
     folder = None if out is None else as_path("out", out)
     if folder is not None:
         check_folder(folder)
-    read = read_sales(sales, reading, promotions, forecast, season)
-    planned = Recommendation(read, *item_terms(read, item_table, defaults, reading.get("answers")))
+    known = {"promotion": tuple(promotions), "forecast": forecast, "holidays": holidays}
+    read = read_sales(sales, reading, {key: each for key, each in known.items() if each}, season)
+    terms = item_terms(read, item_table, defaults, reading.get("answers"))
+    planned = Recommendation(read, terms, forecaster, safety_stock)
     if folder is not None:
         write_plan(planned, folder)
     return Plan(planned)

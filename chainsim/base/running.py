@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainsim.base.arrays import Array
+from chainsim.base.arrays import Array, Indices
 from chainsim.base.kernels import kernel
 
 
@@ -17,6 +17,10 @@ class RunningMean:
     def __init__(self, lanes: int, rate: float = 0.0) -> None:
         self.value, self.count = np.zeros((2, lanes))
         self._keep = 1.0 - rate
+
+    def begin_with(self, value: float, counts: Array, lanes: Indices) -> None:
+        """Start some lanes as if they had been told one value so many times."""
+        self.value[lanes], self.count[lanes] = value, counts[lanes]
 
     def add(self, values: Array) -> None:
         """A NaN is passed over."""

@@ -27,11 +27,11 @@ def parse_changes(changes: list[str] | None) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in change.partition("="))
         if not (key and equals):
             raise InputError(f"--set is {change}; give KEY=VALUE, such as replications=20")
-        parsed[key.replace('"', "")] = _value(text) if text else None
+        parsed[key.replace('"', "")] = parse_value("--set", text) if text else None
     return parsed
 
 
-def _value(text: str) -> Any:
+def parse_value(flag: str, text: str) -> Any:
     """TOML, or else a bare number or name."""
     from chainsim.scenario.loading.file import parse_toml
 
@@ -41,7 +41,7 @@ def _value(text: str) -> Any:
         return float(text)
     if text.startswith(("[", "{")):
         raise InputError(
-            f"--set has the value {text[:60]}, which is not TOML; put names in double quotes, and "
-            "the whole setting in single ones"
+            f"{flag} has the value {text[:60]}, which is not TOML; put names in double quotes, "
+            "and the whole setting in single ones"
         )
     return text

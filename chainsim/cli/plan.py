@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from chainsim.base.errors import InputError
+from chainsim.cli.options import parse_value
 from chainsim.cli.reading import as_options, reads_demand
 
 
@@ -28,7 +29,7 @@ def plan(
     ] = "0.95",
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="For plan.csv, plan.xlsx, backtest.csv and report.html."),
+        typer.Option(metavar="DIR", help="For the plan, its report, and study.toml."),
     ] = None,
     review_period: Annotated[int, typer.Option(metavar="R", help="Periods between orders.")] = 1,
     item_table: Annotated[
@@ -49,6 +50,18 @@ def plan(
     ] = None,
     forecast: Annotated[
         str | None, typer.Option(metavar="C", help="The column of your own forecasts.")
+    ] = None,
+    holidays: Annotated[
+        str | None,
+        typer.Option(metavar="CODE", help="The country's public holidays, as DE, or DE-BY."),
+    ] = None,
+    forecaster: Annotated[
+        str | None,
+        typer.Option(metavar="KIND", help="Any that a node can have; chosen if left out."),
+    ] = None,
+    safety_stock: Annotated[
+        str | None,
+        typer.Option(metavar="KIND", help="Any that a node can have; chosen if left out."),
     ] = None,
     season_length: Annotated[
         int | None,
@@ -72,6 +85,9 @@ def plan(
             item_table=table,
             promotion=promotion,
             forecast=forecast,
+            holidays=holidays,
+            forecaster=forecaster and parse_value("--forecaster", forecaster),
+            safety_stock=safety_stock and parse_value("--safety-stock", safety_stock),
             season_length=season_length,
             out=out,
             **reading,
@@ -80,7 +96,7 @@ def plan(
     if out is None:
         print("Add --out DIR to keep the plan of every item, and the report.")
     else:
-        print(f"plan.csv, plan.xlsx, backtest.csv and report.html are in {out}.")
+        print(f"plan.csv, plan.xlsx, backtest.csv, report.html and study.toml are in {out}.")
 
 
 def _number(text: str) -> Any:

@@ -86,15 +86,17 @@ def save_answers(path: Path, settled: Mapping[str, Options]) -> None:
     lines = [f"{OPENING} Give this file as --answers."]
     for section in sorted(settled):
         lines += ["", f"[{section}]"] if section else []
-        lines += [f"{key} = {_as_toml(value)}" for key, value in settled[section].items()]
+        lines += [f"{key} = {as_toml(value)}" for key, value in settled[section].items()]
     check_answers_file(path)
     write_text(path, "\n".join(lines) + "\n")
 
 
-def _as_toml(value: Any) -> str:
+def as_toml(value: Any) -> str:
+    """A value as it stands after the equals sign."""
     if isinstance(value, Mapping):
-        pairs = (f"{_as_toml(key)} = {_as_toml(entry)}" for key, entry in value.items())
+        keys = [k if k.isascii() and k.isidentifier() else as_toml(k) for k in map(str, value)]
+        pairs = (f"{key} = {as_toml(each)}" for key, each in zip(keys, value.values(), strict=True))
         return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_as_toml, value))}]"
+        return f"[{', '.join(map(as_toml, value))}]"
     return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from chainsim.base.arrays import Array, Mask
+from chainsim.base.arrays import Array, Indices, Mask, divided
 from chainsim.base.kernels import kernel
 from chainsim.base.pools import Pools
 from chainsim.base.running import RunningMean
@@ -29,6 +29,9 @@ class Activity:
     Attributes:
         records, sales: The periods with a record since the first sale, and those with a sale.
         zeros: The records since the last sale.
+        launched: The lanes whose first sale is in this period.
+        head_start: For those, how many of the periods before it were probably only bad luck: as
+            many as lie between two sales of the pool's other items.
         largest: The largest demand of one period.
         whole: All demand has been in whole units.
         paused: Zeros have run on for longer than chance is likely to explain.
@@ -45,6 +48,8 @@ class Activity:
         self.whole: Mask = np.ones(lanes, bool)
         self._without_sale = RunningMean(lanes, rate=0.05)
         self._unrecorded, self._longest_pause = np.zeros((2, lanes))
+        self.launched: Indices = np.empty(0, np.int64)
+        self.head_start = np.zeros(lanes)
         self._ended = np.zeros((DOUBLINGS, pools.count))
         self._lengths = patience * 2.0 ** np.arange(DOUBLINGS)[:, None]
 
@@ -52,6 +57,11 @@ class Activity:
     def sparse(self) -> Mask:
         """It has lately sold nothing in over a quarter of the periods."""
         return self._without_sale.value > SPARSE
+
+    @property
+    def lapsed(self) -> Mask:
+        """It has paused, or its records have for as long."""
+        return self.paused | (self._unrecorded >= self._patience * 3 // 8)
 
     @property
     def most_per_period(self) -> Array:
@@ -65,7 +75,11 @@ class Activity:
         if self.resumed.any():
             self._note_returns()
         self.whole = self.whole & ~(demand > np.floor(demand))
+        self.launched = np.flatnonzero(sold & (self.sales == 0))
+        if len(self.launched):
+            self._note_launches()
         self.sales += sold
+        self.head_start += self.sales == 0
         demand = np.where(self.sales > 0, demand, np.nan)
         recorded = ~np.isnan(demand)
         self.records += recorded
@@ -82,6 +96,15 @@ class Activity:
             silent &= self._share_that_returned() <= SELDOM_RETURN
         self.discontinued = silent | (self._unrecorded >= self._patience)
         return demand
+
+    def _note_launches(self) -> None:
+        """Until now, `head_start` has counted all periods."""
+        later_sales, later_records = np.maximum([self.sales - 1, self.records - 1], 0)
+        share = self._pools.mean(divided(later_sales + 0.5, later_records + 0.5), self.sales > 0)
+        between = np.where(share > 0, divided(1 - share, share), 0.0)
+        new = self.launched
+        self.head_start[new] = np.minimum(self.head_start[new], between[new])
+        self._without_sale.begin_with(1.0, self.head_start, new)
 
     def _note_returns(self) -> None:
         pause = self.zeros * self.resumed

@@ -1,72 +1,74 @@
-"""Running the chosen methods through the hold-out and up to today, a pool of items at a time."""
+"""Running a plan's scenario on the engine, and reading off each item's decisions and stock."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
-from chainsim.base.arrays import Array, Indices, Mask
-from chainsim.planning.history import History
-from chainsim.planning.methods import Method, Pool
+from chainsim.base.arrays import ROUNDING, Array, Indices
+from chainsim.experiments.running.batches import Batch, plan_batches
+from chainsim.planning.study import Study
+from chainsim.scenario.scenario import Scenario
+from chainsim.simulation.engine import Engine
+from chainsim.simulation.lanes.runs import Runs
 
-MOST_CELLS = 400_000
-"""Periods × items in a pool, which bounds the memory."""
-FEWEST_ITEMS = 300
-"""A smaller pool borrows items that have other horizons."""
+METRICS = {
+    "service": "cycle_service_level",
+    "fill_rate": "fill_rate",
+    "stock": "mean_on_hand",
+    "cost": "total_cost",
+}
+"""A plan's names for the engine's metrics."""
 
 
-class Decisions(NamedTuple):
-    """`levels` and `textbook` are `(sets of targets, periods, items)`, and the last row is today.
+class Backtest:
+    """What happened in one case. Tables are `(periods after training, items)`, in the file's order.
 
-    `blind` marks the items whose method lacks promotions or forecasts for today's horizon.
+    Row t is as at the end of its period, and the last row is today.
+
+    Attributes:
+        forecast, levels: Of the lead time plus the review period.
+        net_stock: On hand less backlog, with every order gone through the pipeline.
+        metrics: Those of `METRICS`, for each item.
     """
 
-    forecast: Array
-    levels: Array
-    textbook: Array
-    blind: Mask
+    def __init__(self, periods: int, items: int) -> None:
+        self.forecast, self.levels, self.net_stock = np.empty((3, periods, items))
+        self.metrics = {name: np.empty(items) for name in METRICS}
 
 
-def spaced(items: Indices, most: int) -> Indices:
-    """At most so many, spread evenly."""
-    return np.take(items, np.linspace(0, len(items) - 1, min(most, len(items)), dtype=np.int64))
+def run_study(study: Study, scenario: Scenario) -> list[Backtest]:
+    """One for each case."""
+    periods, items = study.periods - study.train, len(study.items)
+    backtests = [Backtest(periods, items) for _ in scenario.cases]
+    column_of_replication = study.items.argsort().argsort()
+    for batch in plan_batches(scenario.cases):
+        _run_batch(batch, backtests, column_of_replication[list(batch.replications)])
+    return backtests
 
 
-def pool_size(history: History) -> int:
-    return max(MOST_CELLS // len(history.demand), FEWEST_ITEMS)
+def _run_batch(batch: Batch, backtests: Sequence[Backtest], columns: Indices) -> None:
+    runs = Runs(batch.cases, batch.all_replications, batch.start)
+    engine = Engine(runs)
+    (store,) = engine.agents
+    shown = np.empty((3, runs.periods.end - runs.periods.train, runs.count))
+    for row, period in enumerate(range(runs.periods.train, runs.periods.end)):
+        engine.run(until=period + 1)
+        shown[0, row] = store.forecasts.forecast
+        shown[1, row] = store.forecasts.forecast + store.forecasts.safety_stock
+        shown[2, row] = store.stock.on_hand - store.stock.backlog
+    shown[1:] = _without_rounding_noise(shown[1:], size=np.abs(shown[:2]).max(axis=(0, 1)))
+    metrics = engine.metrics()
+    for position, case in enumerate(batch.cases):
+        first = position * len(runs.replications)
+        own, backtest = slice(first, first + len(columns)), backtests[case.index]
+        backtest.forecast[:, columns] = shown[0, :, own]
+        backtest.levels[:, columns] = shown[1, :, own]
+        backtest.net_stock[:, columns] = shown[2, :, own]
+        for name, metric in METRICS.items():
+            backtest.metrics[name][columns] = metrics[metric][0, own]
 
 
-def decide(
-    history: History,
-    methods: Sequence[Method],
-    groups: Indices,
-    horizons: Indices,
-    targets: Array,
-    first: int,
-) -> Decisions:
-    """`methods` has one for each group, and `targets` is `(sets of targets, items)`."""
-    shape = len(history.demand) - first, len(groups)
-    forecast, blind = np.empty(shape), np.zeros(len(groups), bool)
-    levels, textbook = np.empty((2, len(targets), *shape))
-    for horizon, members, borrowed in _pools(horizons, pool_size(history)):
-        pool = Pool(history.of(np.concatenate([members, borrowed])), horizon, first)
-        for row, wanted in enumerate(targets[:, members]):
-            wanted = np.resize(wanted, len(members) + len(borrowed))
-            textbook[row][:, members] = pool.textbook(wanted)[:, : len(members)]
-            for method in {methods[group] for group in np.unique(groups[members])}:
-                at = np.flatnonzero(np.array([m == method for m in methods])[groups[members]])
-                expected, decided = pool.decide(method, wanted)
-                forecast[:, members[at]] = expected[:, at]
-                levels[row][:, members[at]] = decided[:, at]
-                blind[members[at]] = ~pool.knows(method.forecaster)[-1, at]
-    return Decisions(forecast, levels, textbook, blind)
-
-
-def _pools(horizons: Indices, most: int) -> Iterator[tuple[int, Indices, Indices]]:
-    """Items are dealt out in turn, so that each pool is like the whole."""
-    for horizon in np.unique(horizons):
-        members, others = np.flatnonzero(horizons == horizon), np.flatnonzero(horizons != horizon)
-        borrowed = spaced(others, max(FEWEST_ITEMS - len(members), 0))
-        count = -(-len(members) // most)
-        for start in range(count):
-            yield int(horizon), members[start::count], borrowed
+def _without_rounding_noise(values: Array, size: Array) -> Array:
+    """A forecast plus a safety stock can miss a whole level in the last digit."""
+    whole = np.round(values) + 0.0
+    return np.where(np.abs(values - whole) <= ROUNDING * 1e-3 * size, whole, values)

@@ -1,15 +1,27 @@
-"""Signs that a sales file is not what a plan takes it for."""
+"""Signs that a sales file is not what a plan takes it for, and items to check by hand."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
-from chainsim.base.arrays import Array
+from chainsim.base.arrays import Array, Mask
 from chainsim.base.settings import listed
 from chainsim.data.calendar import Calendar
 from chainsim.data.history.records import Records
 from chainsim.data.keys import set_to
 
+if TYPE_CHECKING:
+    from chainsim.planning.sales import Sales
+
+FEW_DECISIONS = 100
+FEWEST_DAYS = 7
+"""A smaller lead time is seldom one in days that was taken for weeks or months."""
+DOUBTS = {
+    "discontinued": "look discontinued; check them, for they get no stock",
+    "lapsed": "have lately stopped selling; check them, for they still get stock",
+}
 COMPARED = 12
 """The periods before the end whose smallest total the end is compared with."""
 
@@ -28,6 +40,37 @@ def about_the_ends(records: Records, demand: Array) -> Iterator[str]:
             f"no plan: {listed(lost, most=8)}."
         )
     yield from _low_end(demand, calendar)
+
+
+def about_the_plan(
+    sales: "Sales", items: pd.DataFrame, flags: Mapping[str, Mask], decisions: int
+) -> Iterator[str]:
+    if not decisions:
+        yield "The history is too short to test the plan on; treat its levels as rough."
+    elif decisions < FEW_DECISIONS:
+        yield f"The hold-out has {decisions} decision(s), so its scores are rough."
+    longest, periods = int(items["lead_time"].max()), len(sales.demand)
+    if longest >= FEWEST_DAYS and 4 * longest > periods:
+        span = sales.calendar.span
+        yield (
+            f"A lead time of {span(longest)} is long for a history of {span(periods)}. If it "
+            "was meant in another unit, convert it."
+        )
+    if count := flags["no_outlook"].sum():
+        yield (
+            f"{count:,} item(s) lack promotions or forecasts for the coming periods, so "
+            "today's levels do without them. Add rows for those periods, with no quantity."
+        )
+    for flag, doubt in DOUBTS.items():
+        if len(names := items["item"][flags[flag]]):
+            yield f"{len(names):,} item(s) {doubt}: {listed(names, most=5)}."
+    if (short := flags["short"]).any():
+        first_sale = (sales.demand[:, short] > 0).argmax(axis=0)
+        newest_first = items["item"][short].iloc[np.argsort(-first_sale, kind="stable")]
+        yield (
+            f"{short.sum():,} item(s) have too little history for more than a rough level; check "
+            f"them: {listed(newest_first, most=10)}."
+        )
 
 
 def _low_end(demand: Array, calendar: Calendar) -> Iterator[str]:

@@ -1,71 +1,103 @@
-"""Choosing a season and, for each group of items, a method. It is given the training part only."""
+"""Choosing a season and, for each group of items, a method, on the periods before the hold-out."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Array, Indices
-from chainsim.planning.blend import blend
+from chainsim.base.arrays import Array, Indices, divided
+from chainsim.planning.backtest import run_study
 from chainsim.planning.groups import GROUPS
-from chainsim.planning.history import History
-from chainsim.planning.methods import Method, Pool, candidates
-from chainsim.planning.scores import cost, shortfall, standard_error
-from chainsim.planning.series import coming, ratio
+from chainsim.planning.methods import Method, candidates
+from chainsim.planning.scores import coming, cost, mean_size, shortfall, standard_error
+from chainsim.planning.study import Study
+from chainsim.scenario.structure.timeline import FEWEST_ERRORS
 
 USUAL_SEASONS = (4, 7, 12, 52)
+TARGET = 0.95
+"""Methods are compared at this target whatever is asked for, so that no level falls as it rises."""
+FEWEST_ITEMS, MOST_ITEMS = 5, 500
+"""A smaller group keeps the default, and a larger file is sampled."""
 WORTHWHILE = 0.03
 """The share of the default's cost that another method must save."""
 CLEAR = 3.0
-"""The standard errors by which it must do so. There are a dozen rivals, so two are too few."""
+"""The standard errors by which it must do so. There are several rivals, so two are too few."""
 SERVICE_SLACK = 0.01
 COLUMNS = ["group", "items", "forecaster", "method", "service", "cost_ratio", "error", "chosen"]
 
 
-def find_season(training: History, horizon: int) -> tuple[int, ...]:
+def before_the_holdout(whole: Study) -> Study:
+    """A sample of the items, all with the commonest horizon. Its later half is scored."""
+    horizon = int((whole.terms["lead_time"] + whole.terms["review_period"]).mode().iloc[0])
+    alike = {"lead_time": horizon - 1, "review_period": 1, "service_level": TARGET}
+    terms = whole.terms.assign(**alike, holding_cost=np.nan, shortage_cost=np.nan)
+    sample = whole.sample(MOST_ITEMS)
+    return replace(sample, terms=terms, train=whole.train // 2, periods=whole.train)
+
+
+def find_season(trial: Study) -> int:
     """For periods that are plain numbers: the usual length that forecasts best, if one helps."""
-    actual = coming(training.launched, horizon)
+    horizon = _horizon(trial)
+    seasons = [1, *(length for length in USUAL_SEASONS if length + horizon < trial.periods)]
+    if len(seasons) == 1:
+        return 1
+    trial, default = replace(trial, train=1), candidates(trial.sales)[0]
+    no_stock = {"kind": "fixed", "units": 0}
+    cases = [
+        {"forecaster": {"kind": default.forecaster, "season_length": n}, "safety_stock": no_stock}
+        for n in seasons
+    ]
+    actual, means = _demand_to_cover(trial)
+    errors = [
+        np.nansum(divided(np.abs(actual - backtest.forecast), means))
+        for backtest in run_study(trial, trial.sweep([default], cases))
+    ]
+    errors[0] *= 0.99
+    return seasons[int(np.argmin(errors))]
 
-    def error(seasons: tuple[int, ...]) -> float:
-        outlook = blend(replace(training, seasons=seasons), horizon, seasons=True, informed=True)
-        return float(np.nansum(ratio(np.abs(actual - outlook.forecast), training.mean[-1])))
 
-    errors: dict[tuple[int, ...], float] = {(): 0.99 * error(())}
-    errors |= {(n,): error((n,)) for n in USUAL_SEASONS if n + horizon < len(actual)}
-    return min(errors, key=errors.__getitem__)
-
-
-def choose(
-    training: History, groups: Indices, horizon: int, target: float
-) -> tuple[list[Method], pd.DataFrame]:
-    """A method for each of `GROUPS`, and the evidence, from the later half of `training`."""
-    methods, first = candidates(training), len(training.demand) // 2
-    pool, targets = Pool(training, horizon, first), np.full(len(groups), target)
-    actual, means = coming(training.demand, horizon)[first:], training.mean[-1]
-    actual[:, means == 0] = np.nan
-    levels = [pool.decide(method, targets)[1] for method in methods]
-    costs = [ratio(cost(each, actual, targets / (1 - targets)), means, np.nan) for each in levels]
-    chosen, evidence = [methods[0]] * len(GROUPS), []
+def choose(trial: Study, groups: Indices) -> tuple[list[Method], Indices, pd.DataFrame]:
+    """The candidates, the number of the one that each of `GROUPS` takes, and the evidence."""
+    methods, horizon = candidates(trial.sales), _horizon(trial)
+    chosen, evidence = np.zeros(len(GROUPS), np.int64), []
+    if trial.train < horizon + FEWEST_ERRORS:
+        return methods, chosen, pd.DataFrame(columns=COLUMNS)
+    backtests = run_study(trial, trial.sweep(methods, [dict(each.keys) for each in methods]))
+    actual, means = _demand_to_cover(trial)
+    costs = [cost(each.levels - actual, TARGET / (1 - TARGET)) / means for each in backtests]
     for group, name in enumerate(GROUPS):
-        members = groups == group
+        members = groups[np.sort(trial.items)] == group
         scored = ~np.isnan(actual) & members
         if name == "new" or not scored.any():
             continue
-        service = np.array([(shortfall(each, actual)[scored] == 0).mean() for each in levels])
+        served = [shortfall(each.levels, actual)[scored] == 0 for each in backtests]
+        service = np.mean(served, axis=1)
         ratios, errors = _paired([each[:, members] for each in costs], horizon)
         better = (ratios < 1 - WORTHWHILE) & (ratios + CLEAR * errors < 1)
-        better &= service >= min(target, service[0]) - SERVICE_SLACK
-        best = int(np.where(better, ratios, np.inf).argmin())
-        chosen[group] = methods[best]
+        better &= service >= min(TARGET, service[0]) - SERVICE_SLACK
+        better &= members.sum() >= FEWEST_ITEMS
+        chosen[group] = best = np.where(better, ratios, np.inf).argmin()
         evidence += [
-            (name, members.sum(), *method, service[n], ratios[n], errors[n], n == best)
+            (name, members.sum(), *method[:2], service[n], ratios[n], errors[n], n == best)
             for n, method in enumerate(methods)
         ]
-    return chosen, pd.DataFrame(evidence, columns=COLUMNS).replace(np.inf, np.nan)
+    return methods, chosen, pd.DataFrame(evidence, columns=COLUMNS).replace(np.inf, np.nan)
+
+
+def _horizon(trial: Study) -> int:
+    return int(trial.terms["lead_time"].iloc[0]) + 1
+
+
+def _demand_to_cover(trial: Study) -> tuple[Array, Array]:
+    """After each decision, and each item's mean. An item that never sold has NaN for both."""
+    demand = trial.sales.demand[: trial.periods, np.sort(trial.items)]
+    means = mean_size(demand)
+    means[means == 0] = np.nan
+    return coming(demand, _horizon(trial))[trial.train :] + 0 * means, means
 
 
 def _paired(costs: list[Array], horizon: int) -> tuple[Array, Array]:
     """Each method's cost as a share of the first's, and the standard error of that."""
     means = np.array([np.nanmean(each) for each in costs])
     errors = np.array([standard_error(each - costs[0], horizon) for each in costs])
-    return ratio(means, means[:1], np.nan), ratio(errors, means[:1], np.inf)
+    return divided(means, means[:1], np.nan), divided(errors, means[:1], np.inf)

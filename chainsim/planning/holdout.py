@@ -3,61 +3,76 @@
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Array, Indices, Mask
+from chainsim.base.arrays import Array, Indices, Mask, divided
+from chainsim.planning.backtest import Backtest
 from chainsim.planning.groups import GROUPS
-from chainsim.planning.scores import cost, shortfall, standard_error, without_returns
-from chainsim.planning.series import coming, ratio
+from chainsim.planning.scores import (
+    coming,
+    cost,
+    mean_size,
+    shortfall,
+    standard_error,
+    without_returns,
+)
 
 
 class HoldOut:
     """Tables are `(periods of the hold-out, items)`, and NaN where a decision is not scored.
 
     A decision is scored if the item had a record by then, and so has every period of its horizon.
+    Each level is judged alone against the demand that followed it. The `simulated_` figures are
+    the engine's, for the stock that ordering up to those levels gave.
     """
 
     def __init__(self, demand: Array, first: int, terms: pd.DataFrame) -> None:
         self._demand, self._reviews = demand[first:], terms["review_period"].to_numpy()
         self._shortage = terms["shortage_ratio"].to_numpy()
+        self._holding = terms["holding_cost"].fillna(1.0).to_numpy()
         self._targets = terms["service_level"].to_numpy()
-        leads, recorded = terms["lead_time"].to_numpy(), ~np.isnan(demand)
+        leads = terms["lead_time"].to_numpy()
         self.horizons: Indices = leads + self._reviews
-        self.means = ratio(np.nansum(np.abs(demand), axis=0), recorded.sum(axis=0))
-        self.actual = self._coming(self.horizons)
-        self.actual[~np.logical_or.accumulate(recorded, axis=0)[first:]] = np.nan
-        self.last_review = self.actual - self._coming(leads)
+        self.means = mean_size(demand)
+        self.actual = coming(self._demand, self.horizons)
+        self.actual[~np.logical_or.accumulate(~np.isnan(demand), axis=0)[first:]] = np.nan
+        self.last_review = self.actual - coming(self._demand, leads)
         self.scored: Mask = ~np.isnan(self.actual)
 
-    def _coming(self, horizons: Indices) -> Array:
-        sums = np.empty(self._demand.shape)
-        for horizon in np.unique(horizons):
-            sums[:, horizons == horizon] = coming(self._demand[:, horizons == horizon], horizon)
-        return sums
+    def net_stock(self, backtest: Backtest) -> Array:
+        """The simulated stock at the end of each decision's horizon."""
+        ends = np.minimum(
+            np.arange(len(self.actual))[:, None] + self.horizons, len(self.actual) - 1
+        )
+        return np.where(self.scored, np.take_along_axis(backtest.net_stock, ends, axis=0), np.nan)
 
-    def totals(self, levels: Array) -> pd.DataFrame:
-        """Sums over each item's scored decisions."""
+    def totals(self, backtest: Backtest) -> pd.DataFrame:
+        """Sums over each item's scored decisions, and its simulated means."""
+        levels = backtest.levels
         short, asked = shortfall(levels, self.actual), np.maximum(self.last_review, 0)
         positions = np.empty(levels.shape)
         for review in np.unique(self._reviews):
             items = self._reviews == review
             positions[:, items] = without_returns(levels[:, items], self._demand[:, items], review)
-        cells = {
-            "decisions": self.scored,
-            "target": self.scored * self._targets,
-            "served": short == 0,
-            "asked": asked,
-            "unmet": np.minimum(short, asked),
-            "stock": np.maximum(levels - self.actual, 0),
-            "cost": cost(levels, self.actual, self._shortage),
-            "kept": cost(positions, self.actual, self._shortage),
+        decisions = self.scored.sum(axis=0)
+        sums = {
+            "decisions": decisions,
+            "target": decisions * self._targets,
+            "served": (short == 0).sum(axis=0),
+            "asked": np.nansum(asked, axis=0),
+            "unmet": np.nansum(np.minimum(short, asked), axis=0),
+            "stock": np.nansum(np.maximum(levels - self.actual, 0), axis=0),
+            "cost": np.nansum(cost(levels - self.actual, self._shortage), axis=0),
+            "kept": np.nansum(cost(positions - self.actual, self._shortage), axis=0),
         }
-        sums = {name: np.nansum(table, axis=0) for name, table in cells.items()}
-        return pd.DataFrame(sums | {"mean": self.means})
+        simulated = {f"simulated_{name}": values for name, values in backtest.metrics.items()}
+        return pd.DataFrame(sums | simulated | {"mean": self.means, "holding": self._holding})
 
-    def comparison(self, levels: Array, textbook: Array, groups: Indices) -> pd.DataFrame:
-        """A row for all items, then one for each group."""
-        ours, theirs = self.totals(levels), self.totals(textbook)
-        costs = [cost(each, self.actual, self._shortage) for each in (levels, textbook)]
-        scaled = [ratio(each, self.means, np.nan) for each in costs]
+    def comparison(
+        self, backtests: list[Backtest], totals: list[pd.DataFrame], groups: Indices
+    ) -> pd.DataFrame:
+        """A row for all items, then one for each group. Each list has ours, then the textbook's."""
+        ours, theirs = totals
+        by_level = [self._scaled_cost(each.levels - self.actual) for each in backtests]
+        simulated = [self._scaled_cost(self.net_stock(each)) for each in backtests]
         judged: Mask = self.scored.sum(axis=0) > 0
         scopes = {"all": judged} | {name: judged & (groups == n) for n, name in enumerate(GROUPS)}
         rows = []
@@ -65,27 +80,39 @@ class HoldOut:
             if not items.any():
                 continue
             mine, rule = overall(ours[items]), overall(theirs[items])
-            share = mine["cost"] / rule["cost"] if rule["cost"] > 0 else np.nan
-            residuals = scaled[0][:, items] - share * scaled[1][:, items]
-            error = standard_error(residuals, int(np.median(self.horizons[items])))
-            rows.append(
-                {
-                    "group": name,
-                    "items": items.sum(),
-                    "decisions": ours["decisions"][items].sum(),
-                    "target": ours["target"][items].sum() / ours["decisions"][items].sum(),
-                    **mine,
-                    **{f"textbook_{key}": value for key, value in rule.items()},
-                    "cost_ratio": share,
-                    "cost_ratio_error": error / rule["cost"] if np.isfinite(error) else np.nan,
-                    "items_worse": (ours["cost"] > theirs["cost"] * (1 + 1e-9))[items].sum(),
-                }
-            )
+            decisions = ours["decisions"][items].sum()
+            row = {"group": name, "items": items.sum(), "decisions": decisions}
+            row["target"] = ours["target"][items].sum() / decisions
+            for prefix, costs in (("", by_level), ("simulated_", simulated)):
+                keys = [key for key in mine if key.startswith("simulated_") == bool(prefix)]
+                row |= {key: mine[key] for key in keys}
+                row |= {f"textbook_{key}": rule[key] for key in keys}
+                key = f"{prefix}cost"
+                share, error = self._cost_ratio(mine[key], rule[key], costs, items)
+                row |= {f"{key}_ratio": share, f"{key}_ratio_error": error}
+                row[f"{prefix}items_worse"] = (ours[key] > theirs[key] * (1 + 1e-9))[items].sum()
+            rows.append(row)
         return pd.DataFrame(rows)
+
+    def _scaled_cost(self, net_stock: Array) -> Array:
+        return divided(cost(net_stock, self._shortage), self.means, np.nan)
+
+    def _cost_ratio(
+        self, ours: float, theirs: float, costs: list[Array], items: Mask
+    ) -> tuple[float, float]:
+        """With its standard error."""
+        if not theirs > 0:
+            return np.nan, np.nan
+        residuals = costs[0][:, items] - ours / theirs * costs[1][:, items]
+        error = standard_error(residuals, int(np.median(self.horizons[items])))
+        return ours / theirs, error / theirs if np.isfinite(error) else np.nan
 
 
 def overall(totals: pd.DataFrame) -> dict[str, float]:
-    """Stock and cost are in periods of each item's mean demand, so that every item counts."""
+    """Stock and cost are in periods of each item's mean demand, so that every item counts.
+
+    The simulated figures are means over items, as in the summary of a run.
+    """
     selling = totals[totals["mean"] > 0]
 
     def share(above: float, below: float) -> float:
@@ -100,15 +127,19 @@ def overall(totals: pd.DataFrame) -> dict[str, float]:
         "stock": scaled("stock"),
         "cost": scaled("cost"),
         "cost_without_returns": scaled("kept"),
+        "simulated_service": totals["simulated_service"].mean(),
+        "simulated_fill_rate": totals["simulated_fill_rate"].mean(),
+        "simulated_stock": (selling["simulated_stock"] / selling["mean"]).mean(),
+        "simulated_cost": (selling["simulated_cost"] / selling["holding"] / selling["mean"]).mean(),
     }
 
 
-def by_item(totals: pd.DataFrame, holding_costs: Array) -> dict[str, Array]:
-    """Stock in units, and cost at the item's own holding cost."""
+def by_item(totals: pd.DataFrame) -> dict[str, Array]:
+    """Of the levels alone: stock in units, and cost at the item's own holding cost."""
     sums = {name: column.to_numpy(float) for name, column in totals.items()}
     return {
-        "service": ratio(sums["served"], sums["decisions"], np.nan),
-        "fill_rate": 1 - ratio(sums["unmet"], sums["asked"], np.nan),
-        "stock": ratio(sums["stock"], sums["decisions"], np.nan),
-        "cost": ratio(sums["cost"], sums["decisions"], np.nan) * holding_costs,
+        "service": divided(sums["served"], sums["decisions"], np.nan),
+        "fill_rate": 1 - divided(sums["unmet"], sums["asked"], np.nan),
+        "stock": divided(sums["stock"], sums["decisions"], np.nan),
+        "cost": divided(sums["cost"], sums["decisions"], np.nan) * sums["holding"],
     }

@@ -1,7 +1,7 @@
 """The item table: lead times, targets, costs and stock that differ between items."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,13 +16,20 @@ from chainsim.planning.item_table import read_item_table
 from chainsim.planning.sales import Sales
 
 
+class Terms(NamedTuple):
+    """`table` has a row for each item, with NaN for what nobody gave."""
+
+    table: pd.DataFrame
+    remarks: list[str]
+    cautions: list[str]
+
+
 def item_terms(
     sales: Sales,
     source: Source | Mapping[str, Any] | None,
     defaults: dict[str, float],
     answers: Any = None,
-) -> tuple[pd.DataFrame, list[str], list[str]]:
-    """A row for each item, with NaN for what nobody gave; then remarks, and cautions."""
+) -> Terms:
     terms = pd.DataFrame(np.nan, sales.ids.index, list(HEADINGS))
     remarks, cautions = list[str](), list[str]()
     if source is not None:
@@ -46,7 +53,7 @@ def item_terms(
             f"there is no lead time{which}; give {argument('lead_time')}, where 2 means "
             f"{sales.calendar.span(2)}, or a lead_time column in the item table"
         )
-    return terms.astype({"lead_time": int, "review_period": int}), remarks, cautions
+    return Terms(terms.astype({"lead_time": int, "review_period": int}), remarks, cautions)
 
 
 def orders(terms: pd.DataFrame, levels: Array) -> dict[str, Array]:

@@ -1,91 +1,113 @@
-"""Choosing methods, testing them on the hold-out, and applying them to today."""
+"""Choosing methods, running them through the hold-out, and reading off today's levels."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Array, Indices, Mask
-from chainsim.base.settings import listed
-from chainsim.planning.backtest import Decisions, decide, pool_size, spaced
-from chainsim.planning.choice import choose, find_season
-from chainsim.planning.groups import GROUPS, classify, flags, in_words
+from chainsim.base.arrays import Indices, Mask
+from chainsim.planning import choice
+from chainsim.planning.backtest import run_study
+from chainsim.planning.cautions import about_the_plan
+from chainsim.planning.groups import GROUPS, classify, flags, in_words, lack_an_outlook
 from chainsim.planning.holdout import HoldOut, by_item, overall
-from chainsim.planning.items import orders
+from chainsim.planning.items import Terms, orders
+from chainsim.planning.methods import TEXTBOOK, asked_for, named
 from chainsim.planning.sales import Sales
+from chainsim.planning.study import Study
+from chainsim.scenario.structure.timeline import FEWEST_ERRORS
 
 CURVE_TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99)
-MOST_ITEMS_ON_CURVE = 1000
-FEW_DECISIONS = 100
-FEWEST_DAYS = 7
-"""A smaller lead time is seldom one in days that was taken for weeks or months."""
-DOUBTS = {
-    "discontinued": "look discontinued; check them, for they get no stock",
-    "lapsed": "have lately stopped selling; check them, for they still get stock",
-}
+MOST_ITEMS_ON_CURVE = 500
 
 
 class Recommendation:
     """The tables of a plan, and the workings that its report draws on.
 
-    `first` is the first period of the hold-out. `levels` and `textbook` are `(periods, items)` from
-    there on, and their last row is today.
+    Args:
+        forecaster, safety_stock: The user's own choice; None for both lets the plan choose.
+
+    Attributes:
+        methods, choices: The methods, with the default first, and the number of each item's.
+        scenario: The study that was run.
+        ours, textbook: What happened in it, and under the textbook rule.
     """
 
-    def __init__(
-        self, sales: Sales, terms: pd.DataFrame, remarks: list[str], cautions: list[str]
-    ) -> None:
-        periods = len(sales.history.demand)
-        self.sales, self.terms, self.first = sales, terms, periods - max(periods // 4, 1)
-        self.holdout = HoldOut(sales.history.demand, self.first, terms)
-        # Pools follow the items' names, so that the order of a file's rows changes nothing.
-        self._by_name = np.argsort(sales.ids.index.to_numpy(object))
-        self._choose()
-        targets = terms["service_level"].to_numpy()[None]
-        decided = self._decide(self._by_name, targets)
-        self.levels, self.textbook = decided.levels[0], decided.textbook[0]
-        self.flags = self._raise_flags() | {"no_outlook": decided.blind}
-        self.items = self._items(decided)
-        self.backtest = self._backtest(decided)
-        self.comparison = self.holdout.comparison(self.levels, self.textbook, self.groups)
-        self.remarks = [*sales.remarks, *remarks, self._season_in_words()]
-        self.cautions = [*sales.cautions, *cautions, *self._cautions()]
+    def __init__(self, sales: Sales, terms: Terms, forecaster: Any, safety_stock: Any) -> None:
+        self.terms = terms.table
+        self.sales = sales if sales.season_known else _with_season(sales, self.terms)
+        self.study = Study.of(self.sales, self.terms)
+        self.holdout = HoldOut(sales.demand, sales.first, self.terms)
+        self.groups = classify(sales.demand[: sales.first])
+        self._choose(forecaster, safety_stock)
 
-    def _choose(self) -> None:
-        """At the commonest horizon and target, on one pool of items, without the hold-out."""
-        history = self.sales.history
-        horizon = int(np.bincount(self.holdout.horizons).argmax())
-        target = float(self.terms["service_level"].mode().iloc[0])
-        sample = spaced(self._by_name, pool_size(history))
-        if not self.sales.season_known:
-            seasons = find_season(history.of(sample, self.first), horizon)
-            history = replace(history, seasons=seasons)
-        self.history = history
-        parts = (classify(history.of(block, self.first)) for block in self._blocks())
-        self.groups = np.concatenate(list(parts))
-        training = history.of(sample, self.first)
-        self.methods, self.candidates = choose(training, self.groups[sample], horizon, target)
+        (self.textbook,) = run_study(self.study, self.study.scenario([TEXTBOOK]))
+        self.scenario = self.study.scenario(self.methods, self.choices)
+        (self.ours,) = run_study(self.study, self.scenario)
+        self.flags = flags(self.study, self.scenario, self.holdout.horizons)
+        self.flags["no_outlook"] = self._plan_today_without_missing_columns()
 
-    def _blocks(self) -> list[Indices]:
-        count = len(self.terms)
-        return np.array_split(np.arange(count), -(-count // pool_size(self.history)))
+        totals = [self.holdout.totals(each) for each in (self.ours, self.textbook)]
+        self.items = self._items(*totals)
+        self.comparison = self.holdout.comparison([self.ours, self.textbook], totals, self.groups)
+        self.backtest = self._backtest()
+        self.remarks = [*sales.remarks, *terms.remarks, self.sales.season_in_words()]
+        own = about_the_plan(self.sales, self.items, self.flags, decisions=len(self.backtest))
+        self.cautions = [*sales.cautions, *terms.cautions, *own]
 
-    def _decide(self, items: Indices, targets: Array) -> Decisions:
-        """For these items, with the result in the file's order."""
-        groups, horizons = self.groups[items], self.holdout.horizons[items]
-        history, wanted = self.history.of(items), targets[:, items]
-        decided = decide(history, self.methods, groups, horizons, wanted, self.first)
-        return Decisions._make(table.take(np.argsort(items), axis=-1) for table in decided)
+    @cached_property
+    def periods(self) -> pd.Index:
+        labels: pd.Index = pd.Index(map(self.sales.calendar.label, range(self.study.periods)))
+        return labels
 
-    def _raise_flags(self) -> dict[str, Mask]:
-        parts = [flags(self.history.of(at), self.holdout.horizons[at]) for at in self._blocks()]
-        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    @cached_property
+    def tradeoff(self) -> pd.DataFrame:
+        """Service, stock and cost in the hold-out at five targets, on a sample of the items."""
+        terms = self.terms.assign(service_level=0.5, holding_cost=np.nan, shortage_cost=np.nan)
+        study = replace(self.study, terms=terms).sample(MOST_ITEMS_ON_CURVE)
+        cases = [{"service_level": target} for target in CURVE_TARGETS]
+        rules = {
+            "recommended": run_study(study, study.sweep(self.methods, cases, self.choices)),
+            "textbook": run_study(study, study.sweep([TEXTBOOK], cases)),
+        }
+        items, rows = np.sort(study.items), []
+        for case, target in enumerate(CURVE_TARGETS):
+            at_target = terms.iloc[items].assign(shortage_ratio=target / (1 - target))
+            holdout = HoldOut(self.sales.demand[:, items], study.train, at_target)
+            for rule, backtests in rules.items():
+                scores = overall(holdout.totals(backtests[case]))
+                rows.append({"rule": rule, "target": target, **scores})
+        return pd.DataFrame(rows)
 
-    def _items(self, decided: Decisions) -> pd.DataFrame:
-        terms, level, forecast = self.terms, self.levels[-1], decided.forecast[-1]
-        forecasters, estimators = np.array(self.methods, object)[self.groups].T
+    def _choose(self, forecaster: Any, safety_stock: Any) -> None:
+        self.choices: Indices = np.zeros(len(self.terms), np.int64)
+        if forecaster is not None or safety_stock is not None:
+            self.methods = [asked_for(self.sales, forecaster, safety_stock)]
+            self.candidates = pd.DataFrame(columns=choice.COLUMNS)
+            return
+        trial = choice.before_the_holdout(self.study)
+        self.methods, by_group, self.candidates = choice.choose(trial, self.groups)
+        # Only the default can do without errors of an item's own.
+        has_errors = self.holdout.horizons + FEWEST_ERRORS <= self.study.train
+        self.choices = by_group[self.groups] * has_errors
+
+    def _plan_today_without_missing_columns(self) -> Mask:
+        """Errors that were made with promotions known would promise too much without them."""
+        needs_columns = [bool({"promotion", "forecast"} & set(m.uses)) for m in self.methods]
+        lacking = lack_an_outlook(self.study, self.scenario, self.holdout.horizons)
+        lacking &= np.array(needs_columns)[self.choices]
+        if lacking.any():
+            plain = [named(self.sales, "blend", m.keys["safety_stock"]) for m in self.methods]
+            (without,) = run_study(self.study, self.study.scenario(plain, self.choices))
+            self.ours.forecast[-1, lacking] = without.forecast[-1, lacking]
+            self.ours.levels[-1, lacking] = without.levels[-1, lacking]
+        return lacking
+
+    def _items(self, ours: pd.DataFrame, textbook: pd.DataFrame) -> pd.DataFrame:
+        terms, level, forecast = self.terms, self.ours.levels[-1], self.ours.forecast[-1]
+        names = np.array([method[:2] for method in self.methods], object)[self.choices]
         ordered = orders(terms, level)
         columns = {
             "item": terms.index,
@@ -97,78 +119,36 @@ class Recommendation:
             **{key: terms[key].array for key in ("lead_time", "review_period", "service_level")},
             "mean_demand": self.holdout.means,
             "group": np.array(GROUPS, object)[self.groups],
-            "forecaster": np.where(decided.blind, "blend", forecasters),
-            "method": estimators,
-            "textbook_order_up_to": self.textbook[-1],
+            "forecaster": np.where(self.flags["no_outlook"], "blend", names[:, 0]),
+            "method": names[:, 1],
+            "textbook_order_up_to": self.textbook.levels[-1],
         }
         if not np.isnan(unit_cost := terms["unit_cost"].to_numpy()).all():
             columns["safety_stock_value"] = (level - forecast) * unit_cost
             columns |= {"order_value": ordered["order"] * unit_cost} if ordered else {}
-        holding = terms["holding_cost"].fillna(1.0).to_numpy()
-        for prefix, levels in (("holdout", self.levels), ("textbook", self.textbook)):
-            scores = by_item(self.holdout.totals(levels), holding)
-            columns |= {f"{prefix}_{name}": values for name, values in scores.items()}
+        for prefix, totals in (("holdout", ours), ("textbook", textbook)):
+            columns |= {f"{prefix}_{name}": values for name, values in by_item(totals).items()}
+        columns |= {f"simulated_{name}": values for name, values in self.ours.metrics.items()}
+        columns["textbook_simulated_cost"] = self.textbook.metrics["cost"]
         return pd.DataFrame(columns)
 
-    def _backtest(self, decided: Decisions) -> pd.DataFrame:
+    def _backtest(self) -> pd.DataFrame:
         items, rows = np.nonzero(self.holdout.scored.T)
         columns = {
             "item": self.terms.index.take(items),
-            "period": self.periods[self.first :].take(rows),
-            "order_up_to": self.levels[rows, items],
+            "period": self.periods[self.study.train :].take(rows),
+            "order_up_to": self.ours.levels[rows, items],
             "lead_time_demand": self.holdout.actual[rows, items],
-            "forecast": decided.forecast[rows, items],
-            "textbook_order_up_to": self.textbook[rows, items],
+            "forecast": self.ours.forecast[rows, items],
+            "textbook_order_up_to": self.textbook.levels[rows, items],
             "review_demand": self.holdout.last_review[rows, items],
             "mean_demand": self.holdout.means[items],
             "shortage_ratio": self.terms["shortage_ratio"].to_numpy()[items],
+            "simulated_net_stock": self.holdout.net_stock(self.ours)[rows, items],
         }
         return pd.DataFrame(columns, copy=False)
 
-    @cached_property
-    def periods(self) -> pd.Index:
-        labels: pd.Index = pd.Index(map(self.sales.calendar.label, range(len(self.history.demand))))
-        return labels
 
-    @cached_property
-    def tradeoff(self) -> pd.DataFrame:
-        """Service, stock and cost in the hold-out at five targets, on at most 1,000 items."""
-        items = spaced(self._by_name, MOST_ITEMS_ON_CURVE)
-        targets = np.outer(CURVE_TARGETS, np.ones(len(self.terms)))
-        decided, items, rows = self._decide(items, targets), np.sort(items), []
-        for target, ours, theirs in zip(CURVE_TARGETS, *decided[1:3], strict=True):
-            terms = self.terms.iloc[items].assign(shortage_ratio=target / (1 - target))
-            holdout = HoldOut(self.history.demand[:, items], self.first, terms)
-            for rule, levels in (("recommended", ours), ("textbook", theirs)):
-                rows.append({"rule": rule, "target": target, **overall(holdout.totals(levels))})
-        return pd.DataFrame(rows)
-
-    def _season_in_words(self) -> str:
-        periods = len(self.history.demand)
-        if seasons := [str(length) for length in self.history.seasons if length <= periods]:
-            found = "" if self.sales.season_known else ", which forecast best before the hold-out"
-            return f"Allowed for a season of {' and of '.join(seasons)} periods{found}."
-        if self.history.seasons:
-            return f"No season allowed for: that needs {self.history.seasons[0]} periods."
-        return "No season allowed for" + ("." if self.sales.season_known else ": none helped.")
-
-    def _cautions(self) -> Iterator[str]:
-        if not len(self.backtest):
-            yield "The history is too short to test the plan on; treat its levels as rough."
-        elif len(self.backtest) < FEW_DECISIONS:
-            yield f"The hold-out has {len(self.backtest)} decision(s), so its scores are rough."
-        longest, periods = int(self.terms["lead_time"].max()), len(self.history.demand)
-        if longest >= FEWEST_DAYS and 4 * longest > periods:
-            span = self.sales.calendar.span
-            yield (
-                f"A lead time of {span(longest)} is long for a history of {span(periods)}. If it "
-                "was meant in another unit, convert it."
-            )
-        if count := self.flags["no_outlook"].sum():
-            yield (
-                f"{count:,} item(s) lack promotions or forecasts for the coming periods, so "
-                "today's levels do without them. Add rows for those periods, with no quantity."
-            )
-        for flag, doubt in DOUBTS.items():
-            if len(items := self.terms.index[self.flags[flag]]):
-                yield f"{len(items):,} item(s) {doubt}: {listed(items, most=5)}."
+def _with_season(sales: Sales, terms: pd.DataFrame) -> Sales:
+    trial = choice.before_the_holdout(Study.of(sales, terms))
+    return replace(sales, season=choice.find_season(trial))

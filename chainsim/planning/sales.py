@@ -1,7 +1,7 @@
 """From a planner's file to the history that a plan is made from."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,42 +9,80 @@ import numpy as np
 import pandas as pd
 
 from chainsim.base.arrays import Array
-from chainsim.base.errors import InputError
+from chainsim.base.errors import InputError, SettingError
 from chainsim.base.settings import listed
 from chainsim.data.calendar import Calendar
 from chainsim.data.cells.sources import Source, name_of
 from chainsim.data.cells.text import blaming
+from chainsim.data.history.panel import Panel
 from chainsim.data.keys import argument, set_to
+from chainsim.data.options import Gaps
 from chainsim.data.reader import read
+from chainsim.demand.holidays import Holidays
+from chainsim.demand.known import rows_from
+from chainsim.forecasting.blend.forecasters import seasons_of
 from chainsim.planning.cautions import about_the_ends
-from chainsim.planning.history import History, with_rows
 
 LARGEST = 1e100
 
 
 @dataclass(frozen=True, eq=False)
 class Sales:
-    """`season_known` is false for numbered periods, whose season has to be looked for."""
+    """A sales file as a plan takes it.
+
+    Attributes:
+        demand: `(periods, items)`, with NaN where nothing was recorded.
+        gaps: How the panel's gaps were filled.
+        known: The keys `promotion`, `forecast` and `holidays` of a demand, as far as they are set.
+        season: Periods in the shortest season; 1 for none.
+        season_given: The user set that, so there is no longer one.
+    """
 
     name: str
-    ids: pd.DataFrame
-    history: History
-    calendar: Calendar
-    season_known: bool
+    panel: Panel
+    demand: Array
+    gaps: Gaps
+    known: dict[str, Any]
+    season: int
+    season_given: bool
     by_day_unasked: bool
     remarks: list[str]
     cautions: list[str]
 
+    @property
+    def ids(self) -> pd.DataFrame:
+        return self.panel.ids
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.panel.calendar
+
+    @property
+    def first(self) -> int:
+        """The first period of the hold-out."""
+        return len(self.demand) - max(len(self.demand) // 4, 1)
+
+    @property
+    def season_known(self) -> bool:
+        """Not for numbered periods, whose season has to be looked for."""
+        return self.season_given or self.calendar.frequency is not None
+
+    def season_in_words(self) -> str:
+        lengths = seasons_of(self.season, self.calendar, with_longer=not self.season_given)
+        if seen := [str(length) for length in lengths if length <= len(self.demand)]:
+            found = "" if self.season_known else ", which forecast best before the hold-out"
+            return f"Allowed for a season of {' and of '.join(seen)} periods{found}."
+        if lengths:
+            return f"No season allowed for: that needs {lengths[0]} periods."
+        return "No season allowed for" + ("." if self.season_known else ": none helped.")
+
 
 def read_sales(
-    source: Source,
-    given: Mapping[str, Any],
-    promotions: Sequence[str],
-    forecast: str | None,
-    season_length: int | None,
+    source: Source, given: Mapping[str, Any], known: dict[str, Any], season_length: int | None
 ) -> Sales:
     """`given` holds the reader's options. A gap is passed over, unless it is known to be zero."""
-    extra = [*promotions, *([] if forecast is None else [forecast])]
+    promotions = list(known.get("promotion", ()))
+    extra = [*promotions, *filter(None, [known.get("forecast")])]
     if len(set(extra)) < len(extra):
         both = f"{argument('promotion')} and {argument('forecast')}"
         raise InputError(f"{both} name a column twice; name each once")
@@ -62,24 +100,21 @@ def read_sales(
         for name, table in tables.items():
             if np.isnan(table).all():
                 raise InputError(f"{name} is empty in every row; name another column")
-            if np.array_equal(with_rows(table, len(demand))[sold], demand[sold]):
+            if np.array_equal(rows_from(table, 0, len(demand))[sold], demand[sold]):
                 raise InputError(f"{name} equals the demand; name a column known in advance")
     calendar = panel.calendar
-    season = season_length or calendar.season_length
-    longer = {"day": 52, "hour": 7}.get(calendar.frequency or "", 0) * (season_length is None)
-    history = History(
-        demand,
-        seasons=tuple(length for length in (season, season * longer) if length > 1),
-        patience={"day": 28, "hour": 168}.get(calendar.frequency or "", 8),
-        promotions=tuple(_as_cause(tables[name], len(demand)) for name in promotions),
-        supplied=None if forecast is None else tables[forecast],
-    )
+    if "holidays" in known:
+        try:
+            Holidays(known["holidays"], calendar)
+        except SettingError as error:
+            raise InputError(f"{argument('holidays')} {error.problem}") from None
     passed_over = "passed over, and never scored"
     understood = re.sub(r"filled with the [^.]*item's last[^.]*", passed_over, panel.understood)
-    known = season_length is not None or calendar.frequency is not None
     remarks, cautions = [understood], [*reading.warnings, *about_the_ends(records, demand)]
     if extra:
         remarks.append(f"Took {listed(extra)} as known a lead time and a review period ahead.")
+    if "holidays" in known:
+        remarks.append(f"Allowed for the public holidays of {known['holidays']}.")
     if extra and records.transactions:
         cautions.append(
             f"Single sales have {listed(extra)} only where something sold, which gives demand away "
@@ -92,19 +127,15 @@ def read_sales(
             f"are too high: {set_to('gaps', 'zero')}."
         )
     by_day = records.transactions and options.frequency is None and calendar.frequency == "day"
-    return Sales(path.name, panel.ids, history, calendar, known, by_day, remarks, cautions)
-
-
-def _as_cause(table: Array, periods: int) -> Array:
-    """A column that is always filled in and positive is like a price, and acts by its logarithm.
-
-    In any other, an empty cell is 0 as far ahead as the column reaches.
-    """
-    filled = ~np.isnan(table)
-    values = table[filled]
-    if values.min() > 0 and values.min() < values.max() and filled[:periods].mean() > 0.5:
-        return np.asarray(np.log(table))
-    reach = max(periods, int(np.flatnonzero(filled.any(axis=1))[-1]) + 1)
-    causes = np.zeros((reach, table.shape[1]))
-    causes[: len(table)] = np.nan_to_num(table[:reach])
-    return causes
+    return Sales(
+        name=path.name,
+        panel=panel,
+        demand=demand,
+        gaps=options.gaps or "recent_median",
+        known=known,
+        season=season_length or calendar.season_length,
+        season_given=season_length is not None,
+        by_day_unasked=by_day,
+        remarks=remarks,
+        cautions=cautions,
+    )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainsim.base.arrays import ROUNDING, Array
+from chainsim.base.arrays import ROUNDING, Array, Indices, divided
 
 
 def shortfall(levels: Array, actual: Array) -> Array:
@@ -10,9 +10,25 @@ def shortfall(levels: Array, actual: Array) -> Array:
     return np.where(short <= ROUNDING * np.abs(actual), 0, short)
 
 
-def cost(levels: Array, actual: Array, shortage_ratio: Array) -> Array:
-    """At a holding cost of 1 for each unit that is left when the horizon ends."""
-    return np.asarray(np.maximum(levels - actual, 0) + shortage_ratio * shortfall(levels, actual))
+def cost(net_stock: Array, shortage_ratio: Array | float) -> Array:
+    """At a holding cost of 1 for each unit that is left."""
+    return np.asarray(np.maximum(net_stock, -shortage_ratio * net_stock))
+
+
+def coming(demand: Array, horizons: Indices | int) -> Array:
+    """Row t is the demand of each item's horizon after period t; NaN unless all is recorded."""
+    sums = np.full(demand.shape, np.nan)
+    for horizon in np.unique(horizons):
+        items = np.broadcast_to(horizons == horizon, demand.shape[1])
+        if (known := len(demand) - horizon) > 0:
+            own = demand[:, items]
+            sums[:known, items] = sum(own[step : known + step] for step in range(1, horizon + 1))
+    return sums
+
+
+def mean_size(demand: Array) -> Array:
+    """Of each item's records."""
+    return divided(np.nansum(np.abs(demand), axis=0), (~np.isnan(demand)).sum(axis=0))
 
 
 def standard_error(differences: Array, horizon: int) -> float:

@@ -7,14 +7,13 @@ from planning_support import sales, seasonal
 from scipy import optimize, stats
 
 import chainsim
-from chainsim.planning import backtest, quantiles
+from chainsim.scenario import case
 
 
 @pytest.mark.parametrize(("last_kept", "season"), [(44, None), (51, 12), (49, 48), (47, 4)])
 def test_changing_the_future_of_any_item_changes_no_decision(last_kept, season, monkeypatch):
-    monkeypatch.setattr(quantiles, "MOST_ROWS", 200)
-    monkeypatch.setattr(backtest, "MOST_CELLS", 0)
-    monkeypatch.setattr(backtest, "FEWEST_ITEMS", 16)
+    monkeypatch.setattr(case, "POOLED_PERIODS", 0)
+    monkeypatch.setattr(case, "FEWEST_POOLED", 16)
     random, demand = np.random.default_rng(1), seasonal()
     demand[random.random(demand.shape) < 0.03] = np.nan
     demand[0, :46], demand[1, :48], demand[2, 30:] = np.nan, 0, 0
@@ -115,8 +114,7 @@ def test_zeros_are_scored_once_the_user_says_that_gaps_are_zeros():
     assert set(zero.backtest["lead_time_demand"]) == {0, 5}
 
 
-def test_the_order_of_rows_changes_nothing(monkeypatch):
-    monkeypatch.setattr(quantiles, "MOST_ROWS", 200)
+def test_the_order_of_rows_changes_nothing():
     table = sales(seasonal())
     one, other = (chainsim.plan(each, 1, season_length=12).items for each in (table, table[::-1]))
     pd.testing.assert_frame_equal(one, other[::-1].reset_index(drop=True))

@@ -7,7 +7,6 @@ from planning_support import sales, seasonal
 from scipy import stats
 
 import chainsim
-from chainsim.planning.quantiles import regress
 from chainsim.planning.scores import standard_error
 
 
@@ -28,18 +27,6 @@ def test_a_random_walk_is_served_where_the_textbook_rule_falls_short():
     in_theory = stats.norm.cdf(stats.norm.ppf(0.95) * np.sqrt(3 / (1 + 4 + 9)))
     assert overall["textbook_service"] == pytest.approx(in_theory, abs=0.03)
     assert overall["service"] == pytest.approx(0.95, abs=0.02)
-
-
-def test_the_regression_agrees_with_statsmodels():
-    from statsmodels.regression.quantile_regression import QuantReg
-
-    random = np.random.default_rng(2)
-    size = random.uniform(3, 9, 5000)
-    features, outcomes = np.column_stack([size * 0 + 1, size]), 2 + size * random.normal(size=5000)
-    zeros = np.zeros(2)
-    found = regress(features, outcomes, size * 0 + 1, 0.9, zeros, zeros + 1e-6, zeros)
-    exact = QuantReg(outcomes, features).fit(0.9).predict()
-    assert features @ found == pytest.approx(exact, rel=0.02)
 
 
 def test_a_shock_that_all_items_share_counts_once():

@@ -53,7 +53,7 @@ def test_names_stay_text_in_every_table(folder):
 def test_the_page_opens_with_the_finding_and_sorts_its_items(folder, open_page, width):
     page = open_page(folder / "out" / "report.html", width)
     rows = pd.read_csv(folder / "out" / "backtest.csv")
-    service = (rows["lead_time_demand"] <= rows["order_up_to"]).mean()
+    service = (rows["simulated_net_stock"] >= 0).mean()
     assert f"gave {service:.1%} service against a target of 95%" in page.inner_text("h1")
     assert "The lead time is 2 months" in page.inner_text("header")
     assert page.locator("b").count() == 0
@@ -148,8 +148,9 @@ def test_bad_arguments_exit_with_status_2(folder, capsys, words, message):
 def test_a_loss_is_told_first_and_shows_in_a_notebook():
     demand = np.where(np.arange(60) < 45, np.resize([1.0, 9, 2, 14, 30], 60), 0)
     demand[58] = 40
-    planned = chainsim.plan(sales(demand), 0, season_length=1)
-    assert planned.comparison["cost_ratio"][0] > 1
+    too_much = {"kind": "fixed", "units": 100}
+    planned = chainsim.plan(sales(demand), 0, season_length=1, safety_stock=too_much)
+    assert planned.comparison["simulated_cost_ratio"][0] > 1
     assert "more cost than the textbook rule" in repr(planned)
     assert planned.cautions[0].startswith("Overall, the plan cost")
     assert planned._repr_html_().startswith("<iframe")

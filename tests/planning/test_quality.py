@@ -4,9 +4,6 @@ import numpy as np
 import pandas as pd
 
 import chainsim
-from chainsim.planning.history import History
-from chainsim.planning.methods import DEFAULT, Pool
-from chainsim.planning.series import coming
 
 
 def test_real_hold_outs_are_within_two_points_at_most_85_percent_of_the_cost(shared_data):
@@ -18,10 +15,13 @@ def test_real_hold_outs_are_within_two_points_at_most_85_percent_of_the_cost(sha
 
 
 def test_a_lone_steady_item_costs_within_a_tenth_of_the_rule_that_is_right_for_it():
-    costs, target = np.zeros(2), np.array([0.95])
-    for demand in np.random.default_rng(5).normal(100, 20, (60, 104, 1)):
-        pool = Pool(History(demand, (52,)), 3, 78)
-        left = np.hstack([pool.decide(DEFAULT, target)[1], pool.textbook(target)])
-        left -= coming(demand, 3)[78:]
-        costs += np.nansum(np.maximum(left, -19 * left), axis=0)
+    """Replications of a process are never pooled, so each is a lone item."""
+    store = {"demand": {"kind": "normal", "mean": 100, "sigma": 20}, "lead_time": 2}
+    blend = {"kind": "blend", "season_length": 52}
+    costs = []
+    for forecaster, safety_stock in ((blend, "pooled_regression"), ("ses", "textbook")):
+        nodes = {"store": store | {"forecaster": forecaster, "safety_stock": safety_stock}}
+        periods = {"train": 78, "burn_in": 3, "test": 23}
+        study = chainsim.Scenario(nodes=nodes, periods=periods, replications=200)
+        costs.append(chainsim.run(study, workers=1).metrics["total_cost"].mean())
     assert costs[0] < 1.1 * costs[1]

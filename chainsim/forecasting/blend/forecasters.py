@@ -5,12 +5,21 @@ from typing import ClassVar, Literal
 
 from chainsim.base.arrays import Array
 from chainsim.base.settings import Flag, Spec, Whole, setting
+from chainsim.data.calendar import Calendar
 from chainsim.demand.known import KnownInAdvance
 from chainsim.forecasting.base import ForecastTask, Model
 from chainsim.forecasting.blend.model import BlendModel
 
 LONGER_SEASONS = {"day": 52, "hour": 7}
 """How many of its short seasons make the longer one: a year of weeks, and a week of days."""
+
+
+def seasons_of(length: int, calendar: Calendar | None, with_longer: bool) -> tuple[int, ...]:
+    """Shortest first. Days with a week may also have the year, and hours with a day the week."""
+    longer = 0
+    if with_longer and calendar is not None and length == calendar.season_length:
+        longer = length * LONGER_SEASONS.get(calendar.frequency or "", 0)
+    return tuple(each for each in (length, longer) if each > 1)
 
 
 class Blending(Spec):
@@ -44,13 +53,9 @@ class SeasonalBlending(Blending):
     )
 
     def seasons(self, task: ForecastTask) -> tuple[int, ...]:
-        """Shortest first. Days have both the week and the year."""
         usual = 1 if task.calendar is None else task.calendar.season_length
         length = self.season_length or (task.season_length if task.season_length > 1 else usual)
-        longer = 0
-        if self.season_length is None and length == usual:
-            longer = length * LONGER_SEASONS.get(task.frequency or "", 0)
-        return tuple(each for each in (length, longer) if each > 1)
+        return seasons_of(length, task.calendar, with_longer=self.season_length is None)
 
 
 class Blend(SeasonalBlending):

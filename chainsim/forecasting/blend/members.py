@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainsim.base.arrays import Array, Mask, divided, sum_first_axis
+from chainsim.base.arrays import Array, Indices, Mask, divided, sum_first_axis
 from chainsim.base.kernels import kernel
 from chainsim.base.pools import Pools
 
@@ -13,8 +13,9 @@ OWN_LEARNING, POOL_LEARNING = 0.5, 0.3
 DOUBT_OF_SPEED, DOUBT_OF_SEASON = 0.5, 3.0
 """The log weight that a member starts without: for each step up in speed, and, in a pool of one
 item, for having a season."""
-FREAK = 3.0
-"""A period counts as at most so many times the usual loss."""
+FREAK, LASTING = 3.0, 8.0
+"""A period counts as at most FREAK times the usual loss. But while such losses go on, that limit
+grows LASTING-fold with each horizon, because demand has then changed."""
 
 
 class Levels:
@@ -25,6 +26,10 @@ class Levels:
 
     def __init__(self, profiles: int, lanes: int) -> None:
         self.values, self.exposure = np.zeros((2, profiles, len(SMOOTHING), lanes))
+
+    def begin_after(self, zeros: Array, lanes: Indices) -> None:
+        """Start some lanes as if they had sold nothing for so many periods."""
+        self.exposure[..., lanes] = np.minimum(zeros[lanes], 1 / np.array(SMOOTHING)[:, None])
 
     def update(self, demand: Array, indices: Array, pace: Array) -> None:
         """`indices` is `(profiles, lanes)`. `pace`, from 0 to 1, slows a lane's smoothing down."""
@@ -45,7 +50,7 @@ class Weights:
         self._is_seasonal = np.repeat(is_seasonal, len(SMOOTHING))[:, None]
         self._speed = np.tile(np.arange(len(SMOOTHING)), len(is_seasonal))[:, None]
         self.losses = np.zeros((len(self._speed), lanes))
-        self._count = np.zeros(lanes)
+        self._count, self._latest = np.zeros((2, lanes))
         self._forecasts = np.full((horizon, *self.losses.shape), np.nan)
         self._demand = np.zeros((horizon, lanes))
 
@@ -57,7 +62,8 @@ class Weights:
         self._demand[self._seen % self._horizon] = demand
         self._seen += 1
         forecasts = self._forecasts[self._seen % self._horizon]
-        _add_losses(forecasts, sum_first_axis(self._demand), self.losses, self._count)
+        self._latest *= LASTING ** (1 / self._horizon)
+        _add_losses(forecasts, sum_first_axis(self._demand), self.losses, self._count, self._latest)
 
     def values(self, like_items: Pools, selling: Mask) -> Array:
         """`(profiles, rates, lanes)`. Only the errors of `selling` lanes count in a pool."""
@@ -96,16 +102,21 @@ def _smooth(demand: Array, indices: Array, rates: Array, levels: Array, exposure
 
 
 @kernel
-def _add_losses(forecasts: Array, actual: Array, losses: Array, count: Array) -> None:
+def _add_losses(
+    forecasts: Array, actual: Array, losses: Array, count: Array, allowed: Array
+) -> None:
+    """`allowed` is a loss that is no freak in any case. It is replaced by the one now counted."""
     for lane in range(len(actual)):
         if np.isnan(actual[lane] + forecasts[0, lane]):
+            allowed[lane] = 0.0
             continue
         now = before = 0.0
         for member in range(len(forecasts)):
             now += (actual[lane] - forecasts[member, lane]) ** 2
             before += losses[member, lane]
-        limit = FREAK * before / count[lane] if before > 0 else np.inf
+        limit = max(FREAK * before / count[lane], allowed[lane]) if before > 0 else np.inf
         weight = limit / now if now > limit else 1.0
+        allowed[lane] = weight * now
         count[lane] = (1 - FORGETTING) * count[lane] + 1
         for member in range(len(forecasts)):
             loss = (actual[lane] - forecasts[member, lane]) ** 2

@@ -17,6 +17,8 @@ from chainsim.forecasting.blend.profiles import Profiles, without_index
 
 SETTLED = 7
 """The records after which an item's forecast is good enough to judge a holiday by."""
+OFTEN = 0.5
+"""An item that sells in a smaller share of periods has levels that move as much more slowly."""
 
 
 class BlendModel:
@@ -107,9 +109,11 @@ class BlendModel:
 
         selling = np.where(activity.paused, np.nan, demand)
         share = self._share_selling
+        if len(activity.launched):
+            levels.begin_after(activity.head_start, activity.launched)
+            share.begin_with(0.0, activity.head_start, activity.launched)
         share.add(np.sign(np.maximum(selling, 0)))
-        # One sale says little about a slow mover, so its levels move more slowly.
-        pace = np.sqrt((share.value * share.count + 0.5) / (share.count + 0.5))
+        pace = np.minimum((share.value * share.count + 0.5) / (share.count + 0.5) / OFTEN, 1)
         levels.update(demand, indices, pace)
         for number, season in enumerate(profiles.seasons):
             if season.is_new:

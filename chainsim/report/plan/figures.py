@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chainsim.base.arrays import Indices
+from chainsim.base.arrays import Indices, divided
 from chainsim.planning.recommendation import MOST_ITEMS_ON_CURVE, Recommendation
-from chainsim.planning.series import coming, ratio
+from chainsim.planning.scores import coming
 from chainsim.report.parts.charts import over_time
 from chainsim.report.parts.figure import BLUE, GREY, INK, ORANGE, PALE, Figure, clipped, figure
 
@@ -22,8 +22,14 @@ def service_against_stock(plan: Recommendation) -> Figure:
     def paint(axes: "Axes") -> None:
         for rule, colour in RULES.items():
             rows = plan.tradeoff[plan.tradeoff["rule"] == rule]
-            axes.plot(rows["stock"], 100 * rows["service"], color=colour, marker="o", markersize=4)
-        axes.set_xlabel("Stock left at the end of a cycle, in periods of demand")
+            axes.plot(
+                rows["simulated_stock"],
+                100 * rows["simulated_service"],
+                color=colour,
+                marker="o",
+                markersize=4,
+            )
+        axes.set_xlabel("Mean stock on hand, in periods of demand")
         axes.set_ylabel("Service achieved, %")
         axes.set_xlim(left=0)
 
@@ -37,8 +43,9 @@ def service_against_target(plan: Recommendation) -> Figure:
     def paint(axes: "Axes") -> None:
         axes.plot([80, 100], [80, 100], color=GREY, linestyle="--", linewidth=1)
         for rule, colour in RULES.items():
-            rows = 100 * plan.tradeoff[plan.tradeoff["rule"] == rule][["target", "service"]]
-            axes.plot(rows["target"], rows["service"], color=colour, marker="o", markersize=4)
+            rows = plan.tradeoff[plan.tradeoff["rule"] == rule]
+            service = 100 * rows["simulated_service"]
+            axes.plot(100 * rows["target"], service, color=colour, marker="o", markersize=4)
         axes.set_xlabel("Target, %")
         axes.set_ylabel("Service achieved, %")
 
@@ -52,43 +59,40 @@ def histories(plan: Recommendation) -> Iterator[Figure]:
     if len(items) == 1:
         yield _history(plan, np.arange(1), clipped(items["item"][0]), wide=True)
         return
-    # A newcomer's level can be hundreds of times its mean, which would swamp the rest.
+    # A newcomer's level can be many times its mean over the whole history, and swamp the rest.
     settled = np.flatnonzero(items["group"] != "new")
     shown = settled if len(settled) > 1 else np.arange(len(items))
     title = "The average item" + ", new ones apart" * (len(shown) < len(items))
     yield _history(plan, shown, title, wide=True)
-    loss = (items["holdout_cost"] - items["textbook_cost"]) / plan.terms["holding_cost"].fillna(
-        1
-    ).array
+    loss = items["simulated_cost"] - items["textbook_simulated_cost"]
+    loss /= plan.terms["holding_cost"].fillna(1).to_numpy()
     largest = int(items["mean_demand"].to_numpy().argmax())
     yield _history(plan, np.array([largest]), f"The largest: {clipped(items['item'][largest])}")
     if (loss > 0).any():
-        worst = int(np.nanargmax(ratio(loss.to_numpy(), items["mean_demand"].to_numpy())))
+        worst = int(np.nanargmax(divided(loss.to_numpy(), items["mean_demand"].to_numpy())))
         title = f"Worst beside the textbook: {clipped(items['item'][worst])}"
         yield _history(plan, np.array([worst]), title)
 
 
 def _history(plan: Recommendation, items: Indices, title: str, wide: bool = False) -> Figure:
     """Several items are each divided by their mean demand, and averaged."""
-    demand, first = plan.history.demand[:, items], plan.first
+    demand, first = plan.sales.demand[:, items], plan.sales.first
     horizons, means = plan.holdout.horizons[items], plan.holdout.means[items]
-    actual = np.empty(demand.shape)
-    for horizon in np.unique(horizons):
-        actual[:, horizons == horizon] = coming(demand[:, horizons == horizon], horizon)
+    actual = coming(demand, horizons)
     present = ~np.isnan(actual)
     open_ended = np.arange(len(demand))[:, None] >= len(demand) - horizons
     shown = (present | (open_ended & ~np.isnan(demand)))[first:]
     lines = [(0, actual, present, INK)]
-    lines += [(first, plan.textbook[:, items], shown, ORANGE)]
-    lines += [(first, plan.levels[:, items], shown, BLUE)]
+    lines += [(first, plan.textbook.levels[:, items], shown, ORANGE)]
+    lines += [(first, plan.ours.levels[:, items], shown, BLUE)]
 
     def paint(axes: "Axes") -> None:
         periods = plan.periods.to_numpy()
         axes.axvspan(periods[first], periods[-1], color=PALE, alpha=0.5, linewidth=0)
         for start, table, known, colour in lines:
-            scaled = table if len(items) == 1 else ratio(table, means)
+            scaled = table if len(items) == 1 else divided(table, means)
             totals = np.where(known, scaled, 0).sum(axis=1)
-            over_time(axes, periods[start:], ratio(totals, known.sum(axis=1), np.nan), colour)
+            over_time(axes, periods[start:], divided(totals, known.sum(axis=1), np.nan), colour)
         axes.set_ylabel("Units" if len(items) == 1 else "Periods of mean demand")
         axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
 

@@ -1,4 +1,4 @@
-"""The four files that a plan leaves."""
+"""The files that a plan leaves."""
 
 from pathlib import Path
 from typing import BinaryIO
@@ -13,6 +13,7 @@ from chainsim.report.parts.files import check_page, check_table, write_page, wri
 from chainsim.report.parts.spreadsheet import shielded, to_csv
 from chainsim.report.parts.workbook import is_untouched, write_workbook
 from chainsim.report.plan.page import plan_page
+from chainsim.report.plan.study import STUDY, has_changed_study, write_study
 
 PLAN, WORKBOOK, BACKTEST, PAGE = "plan.csv", "plan.xlsx", "backtest.csv", "report.html"
 
@@ -30,6 +31,12 @@ def check_folder(folder: Path) -> None:
 
 
 def write_plan(plan: Recommendation, folder: Path) -> None:
+    keeps_study = has_changed_study(folder)
+    if keeps_study:
+        plan.cautions.append(
+            f"{STUDY} or its data in {folder} is not as a plan wrote it, so it was left alone and "
+            "does not describe this plan. Move it away to get a new one."
+        )
     page, items = plan_page(plan), _tidy(plan.items)
     sheets = {
         "Plan": items,
@@ -43,6 +50,8 @@ def write_plan(plan: Recommendation, folder: Path) -> None:
     write_table(folder / BACKTEST, lambda file: _write_backtest(file, plan.backtest))
     write_atomically(folder / WORKBOOK, lambda file: write_workbook(file, sheets))
     write_page(folder / PAGE, page)
+    if not keeps_study:
+        write_study(plan, folder)
 
 
 def _tidy(items: pd.DataFrame) -> pd.DataFrame:

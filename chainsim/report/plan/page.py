@@ -12,18 +12,19 @@ from chainsim.report.plan.text import percent
 DEFINITIONS = (
     "The order-up-to level is the forecast of the lead time plus the review period, plus safety "
     "stock. Order the level less the position: stock on hand and on order, less backlog.",
-    "Service is the share of decisions whose level covered the demand that followed. Fill rate is "
-    "the share of units served from stock.",
-    "Cost counts 1 for each unit left at the end of a cycle, and target ÷ (1 − target) for each "
-    "unit short, unless the item table gives costs. Each item is divided by its mean demand. "
-    "“No returns” keeps a surplus, when the level falls, until it is sold.",
+    "The hold-out is simulated: orders arrive after the lead time, a surplus stays until it is "
+    "sold, and customers wait. Service is the share of review cycles that end without a backlog, "
+    "and fill rate the share of units served from stock. Each is a mean over the items.",
+    "Cost counts 1 for each unit on hand at the end of a period, and target ÷ (1 − target) for "
+    "each unit of backlog, unless the item table gives costs. Each item is divided by its mean "
+    "demand.",
     "The textbook rule is fitted exponential smoothing, plus z × one-step RMSE × √(lead time + "
     "review period).",
 )
 CHOICE = (
-    "Each pair of a forecaster and a safety-stock method was tried before the hold-out. A group "
-    "leaves the default, whose cost is 1 here, only for a pair that saves 3% and three standard "
-    "errors without losing service."
+    "These pairs of a forecaster and a safety-stock method were tried before the hold-out, at a "
+    "target of 95%. A group leaves the default, whose cost is 1 here, only for a pair that saves "
+    "3% and three standard errors without losing service."
 )
 
 
@@ -56,10 +57,10 @@ def plan_page(plan: Recommendation) -> Page:
 def _facts(plan: Recommendation) -> list[Fact]:
     row = plan.comparison.iloc[0]
     shown: dict[str, tuple[str, Callable[[float], str]]] = {
-        "service": ("Service", percent),
-        "fill_rate": ("Fill rate", percent),
-        "stock": ("Stock, in periods of demand", number),
-        "cost": ("Holding and shortage cost", number),
+        "simulated_service": ("Service", percent),
+        "simulated_fill_rate": ("Fill rate", percent),
+        "simulated_stock": ("Stock, in periods of demand", number),
+        "simulated_cost": ("Holding and shortage cost", number),
     }
     return [
         Fact(text(row[key]), label, f"textbook {text(row[f'textbook_{key}'])}")
@@ -69,11 +70,11 @@ def _facts(plan: Recommendation) -> list[Fact]:
 
 def _items(plan: Recommendation, tested: bool) -> Table:
     items = plan.items.sort_values("order_up_to", ascending=False, kind="stable")
-    theirs = items["textbook_cost"]
-    items["cost_ratio"] = items["holdout_cost"] / theirs.where(theirs > 0)
+    theirs = items["textbook_simulated_cost"]
+    items["cost_ratio"] = items["simulated_cost"] / theirs.where(theirs > 0)
     varied = {"lead_time": "Lead time", "service_level": "Target"}
     more = {key: text for key, text in varied.items() if items[key].nunique() > 1}
-    more |= {"holdout_service": "Service", "cost_ratio": "Cost ratio"} if tested else {}
+    more |= {"simulated_service": "Service", "cost_ratio": "Cost ratio"} if tested else {}
     more |= {"group": "Group", "flags": "Flags"}
     return plan_text.item_table(items, "Every item, with the highest level first", more)
 

@@ -37,8 +37,9 @@ def finding(plan: Recommendation) -> str:
     if plan.comparison.empty:
         return f"{today(plan)[:-1]}, though the history is too short to test that."
     overall = plan.comparison.iloc[0]
-    served = f"these levels gave {percent(overall['service'])} service against {target_of(plan)}"
-    return f"On the last quarter of the history, {served}{_cost_in_words(overall['cost_ratio'])}."
+    service, cost = percent(overall["simulated_service"]), overall["simulated_cost_ratio"]
+    served = f"ordering up to these levels gave {service} service against {target_of(plan)}"
+    return f"On the last quarter of the history, {served}{_cost_in_words(cost)}."
 
 
 def _cost_in_words(share: float) -> str:
@@ -87,23 +88,24 @@ def cautions(plan: Recommendation) -> Iterator[str]:
     rows = plan.comparison.to_dict("records")
     for row in rows if len(rows) > 2 else rows[:1]:
         whose = "Overall" if row["group"] == "all" else f"For the {row['group']} items"
-        if row["cost_ratio"] >= 1.005:
-            yield f"{whose}, the plan cost {row['cost_ratio'] - 1:.0%} more than the textbook rule."
-        if row["service"] < row["target"] - OFF_TARGET:
-            points = 100 * (row["target"] - row["service"])
+        if (share := row["simulated_cost_ratio"]) >= 1.005:
+            yield f"{whose}, the plan cost {share - 1:.0%} more than the textbook rule."
+        if row["simulated_service"] < row["target"] - OFF_TARGET:
+            points = 100 * (row["target"] - row["simulated_service"])
             yield f"{whose}, service fell {points:.1f} points short of the target."
     yield from plan.cautions
 
 
 def holdout_in_words(plan: Recommendation) -> str:
     calendar, overall = plan.sales.calendar, plan.comparison.iloc[0]
-    span = " to ".join(calendar.text(at) for at in (plan.first, len(plan.periods) - 1))
-    error = overall["cost_ratio_error"]
+    span = " to ".join(calendar.text(at) for at in (plan.sales.first, len(plan.periods) - 1))
+    error = overall["simulated_cost_ratio_error"]
+    share, worse = number(overall["simulated_cost_ratio"], ".2f"), overall["simulated_items_worse"]
     doubt = "" if math.isnan(error) else f", with a standard error of {error:.2f}"
     return (
         f"The hold-out is {span}: {counted(overall['decisions'], 'decision')}, which played no "
-        f"part in choosing the method. Cost was {number(overall['cost_ratio'], '.2f')} of the "
-        f"textbook rule's{doubt}. That rule was cheaper for {overall['items_worse']:,} of "
+        f"part in choosing the method. Cost was {share} of the "
+        f"textbook rule's{doubt}. That rule was cheaper for {worse:,} of "
         f"{counted(overall['items'], 'item')}."
     )
 
@@ -114,29 +116,27 @@ def beside_the_textbook(plan: Recommendation) -> Table:
         [
             rule,
             *(percent(overall[prefix + key]) for key in ("service", "fill_rate")),
-            *(number(overall[prefix + key]) for key in ("stock", "cost", "cost_without_returns")),
+            *(number(overall[prefix + key]) for key in ("stock", "cost")),
         ]
-        for rule, prefix in (("Recommended", ""), ("Textbook", "textbook_"))
+        for rule, prefix in (("Recommended", "simulated_"), ("Textbook", "textbook_simulated_"))
     ]
-    columns = ["Rule", "Service", "Fill rate", "Stock", "Cost", "Cost, no returns"]
+    columns = ["Rule", "Service", "Fill rate", "Stock", "Cost"]
     return Table("The hold-out, with stock and cost in periods of mean demand", columns, rows, 1)
 
 
 def by_group(plan: Recommendation) -> Table:
-    methods = dict(
-        zip(plan.items["group"], map(plan.methods.__getitem__, plan.groups), strict=True)
-    )
+    numbers = pd.Series(plan.choices).groupby(plan.items["group"].to_numpy()).max()
+    methods = {group: plan.methods[number] for group, number in numbers.items()}
+    services = "simulated_service", "textbook_simulated_service"
     scores = plan.comparison.set_index("group") if len(plan.comparison) else pd.DataFrame()
-    scores = scores.reindex(
-        index=list(methods), columns=["service", "textbook_service", "cost_ratio"]
-    )
+    scores = scores.reindex(index=list(methods), columns=[*services, "simulated_cost_ratio"])
     rows = [
         [
             str(group),
             str(methods[group]),
             f"{count:,}",
-            *(percent(scores[key][str(group)]) for key in ("service", "textbook_service")),
-            number(scores["cost_ratio"][str(group)], ".2f"),
+            *(percent(scores[key][str(group)]) for key in services),
+            number(scores["simulated_cost_ratio"][str(group)], ".2f"),
         ]
         for group, count in plan.items["group"].value_counts().items()
     ]

@@ -45,6 +45,8 @@ class ErrorSizes:
 
     def add_demand(self, demand: Array) -> None:
         """A step is demand less its quickly smoothed level. It stands in for errors at first."""
+        for rate in (self.rate, self._quick_rate) if len(self._activity.launched) else ():
+            rate.begin_with(0.0, self._activity.head_start, self._activity.launched)
         selling = np.where(self._activity.paused, np.nan, demand)
         step = np.where(self._activity.records > 1, selling - self._quick_rate.value, np.nan)
         step = np.abs(self._capped(step, self._usual_step))
@@ -69,6 +71,10 @@ class ErrorSizes:
         level = self.rate.value * horizon
         growth = horizon * (1 + horizon / np.maximum(activity.records, 1))
         guess = np.where(activity.records > 1, np.sqrt(self._step_square.value * growth), level / 2)
+        # A single sale among zeros is a step of its own size.
+        guess = np.maximum(
+            guess, np.sqrt(level * self._sale_size.value) * activity.sparse / (seen + 1)
+        )
         share = seen / (seen + ONE_STEP_WORTH)
         slow = np.sqrt(share * self._square.value + (1 - share) * guess**2)
         fast = share * ABSOLUTE_TO_SIGMA * self._size.value + (1 - share) * guess
