@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from chainsim.base.errors import InputError, SettingError
-from chainsim.cli.options import Changes, Study, parse_changes
+from chainsim.cli.options import Changes, Scheduler, Study, Workers, parse_changes
 
 
 def optimize(
@@ -37,12 +37,8 @@ def optimize(
     exact_start: Annotated[
         bool | None, typer.Option(help="Start from the exact answer, where there is one.")
     ] = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes; all cores by default.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     changes: Changes = None,
 ) -> None:
     """Search for the stock levels and targets with the least cost to the whole chain."""

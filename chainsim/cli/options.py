@@ -13,6 +13,12 @@ Out = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Keep the results here; a run that was cut short resumes."),
 ]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Local processes; all cores by default.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+]
 Changes = Annotated[
     list[str] | None,
     typer.Option(

@@ -3,11 +3,11 @@
 import sys
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
-from chainsim.cli.options import Changes, Out, Study, parse_changes
+from chainsim.cli.options import Changes, Out, Scheduler, Study, Workers, parse_changes
 
 if TYPE_CHECKING:
     from chainsim.scenario.scenario import Scenario
@@ -16,12 +16,8 @@ if TYPE_CHECKING:
 def run(
     study: Study,
     out: Out = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes; all cores by default.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     changes: Changes = None,
 ) -> None:
     """Run every case of a scenario, and print a summary."""

@@ -117,12 +117,12 @@ def test_a_sales_file_leads_to_targets_levels_and_a_scenario_that_can_be_moved(s
     assert list(best.changes) == ["groups.store.service_level", "nodes.warehouse.service_level"]
     folder = (tmp_path / "firm").rename(tmp_path / "moved") / "best"
     saved = chainsim.load(folder / "optimized.toml")
-    assert chainsim.run(saved).metrics["total_cost"].sum() / 4 == pytest.approx(best.cost)
+    assert chainsim.run(saved).metrics["total_cost"].sum() / 12 == pytest.approx(best.cost)
 
     levels = pd.read_csv(folder / "levels.csv").set_index(["node", "item"])
     last = chainsim.trace(saved, replication=2).groupby("node")["order_up_to"].last()
     of_item = levels["level"].xs(saved.cases[0].items[2], level="item")
-    assert (len(levels), of_item.to_dict()) == (13 * 4, pytest.approx(last.to_dict()))
+    assert (len(levels), of_item.to_dict()) == (13 * 12, pytest.approx(last.to_dict()))
     page = (folder / "report.html").read_text("utf-8")
     assert "Where the stock sits" in page and "Cost against service" in page
 
@@ -156,7 +156,7 @@ def test_an_item_table_holds_in_the_search_the_score_and_the_levels(stores, tmp_
     scenario = chainsim.load(stores, {"item_table": "items.csv"})
     best = chainsim.optimize(scenario, tmp_path / "best")
     saved = chainsim.load(tmp_path / "best" / "optimized.toml")
-    assert chainsim.run(saved).metrics["total_cost"].sum() / 4 == pytest.approx(best.cost)
+    assert chainsim.run(saved).metrics["total_cost"].sum() / 12 == pytest.approx(best.cost)
     last = chainsim.trace(saved, replication=saved.cases[0].items.index("tea"))
     levels = best.levels.query("item == 'tea'").set_index("node")["level"]
     assert levels.to_dict() == pytest.approx(last.groupby("node")["order_up_to"].last().to_dict())

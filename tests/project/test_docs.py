@@ -61,7 +61,10 @@ def test_the_reference_of_keys_is_current():
     assert make_keys.PAGE.read_text("utf-8") == make_keys.page(), "run make reference"
 
 
-@pytest.mark.parametrize("name", ["auto_arima", "measure", "plan", "run", "Scenario", "Simulation"])
+@pytest.mark.parametrize(
+    "name",
+    ["auto_arima", "measure", "optimal_s_s", "optimize", "plan", "run", "Scenario", "Simulation"],
+)
 def test_docstring_examples(name):
     public = {name: getattr(chainsim, name) for name in chainsim.__all__}
     result = doctest.testmod(sys.modules[public[name].__module__], extraglobs=public)
