@@ -1,6 +1,6 @@
 """Random exports of known demand: how many are read unasked, and whether any is read wrongly.
 
-`python -m benchmarks.exports 10000` takes about ten minutes. The files are those of
+`python -m benchmarks.exports 10000` takes a quarter of an hour. The files are those of
 tests/helpers/random_exports.py, from seeds that the tests do not use.
 """
 

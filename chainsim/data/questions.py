@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from chainsim.base.errors import InputError
@@ -199,7 +200,10 @@ class Reader(Generic[Result]):
 
     def _as_warning(self, doubt: Question) -> str:
         readings = [f"{self.spell(each.options)} gives {each.gives}" for each in doubt.choices]
+        problem = (
+            f"{Path(self.name).name}: {doubt}."  # A report is passed on, so it has no folders.
+        )
         if not readings:
-            return f"{self.name}: {doubt}."
+            return problem
         taken, others = readings[0], "; ".join(readings[1:4])
-        return f"{self.name}: {doubt}. It was read the first way: {taken}; {others}."
+        return f"{problem} It was read the first way: {taken}; {others}."

@@ -359,3 +359,10 @@ def test_a_workbook_of_any_kind_is_measured_before_it_is_opened(tmp_path):
         (path := tmp_path / "export").write_bytes(raw)
         with pytest.raises(chainsim.InputError, match="cells in use or between"):
             chainsim.read_demand(path)
+
+
+def test_document_numbers_are_not_taken_for_numbered_days():
+    documents = ["D413007", "D043229", "D900112"]
+    lines = pd.DataFrame({"Tosite": documents, "Pvm": [20240101, 20240102, 20240103], "Kpl": 5})
+    with pytest.raises(chainsim.InputError, match="the period column is not clear"):
+        chainsim.read_demand(lines)

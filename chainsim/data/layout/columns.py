@@ -159,4 +159,6 @@ def _unnamed(table: Grid, spare: list[int]) -> list[int]:
     if 0 not in spare or any(map(_names_items, table.header)):
         return []
     found = numbered(table.column(0).texts)
-    return [0] if not table.header[0] or (found and counts_periods(found[0])) else []
+    # Numbers that lie far apart, such as D413007 and D043229, are those of documents.
+    are_periods = found and counts_periods(found[0]) and np.ptp(found[1]) < 50 * len(found[1])
+    return [0] if not table.header[0] or are_periods else []

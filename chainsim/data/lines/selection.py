@@ -54,6 +54,8 @@ def selected(rows: Rows, options: ReadOptions) -> Rows:
         if wanted is None:
             continue
         column = rows.table.column(at)
+        if column.texts == [""]:
+            raise InputError(f"{column.name} is empty in every row; correct {spelled('where')}")
         values = [str(each) for each in (wanted if isinstance(wanted, tuple) else [wanted])]
         is_kept = np.zeros(len(column.texts), bool)
         for value in values:
@@ -75,12 +77,11 @@ def selected(rows: Rows, options: ReadOptions) -> Rows:
 
 
 def _matching(texts: list[str], value: str) -> Mask:
-    """Exactly, or failing that without regard to case and spaces."""
-    if value in texts:
-        return np.array([text == value for text in texts])
+    """Without regard to case and spaces, as such values are often typed by hand."""
     if value == ANY:
         return np.array([text != "" for text in texts])
-    return np.array([plain_name(text) == plain_name(value) for text in texts])
+    wanted = plain_name(value)
+    return np.array([plain_name(text) == wanted for text in texts])
 
 
 def within_dates(periods: Periods, options: ReadOptions) -> Mask:
