@@ -10,6 +10,7 @@ BENCHMARKS += [
     "solvers",
     "optimize",
     "wide",
+    "environments",
     "same_results",
     "reading",
     "exports",

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from chainsim import formulas
     from chainsim.allocation.base import Allocation, AllocationTask, Claims
+    from chainsim.api.environments import make_env
     from chainsim.api.exact import (
         GuaranteedService,
         Optimum,
@@ -117,6 +118,7 @@ __all__ = [
     "guaranteed_service",
     "load",
     "load_results",
+    "make_env",
     "measure",
     "optimal_base_stock",
     "optimal_s_s",
@@ -135,6 +137,7 @@ _MODULES = {
     "simulation.debugging.state": ["AgentState"],
     "api.planning": ["Plan", "plan"],
     "api.measuring": ["Measurement", "measure"],
+    "api.environments": ["make_env"],
     "api.optimizing": ["Optimization", "optimize"],
     "api.exact": [
         "Optimum",

@@ -21,6 +21,11 @@ def kernel(function: Function) -> Function:
     return _compile(function, {"contract"})
 
 
+def exact_kernel(function: Function) -> Function:
+    """A kernel that rounds every product before it adds, and so gives NumPy's last digits."""
+    return _compile(function, set())
+
+
 def summing_kernel(function: Function) -> Function:
     """A kernel that may reorder its additions, so that a long sum uses vector instructions."""
     return _compile(function, {"contract", "reassoc"})

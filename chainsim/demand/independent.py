@@ -22,7 +22,7 @@ def _count(meaning: str) -> Any:
     return setting(REQUIRED, meaning, give="a number from 1e-9 to 1e12", ge=1e-9, le=1e12)
 
 
-def _ranks(streams: Streams, purpose: str, correlation: float) -> Callable[[int], Array]:
+def correlated_ranks(streams: Streams, purpose: str, correlation: float) -> Callable[[int], Array]:
     """Correlated values between 0 and 1: a Gaussian copula."""
     from scipy.special import ndtr
 
@@ -50,7 +50,7 @@ class Independent(Correlated):
             import scipy.stats
 
             quantile = getattr(scipy.stats, self.family)(**self.parameters()).ppf
-            ranks = map(_ranks(streams, "demand", self.correlation), lengths)
+            ranks = map(correlated_ranks(streams, "demand", self.correlation), lengths)
             return Realisation(map(quantile, ranks), models)
         generators = streams.generators("demand")
         blocks = (np.array([self.draw(each, length) for each in generators]) for length in lengths)
@@ -147,7 +147,9 @@ class Intermittent(Correlated):
 
     def generate(self, streams: Streams, periods: int) -> Realisation:
         chances, sizes = streams.generators("occurrence"), streams.generators("demand")
-        ranks = _ranks(streams, "occurrence", self.correlation) if self.correlation else None
+        ranks = (
+            correlated_ranks(streams, "occurrence", self.correlation) if self.correlation else None
+        )
 
         def block(length: int) -> Array:
             draws = ranks(length) if ranks else np.array([each.random(length) for each in chances])

@@ -12,6 +12,7 @@ from chainsim.base.random_streams import Streams
 from chainsim.base.settings import REQUIRED, Number, Role, Spec, listed, setting
 from chainsim.demand.arima import ArimaDemand
 from chainsim.demand.base import Demand, DemandTraits, Realisation, constant_mean
+from chainsim.demand.discrete import Discrete
 from chainsim.demand.independent import (
     Gamma,
     Intermittent,
@@ -144,6 +145,7 @@ SYNTHETIC = Role[Demand](
     Poisson,
     NegativeBinomial,
     Intermittent,
+    Discrete,
     GarchDemand,
     Regimes,
     Promotions,

@@ -40,7 +40,9 @@ class Closing:
 
     `late` is the part of this period's demand that was not shipped; None if the backlog tells, as
     it does with one customer. `link_costs` holds this period's cost of goods in transit, of parts
-    that wait and of the order, under the name of its metric, if it is priced.
+    that wait, of the order, of purchases and of waste, under the name of its metric, if it is
+    priced. Where goods have a shelf life, `expired` is what was thrown away, and `sold_by_age`,
+    `(lanes, ages)`, what was shipped from stock.
 
     With `skip_gaps`, `scored` is false where a gap in the file makes this period's stock unreal.
     """
@@ -59,6 +61,8 @@ class Closing:
     late: Array | None = None
     link_costs: Mapping[str, Array] = field(default_factory=dict)
     scored: Mask | None = None
+    expired: Array | None = None
+    sold_by_age: Array | None = None
 
 
 class Collector(Protocol):

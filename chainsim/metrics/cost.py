@@ -27,7 +27,7 @@ class Cost:
             self._skipped += ~scored
         _add(on_hand, backlog, lost, self._on_hand, self._short)
         for name, cost in closing.link_costs.items():
-            self._links[name] += cost
+            self._links[name] = self._links.get(name, 0.0) + cost
         self._periods += 1
 
     def metrics(self) -> dict[str, Array]:
@@ -36,14 +36,17 @@ class Cost:
         short = denoised(ratio(self._short, scored), self._terms.noise)
         holding, shortage = on_hand * self._terms.holding_cost, short * self._terms.shortage_cost
         parts, transit, orders = (self._links[name] / self._periods for name in LINK_COSTS)
+        further = {n: t / self._periods for n, t in self._links.items() if n not in LINK_COSTS}
+        total = holding + parts + shortage + transit + orders
         return {
             "holding_cost": holding + parts,
             "shortage_cost": shortage,
-            "total_cost": holding + parts + shortage + transit + orders,
+            "total_cost": sum((further[name] for name in sorted(further)), start=total),
             "mean_on_hand": on_hand,
             "mean_shortage": short,
             "transit_cost": transit,
             "order_cost": orders,
+            **further,
         }
 
 

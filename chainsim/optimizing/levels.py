@@ -46,7 +46,7 @@ def _of_batch(batch: Batch) -> pd.DataFrame:
         engine.run(until=last_reviews[0])
     tables = [np.full((len(COLUMNS), agent.group.lanes), np.nan) for agent in engine.agents]
     for agent in engine.agents:
-        agent.ordering.keeps_decisions = True
+        agent.ordering.keep_decisions()
     for period in last_reviews:
         engine.run(until=period + 1)
         for agent, table in zip(engine.agents, tables, strict=True):

@@ -4,7 +4,9 @@ from chainsim.base.settings import Role
 from chainsim.policies.anchoring import Anchoring
 from chainsim.policies.base import Policy
 from chainsim.policies.cover import DaysOfCover
+from chainsim.policies.dual_index import CappedDualIndex, DualIndex
 from chainsim.policies.order_up_to import BaseStock, EchelonBaseStock, OrderUpTo
+from chainsim.policies.perishable import EstimatedWaste
 from chainsim.policies.proportional import Proportional
 from chainsim.policies.reorder_point import MinMax, ReorderPoint
 
@@ -18,4 +20,7 @@ POLICIES = Role[Policy](
     Proportional,
     DaysOfCover,
     Anchoring,
+    EstimatedWaste,
+    DualIndex,
+    CappedDualIndex,
 )

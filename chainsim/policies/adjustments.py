@@ -41,4 +41,9 @@ def within_limits(order: Order, position: Array, least: Array, most: Array) -> O
     quantity = order.quantity
     is_order = quantity > ROUNDING * np.maximum(np.abs(position), least)
     limited = np.where(is_order, np.clip(quantity, least, most), np.minimum(quantity, 0.0))
-    return Order(limited, order.order_up_to, {**order.workings, "order_limits": limited - quantity})
+    workings = {**order.workings, "order_limits": limited - quantity}
+    if order.by_supplier is None:
+        return Order(limited, order.order_up_to, workings)
+    scale = np.divide(limited, quantity, out=np.zeros_like(limited), where=is_order)
+    by_supplier = {name: scale * units for name, units in order.by_supplier.items()}
+    return Order(limited, order.order_up_to, workings, by_supplier)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Protocol
 
-from chainsim.base.arrays import Array, sum_last_axis
+from chainsim.base.arrays import Array, Indices, Mask, sum_last_axis
 from chainsim.base.random_streams import Streams
 from chainsim.base.traits import Traits
 from chainsim.theory.interval import Interval
@@ -25,6 +25,11 @@ class Outlook:
         forecasts: Of each coming period, `(lanes, steps)`; only if the policy sets `looks_ahead`.
         echelon_position: The position, plus all stock at or on its way to the nodes below, less
             their customers' backlog; only if the policy sets `uses_echelon`.
+        due: What is expected at the start of each coming period, `(lanes, lead time + 1)`. It adds
+            up to `on_order`. Only if the policy sets `uses_due`.
+        by_age: The stock that is left for the next period, by its age then, `(lanes, ages)`; only
+            if the policy sets `uses_ages`.
+        recent_demand: This period's and that of earlier ones, `(lanes, recent_periods)`.
     """
 
     period: int
@@ -35,15 +40,22 @@ class Outlook:
     opening: bool = False
     forecasts: Array | None = None
     echelon_position: Array | None = None
+    due: Array | None = None
+    by_age: Array | None = None
+    recent_demand: Array | None = None
 
 
 @dataclass(slots=True)
 class Order:
-    """A decision: the `quantity`, the level aimed at, and any named steps for a trace to show."""
+    """A decision: the `quantity`, the level aimed at, and any named steps for a trace to show.
+
+    A policy that sets `divides_orders` may say how much of the quantity goes to each supplier.
+    """
 
     quantity: Array
     order_up_to: Array | None = None
     workings: Mapping[str, Array] = field(default_factory=dict)
+    by_supplier: Mapping[str, Array] | None = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +69,8 @@ class OrderingTask:
             after the differences that make it stationary.
         start: The first period after training.
         interval: The protection interval of all lanes; only if the policy sets `looks_ahead`.
+        lead_times: That of each supplier, with any delays; only if it sets `divides_orders`.
+        shelf_life, newest_first: Those of each lane; only if it sets `uses_ages`.
     """
 
     horizon: Array
@@ -64,6 +78,9 @@ class OrderingTask:
     demand_spread: Callable[[], Array]
     start: int = 0
     interval: Interval | None = None
+    lead_times: Mapping[str, float] = field(default_factory=dict)
+    shelf_life: Indices | None = None
+    newest_first: Mask | None = None
 
 
 Rule = Callable[[Outlook], Order]
@@ -93,6 +110,14 @@ class PolicyTraits(Traits):
     """The `forecast` that it is shown is the one made so many periods ago, or the oldest."""
     uses_echelon: bool = False
     """It is shown its echelon position."""
+    uses_due: bool = False
+    """It is shown when its open orders are due."""
+    uses_ages: bool = False
+    """It is shown its stock by age, so its node needs a shelf life."""
+    recent_periods: int = 0
+    """It is shown the demand of so many periods."""
+    divides_orders: bool = False
+    """It chooses between suppliers, so its node needs several, and they need no shares."""
     uses_position_only: bool = False
     """It never reads `on_order`, so its orders do not depend on its supplier's shortages. Cases
     that differ only upstream then share their forecasts."""

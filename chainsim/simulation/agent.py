@@ -109,9 +109,12 @@ class Agent:
         if self._tracks_echelon:
             below = self.downstream.echelon_stock(stock.demand, stock.lost)
         self.order = self.ordering.order(period, below)
-        self.suppliers.place(period, self.order)
+        self._place(period, below)
+
+    def _place(self, period: int, below: Array | None) -> None:
+        self.suppliers.place(period, self.order, self.ordering.divided)
         if below is not None:
-            self.suppliers.report_echelon(period, stock.position + below)
+            self.suppliers.report_echelon(period, self.stock.position + below)
 
     def _account(self, period: int, opening_safety_stock: Array) -> None:
         stock = self.stock

@@ -65,6 +65,11 @@ class Clock(simpy.Environment):
     def period(self) -> int:
         return int(self.now)
 
+    def run_to(self, period: int, phase: Phase) -> None:
+        """Process every event that comes before that phase of that period."""
+        while self._queue[0][:2] < (period, phase):
+            self.step()
+
     def schedule_as(self, tag: Tag, event: simpy.Event, delay: int = 0) -> None:
         if (log := self.log) is not None and tag.event:
             event.callbacks.insert(0, lambda _: log.append((self.period, tag, event.value)))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from chainsim.base.arrays import Array, Indices
 from chainsim.forecasting.base import FitCache
+from chainsim.metrics import IF_ABSENT
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.loading.sweep import ROW_COLUMNS
 from chainsim.simulation.agent import Agent
@@ -54,7 +55,8 @@ class Engine:
         self._markets = builder.markets
         self.rows = builder.flows.rows
         for agent in self.agents:
-            agent.ordering.keeps_decisions = log
+            if log:
+                agent.ordering.keep_decisions()
             self.clock.process(agent.run())
 
     def run(self, until: int | None = None) -> None:
@@ -66,11 +68,17 @@ class Engine:
         table = np.concatenate(by_agent).reshape(-1, self.runs.count)
         return table[self._upstream_rows]
 
-    def metrics(self, taken: Collection[str] = ()) -> dict[str, Array]:
-        """Those of the collectors, `(nodes, runs)`. None may have a name that is `taken`."""
+    def metrics(
+        self, taken: Collection[str] = (), optional: Sequence[str] = ()
+    ) -> dict[str, Array]:
+        """Those of the collectors, `(nodes, runs)`. None may have a name that is `taken`.
+
+        The `optional` metrics are given even if no node has them.
+        """
         taken = {*taken, *self.runs.cases[0].labels, *ROW_COLUMNS}
         by_agent = [agent.accounts.metrics(taken) for agent in self.agents]
-        return {name: self.by_node([each[name] for each in by_agent]) for name in by_agent[0]}
+        names = dict.fromkeys([*(name for each in by_agent for name in each), *optional])
+        return {name: self.by_node(self._filled(name, by_agent)) for name in names}
 
     def notes(self) -> NDArray[np.object_]:
         """What was done to demand, and where methods fell back, as texts of `(nodes, runs)`."""
@@ -79,6 +87,12 @@ class Engine:
     @cached_property
     def _upstream_rows(self) -> Indices:
         return np.array([self.rows.of_node[name] for name in self.runs.network.upstream_order])
+
+    def _filled(self, name: str, by_agent: Sequence[dict[str, Array]]) -> list[Array]:
+        return [
+            metrics[name] if name in metrics else np.full(agent.group.lanes, IF_ABSENT[name])
+            for agent, metrics in zip(self.agents, by_agent, strict=True)
+        ]
 
     def _notes(self, agent: Agent) -> list[str]:
         sources = agent.forecasts.notes()

@@ -63,7 +63,17 @@ def test_the_reference_of_keys_is_current():
 
 @pytest.mark.parametrize(
     "name",
-    ["auto_arima", "measure", "optimal_s_s", "optimize", "plan", "run", "Scenario", "Simulation"],
+    [
+        "auto_arima",
+        "make_env",
+        "measure",
+        "optimal_s_s",
+        "optimize",
+        "plan",
+        "run",
+        "Scenario",
+        "Simulation",
+    ],
 )
 def test_docstring_examples(name):
     public = {name: getattr(chainsim, name) for name in chainsim.__all__}

@@ -37,6 +37,7 @@ KEYS = {
     ("demand", "poisson"): {"mean": 3},
     ("demand", "negative_binomial"): {"mean": 6, "sigma": 4},
     ("demand", "intermittent"): {"probability": 0.3, "mean_size": 4},
+    ("demand", "discrete"): {"values": [0, 1, 7], "weights": [1, 2, 1]},
     ("demand", "garch"): {"mean": 50, "omega": 0.3, "alpha": 0.1, "beta": 0.8},
     ("demand", "regimes"): {"mean": 100, "sigmas": [5, 10], "switch_probability": 0.1},
     ("demand", "promotions"): {"base": NORMAL, "probability": 0.2, "factor": 3},
@@ -56,6 +57,8 @@ KEYS = {
     ("safety_stock", "fixed"): {"units": 20},
     ("policy", "base_stock"): {"level": 300},
     ("policy", "r_q"): {"quantity": 70},
+    ("policy", "dual_index"): {"quick_level": 150, "level": 500},
+    ("policy", "capped_dual_index"): {"quick_level": 150, "level": 500, "cap": 190},
     ("policy", "s_s"): {"gap": 90},
     ("policy", "echelon_base_stock"): {"level": 300},
     ("policy", "proportional"): {"gain": 0.4},
@@ -77,6 +80,11 @@ def scenario(request, tmp_path):
     retailer = {"demand": demand, "forecaster": SES, "lead_time": 1}
     manufacturer = {"lead_time": 2} | ({} if key == "sharing" else {"forecaster": SES})
     (manufacturer if key == "sharing" else retailer)[key] = component
+    if kind == "ewa":
+        retailer["shelf_life"] = 2
+    if kind.endswith("dual_index"):
+        retailer["supplier"] = None
+        retailer["suppliers"] = {"manufacturer": {}, "local": {"unlimited": True, "lead_time": 0}}
     if (key, kind) == ("sharing", "promotions"):
         rows = "".join(f"{item},{t},{y},{t % 3 // 2}\n" for (item, t), y in np.ndenumerate(VALUES))
         (path := tmp_path / "sales.csv").write_text("item,t,y,deal\n" + rows)

@@ -17,6 +17,7 @@ from chainsim.experiments.running.sizing import (
     overhead_seconds,
 )
 from chainsim.forecasting.base import FitCache
+from chainsim.metrics import OF_PURCHASES, OF_WASTE
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.case import Case
 from chainsim.simulation.engine import Engine
@@ -40,8 +41,9 @@ FITTING_PER_OVERHEAD = 10
 class Batch:
     """Some replications of some cases. Their demand begins in period `start`.
 
-    The two flags ask for further metrics, and are the same in all batches of a study. The
-    `borrowed` replications run too, so that a pool can learn from them, but give no results.
+    The two flags and `optional_metrics` ask for further metrics, and are the same in all batches
+    of a study. The `borrowed` replications run too, so that a pool can learn from them, but give
+    no results.
     """
 
     cases: Sequence[Case]
@@ -50,6 +52,7 @@ class Batch:
     by_tier: bool = False
     with_recovery: bool = False
     borrowed: Sequence[int] = ()
+    optional_metrics: Sequence[str] = ()
 
     @property
     def all_replications(self) -> Sequence[int]:
@@ -73,7 +76,18 @@ def plan_batches(cases: Sequence[Case]) -> list[Batch]:
     networks = {id(case.network): case.network for case in cases}.values()
     by_tier = any(len(set(map(n.tier, n.graph))) < len(n.graph) for n in networks)
     with_recovery = any(case.disruptions for case in cases)
-    return [replace(batch, by_tier=by_tier, with_recovery=with_recovery) for batch in batches]
+    optional = _optional_metrics(cases)
+    return [
+        replace(batch, by_tier=by_tier, with_recovery=with_recovery, optional_metrics=optional)
+        for batch in batches
+    ]
+
+
+def _optional_metrics(cases: Sequence[Case]) -> list[str]:
+    nodes = {id(node): node for case in cases for node in case.nodes.values()}.values()
+    has_purchases = any(link.purchase_cost for node in nodes for link in node.links)
+    has_waste = any(node.shelf_life for node in nodes)
+    return [*OF_PURCHASES] * has_purchases + [*OF_WASTE] * has_waste
 
 
 def rough_costs(batches: Iterable[Batch]) -> Iterator[Footprint]:
@@ -114,7 +128,9 @@ def _metrics(
         engine.run()
 
     further = {name: values for each in of_network for name, values in each.metrics().items()}
-    return _as_table(batch, engine.metrics(taken=further) | further, engine.notes())
+    return _as_table(
+        batch, engine.metrics(further, batch.optional_metrics) | further, engine.notes()
+    )
 
 
 def _as_table(batch: Batch, metrics: dict[str, Array], notes: NDArray[np.object_]) -> pa.Table:

@@ -77,6 +77,7 @@ def footprint(cases: Sequence[Case]) -> Footprint:
             period += SECONDS_PER_ROW * own.rows + SECONDS_PER_STEP * own.steps
             seconds += own.fit_seconds + periods * period
             in_run += len(cases) * (64 + links * (24 + longest)) + own.steps * (own.horizon + 6)
+            in_run += len(cases) * runs.ages * (8 + longest)
             in_record += train * own.steps * (name in runs.planners)
             in_record += train * len(cases) * links * runs.tracks_echelons
             in_group += train * (len(cases) * (3 + 3 * bool(customers)) + 2 * own.steps)

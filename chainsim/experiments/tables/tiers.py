@@ -9,7 +9,8 @@ import pandas as pd
 from chainsim.scenario.structure.network import set_tiers
 
 COSTS = ("holding_cost", "shortage_cost", "transit_cost", "order_cost", "total_cost")
-ADDED_UP = (*COSTS, "mean_on_hand", "mean_shortage", "mean_demand")
+OPTIONAL = ("purchase_cost", "waste_cost", "mean_waste")
+ADDED_UP = (*COSTS, "mean_on_hand", "mean_shortage", "mean_demand", *OPTIONAL)
 TAKEN = {
     "bwr": "first",
     "rfu": "first",
@@ -27,7 +28,8 @@ def network_of(scenario: Mapping[str, Any], case: int) -> "nx.DiGraph[str]":
     graph.add_nodes_from(nodes)
     for name, number in nodes.items():
         keys = scenario["nodes"][number]
-        suppliers = keys.get("suppliers") or filter(None, [keys["supplier"]])
+        links = keys.get("suppliers") or ({keys["supplier"]: {}} if keys["supplier"] else {})
+        suppliers = (supplier for supplier, link in links.items() if not link.get("unlimited"))
         graph.add_edges_from((supplier, name) for supplier in suppliers)
     set_tiers(graph)
     return graph

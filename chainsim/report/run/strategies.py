@@ -11,7 +11,14 @@ from chainsim.base.arrays import ROUNDING, Array, Indices
 from chainsim.report.run.study import Study
 
 DECISIONS = ("sharing", "allocation", "policy", "safety_stock", "forecaster")
-PRICES = ("holding_cost", "shortage_cost", "transit_cost", "order_cost")
+PRICES = (
+    "holding_cost",
+    "shortage_cost",
+    "transit_cost",
+    "order_cost",
+    "purchase_cost",
+    "waste_cost",
+)
 CONDITIONS = ("seed", "replications", "disruptions")
 
 

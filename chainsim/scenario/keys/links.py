@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import PlainValidator
 
 from chainsim.base.errors import SettingError
-from chainsim.base.settings import Number, Spec, Whole, listed, setting, shown
+from chainsim.base.settings import Flag, Number, Spec, Whole, listed, setting, shown
 from chainsim.scenario.keys.lead_time import (
     LONGEST,
     RandomLeadTime,
@@ -20,7 +20,7 @@ from chainsim.theory.interval import Interval
 A_COST = "a number, 0 or more"
 A_DELAY = "a whole number of periods, from 0 to 1,000"
 A_LEAD_TIME = f"{A_DELAY}, or a table with a distribution's kind"
-INHERITED = ("lead_time", "order_delay", "transit_cost", "order_cost")
+INHERITED = ("lead_time", "order_delay", "transit_cost", "order_cost", "purchase_cost")
 """The keys of a node that hold for each of its links, unless the link has its own."""
 SHARES_TOLERANCE = 1e-6
 
@@ -53,6 +53,14 @@ class LinkKeys(Spec):
     )
     transit_cost: Number | None = setting(None, "The node's if absent", give=A_COST, ge=0, le=1e100)
     order_cost: Number | None = setting(None, "The node's if absent", give=A_COST, ge=0, le=1e100)
+    purchase_cost: Number | None = setting(
+        None, "The node's if absent", give=A_COST, ge=0, le=1e100
+    )
+    unlimited: Flag = setting(
+        False,
+        "The supplier is no node, but a source that always ships in full",
+        give="true or false",
+    )
     holding_cost: Number | None = setting(
         None,
         "Per unit that waits for other parts or for capacity; the supplier's if absent",
@@ -66,7 +74,8 @@ class Link(NamedTuple):
     """A link with all its values. No `supplier` is the unlimited source.
 
     `part` counts from 0, and `route` is "" for the links that share the node's own lead time.
-    `service_time` is what the supplier quotes.
+    `service_time` is what the supplier quotes. `name` is the supplier's, which an unlimited
+    source may have too.
     """
 
     supplier: str | None
@@ -78,7 +87,9 @@ class Link(NamedTuple):
     order_delay: int
     transit_cost: float
     order_cost: float
+    purchase_cost: float
     holding_cost: float | None
+    name: str
     service_time: int = 0
 
     @property
@@ -121,6 +132,14 @@ def as_suppliers(table: Any) -> dict[str, LinkKeys] | None:
     return links
 
 
+def with_equal_shares(suppliers: dict[str, LinkKeys]) -> dict[str, LinkKeys]:
+    """For a policy that divides its orders itself, unless the suppliers have shares or units."""
+    if any(keys.share is not None or keys.units is not None for keys in suppliers.values()):
+        return suppliers
+    share = {"share": 1 / len(suppliers)}
+    return {name: keys.model_copy(update=share) for name, keys in suppliers.items()}
+
+
 def resolve_links(
     suppliers: Mapping[str | None, LinkKeys], inherited: Mapping[str, Any]
 ) -> tuple[Link, ...]:
@@ -141,9 +160,9 @@ def resolve_links(
             values = {key: inherited[key] if own[key] is None else own[key] for key in own}
             route = "" if keys.lead_time is None or len(suppliers) == 1 else str(name)
             units, holding_cost = keys.units or 1.0, keys.holding_cost
-            links.append(
-                Link(name, number, units, share, route, **values, holding_cost=holding_cost)
-            )
+            supplier = None if keys.unlimited else name
+            values |= {"holding_cost": holding_cost, "name": name or ""}
+            links.append(Link(supplier, number, units, share, route, **values))
     return tuple(links)
 
 

@@ -13,7 +13,7 @@ from chainsim.allocation.base import Allocation
 from chainsim.allocation.oldest_first import OldestFirst
 from chainsim.base.arrays import ROUNDING
 from chainsim.base.errors import SettingError
-from chainsim.base.settings import Number, Spec, Whole, setting, shown
+from chainsim.base.settings import Flag, Number, Spec, Whole, kind_of, setting, shown
 from chainsim.demand import DEMANDS
 from chainsim.demand.base import Demand
 from chainsim.forecasting import FORECASTERS
@@ -21,6 +21,7 @@ from chainsim.forecasting.arima.forecasters import AutoArima
 from chainsim.forecasting.base import Forecaster
 from chainsim.policies import POLICIES
 from chainsim.policies.base import Policy, PolicyTraits, looks_ahead
+from chainsim.policies.dual_index import TwoSuppliers
 from chainsim.policies.order_up_to import OrderUpTo
 from chainsim.safety_stock import SAFETY_STOCKS
 from chainsim.safety_stock.base import SafetyStock
@@ -36,6 +37,7 @@ from chainsim.scenario.keys.links import (
     as_suppliers,
     joint_interval,
     resolve_links,
+    with_equal_shares,
 )
 from chainsim.sharing import SHARINGS
 from chainsim.sharing.base import Sharing, SharingTraits
@@ -144,6 +146,25 @@ class Node(Spec):
     order_cost: Number = setting(
         0.0, "For each order that it places with each supplier", give=A_COST, ge=0, le=1e100
     )
+    purchase_cost: Number = setting(
+        0.0, "For each unit that a supplier ships to it", give=A_COST, ge=0, le=1e100
+    )
+    shelf_life: Whole | None = setting(
+        None,
+        "The periods in which a unit can be sold, the first included; its supplier's if absent",
+        give="a whole number of periods, 1 or more",
+        ge=1,
+        le=10**6,
+    )
+    issue: Literal["fifo", "lifo"] = setting(
+        "fifo", "Whether its oldest or its newest stock goes first", give='"fifo" or "lifo"'
+    )
+    waste_cost: Number = setting(0.0, "For each unit that expires", give=A_COST, ge=0, le=1e100)
+    reroute: Flag = setting(
+        False,
+        "Whether the share of a supplier with an outage goes to the others",
+        give="true or false",
+    )
     min_order: Number | None = _quantity("A smaller order is raised to this, in whole batches")
     max_order: Number | None = _quantity("A larger order is cut to this, in whole batches")
     production_capacity: Number | None = _quantity(
@@ -168,6 +189,7 @@ class Node(Spec):
                 "suppliers", "is set, and so is supplier; list them all in suppliers"
             )
         _ = self.links
+        self._check_division()
         if self.service_time and SharingTraits(self.sharing).accounting == "demand":
             problem = "is set, but its sharing draws stock down by sales, not by orders"
             raise SettingError("service_time", f"{problem}; remove one of the two")
@@ -180,10 +202,35 @@ class Node(Spec):
             raise SettingError("max_order", f"{problem}; give at least {limits[0]:g}")
         return self
 
+    def _check_division(self) -> None:
+        if not PolicyTraits(self.policy).divides_orders:
+            return
+        named, links = f"is {kind_of(self.policy)}", self.links
+        needs_two = isinstance(self.policy, TwoSuppliers)
+        if len(links) < 2 or self.assembles or (needs_two and len(links) > 2):
+            has = "parts to assemble" if self.assembles else len(links)
+            raise SettingError(
+                "policy",
+                f"{named}, which needs two suppliers of the same goods, and the node has {has}; "
+                "give suppliers = { quick = { lead_time = 0 }, slow = { lead_time = 2 } }",
+            )
+        if needs_two and links[0].interval(1).mean == links[1].interval(1).mean:
+            problem = f"{named}, but both suppliers take as long; give one a shorter lead_time"
+            raise SettingError("policy", problem)
+        if self.reroute:
+            problem = "moves fixed shares, but the policy divides its orders itself; remove it"
+            raise SettingError("reroute", problem)
+
+    @property
+    def suppliers_with_shares(self) -> dict[str, LinkKeys] | None:
+        if self.suppliers and PolicyTraits(self.policy).divides_orders:
+            return with_equal_shares(self.suppliers)
+        return self.suppliers
+
     @cached_property
     def links(self) -> tuple[Link, ...]:
         """Its links, part by part."""
-        suppliers: dict[Any, LinkKeys] = self.suppliers or {self.supplier: LinkKeys()}
+        suppliers: dict[Any, LinkKeys] = self.suppliers_with_shares or {self.supplier: LinkKeys()}
         return resolve_links(suppliers, {key: getattr(self, key) for key in INHERITED})
 
     @cached_property

@@ -21,10 +21,12 @@ def keys_of_graph(graph: "nx.DiGraph[Any]") -> dict[str, Any]:
     for name, attributes in graph.nodes(data=True):
         if str(name) in nodes:
             raise InputError(f'graph has two nodes that are both written "{name}"; rename one')
-        if given := {"supplier", "suppliers"} & attributes.keys():
-            raise InputError(f"graph has {min(given)} on node {name}; give it as an edge")
         keys = {key: value for key, value in attributes.items() if key not in NOT_KEYS}
-        suppliers = {str(supplier): dict(link) for supplier, link in graph.pred[name].items()}
+        sources = keys.pop("suppliers") if _are_unlimited(keys.get("suppliers")) else {}
+        if given := {"supplier", "suppliers"} & keys.keys():
+            raise InputError(f"graph has {min(given)} on node {name}; give it as an edge")
+        edges = {str(supplier): dict(link) for supplier, link in graph.pred[name].items()}
+        suppliers = sources | edges
         nodes[str(name)] = keys | ({"suppliers": suppliers} if suppliers else {})
     return {key: graph.graph[key] for key in OF_THE_GRAPH if key in graph.graph} | {"nodes": nodes}
 
@@ -48,8 +50,17 @@ def graph_of(case: Case) -> "nx.DiGraph[str]":
     for name, keys in tables.items():
         single: dict[str, Any] = {keys["supplier"]: {}} if keys.get("supplier") else {}
         for supplier, link in (keys.get("suppliers") or single).items():
-            graph.add_edge(supplier, name, **link)
+            if link.get("unlimited"):
+                graph.nodes[name].setdefault("suppliers", {})[supplier] = link
+            else:
+                graph.add_edge(supplier, name, **link)
     return graph
+
+
+def _are_unlimited(suppliers: Any) -> bool:
+    """Such sources are no nodes of the graph, so they stay among their customer's keys."""
+    links = suppliers.values() if isinstance(suppliers, dict) else [None]
+    return all(isinstance(link, dict) and link.get("unlimited") for link in links)
 
 
 def _plain(value: Any) -> Any:

@@ -38,6 +38,9 @@ class Network:
             for link in nodes[name].links:
                 if link.supplier is not None:
                     self.graph.add_edge(_known_supplier(name, link.supplier, nodes), name)
+                elif link.name in nodes:
+                    problem = f"is true, but {link.name} is a node; remove the key, or rename one"
+                    raise SettingError(f"nodes.{name}.suppliers.{link.name}.unlimited", problem)
         _refuse_cycles(self.graph, nodes)
         self.upstream_order = set_tiers(self.graph)
         self.stores = [name for name in self.upstream_order if nodes[name].demand is not None]
@@ -59,7 +62,12 @@ class Network:
     def shape(nodes: Mapping[str, Node]) -> Hashable:
         """Equal for nodes that can share an engine: all but their lead times and costs."""
         return frozenset(
-            (name, node.demand is None, node.group, *((*k[:5], k.order_delay) for k in node.links))
+            (
+                name,
+                node.demand is None,
+                node.group,
+                *((*k[:5], k.order_delay, k.name) for k in node.links),
+            )
             for name, node in nodes.items()
         )
 
@@ -152,6 +160,7 @@ def _known_supplier(name: str, supplier: str, nodes: Mapping[str, Node]) -> str:
         place, verb = f"nodes.{name}.supplier", "is"
         if nodes[name].suppliers is not None:
             place, verb = f"nodes.{name}.suppliers.{supplier}", "names"
+            mend += ". For a source outside the network, give it unlimited = true"
         raise SettingError(place, f'{verb} "{supplier}", which is no node; {mend}')
     return supplier
 

@@ -26,6 +26,7 @@ class Placement(NamedTuple):
         planners: The customers whose plans it sees.
         uses_forecaster: Whether its forecaster has anything to forecast.
         starts_without_forecaster: Whether it can order before that forecaster is ready.
+        shelf_life: Its own, or else the shortest of its suppliers', unless it assembles.
     """
 
     node: Node
@@ -36,6 +37,7 @@ class Placement(NamedTuple):
     planners: frozenset[str]
     uses_forecaster: bool
     starts_without_forecaster: bool = False
+    shelf_life: int | None = None
 
 
 Placements = Mapping[str, Placement]
@@ -68,7 +70,18 @@ def resolve_placements(nodes: Mapping[str, Node], network: Network) -> dict[str,
             placements[customer] = placements[customer]._replace(
                 steps=max(placements[customer].steps, wanted)
             )
+    if any(node.shelf_life for node in nodes.values()):
+        _pass_down_shelf_lives(placements)
     return placements
+
+
+def _pass_down_shelf_lives(placements: dict[str, Placement]) -> None:
+    for name in reversed(placements):
+        node = placements[name].node
+        suppliers = [] if node.assembles else [k.supplier for k in node.links if k.supplier]
+        lives = filter(None, (placements[supplier].shelf_life for supplier in suppliers))
+        life = node.shelf_life or min(lives, default=None)
+        placements[name] = placements[name]._replace(shelf_life=life)
 
 
 def _shared_calendar(name: str, calendars: list[Calendar]) -> Calendar | None:

@@ -11,6 +11,7 @@ from chainsim.demand.recorded import DemandFile, Recorded
 from chainsim.forecasting.arima.forecasters import GivenArima
 from chainsim.forecasting.base import Forecaster, ForecasterTraits
 from chainsim.forecasting.refit import Refit
+from chainsim.policies.base import PolicyTraits
 from chainsim.policies.order_up_to import OrderUpTo
 from chainsim.safety_stock.base import SafetyStockTraits
 from chainsim.scenario.keys.disruptions import Delay, Disruption
@@ -34,6 +35,9 @@ def check_components(placements: Placements, network: Network) -> None:
             for each in node.allocation.order:
                 place, customers = f"nodes.{name}.allocation.order", network.customers(name)
                 network.among(place, each, customers, f"a customer of {name}")
+        if PolicyTraits(node.policy).uses_ages and placement.shelf_life is None:
+            problem = f"is {kind_of(node.policy)}, which needs the ages of stock"
+            raise SettingError(f"nodes.{name}.policy", f"{problem}; give the node a shelf_life")
         _check_sharing(name, placements, network)
         if placement.uses_forecaster:
             _check_forecaster(node.forecaster, "forecaster", name, placements, network)

@@ -10,6 +10,7 @@ from chainsim.forecasting.refit import unwrapped
 from chainsim.policies.base import PolicyTraits, uses_safety_stock
 from chainsim.safety_stock.base import SafetyStockTraits
 from chainsim.scenario.case import Case
+from chainsim.scenario.keys.disruptions import Outage
 from chainsim.scenario.keys.links import INHERITED
 from chainsim.scenario.keys.node import Node
 from chainsim.sharing.univariate import NoSharing
@@ -49,7 +50,21 @@ def unused_keys(node: Node, uses_forecaster: bool = True, customers: int = 1) ->
 
 def unused_keys_of(case: Case, name: str) -> dict[str, str]:
     placement = case.placements[name]
-    return unused_keys(placement.node, placement.uses_forecaster, len(case.network.customers(name)))
+    node = placement.node
+    unused = unused_keys(node, placement.uses_forecaster, len(case.network.customers(name)))
+    if placement.shelf_life is None:
+        for key in {"issue", "waste_cost"} & node.model_fields_set:
+            unused[key] = "its goods have no shelf_life"
+    if node.reroute and not _can_reroute(case, node):
+        unused["reroute"] = "no outage hits a supplier that shares a part with another"
+    return unused
+
+
+def _can_reroute(case: Case, node: Node) -> bool:
+    outages = [each for each in case.disruptions.values() if isinstance(each, Outage)]
+    hit = {name for outage in outages for name in case.network.named("", outage.node)}
+    parts = [link.part for link in node.links]
+    return any(link.supplier in hit and parts.count(link.part) > 1 for link in node.links)
 
 
 def _given_keys(node: Node) -> set[str]:
@@ -85,6 +100,10 @@ def _refuse_unused_knowledge(cases: Sequence[Case]) -> None:
         raise SettingError(given[key], f"{problem}, or remove it")
 
 
+def _setting_of(case: Case) -> tuple[object, ...]:
+    return id(case.network), *case.disruptions.values()
+
+
 def refuse_unused_keys(cases: Sequence[Case]) -> None:
     """A key may do nothing in some cases or nodes that it reaches, but not in all."""
     cases = [each for case in cases for each in (case, *case.variants)]
@@ -92,7 +111,7 @@ def refuse_unused_keys(cases: Sequence[Case]) -> None:
     unused: dict[str, str] = {}
     used: set[str] = set()
     unlike = {
-        (name, id(placement.node), id(case.network)): (case, name)
+        (name, id(placement.node), placement.shelf_life, *_setting_of(case)): (case, name)
         for case in cases
         for name, placement in case.placements.items()
     }

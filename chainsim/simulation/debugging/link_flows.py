@@ -47,5 +47,5 @@ def link_flows(engine: Engine, run: int, period: int) -> list[LinkFlow]:
         rows = np.column_stack(columns).tolist()
         for link, node, numbers in zip(group.links, group.node_of_link, rows, strict=True):
             name = group.names[node]
-            into[name].append(LinkFlow(period, link.supplier or SOURCE, name, *numbers))
+            into[name].append(LinkFlow(period, link.name or SOURCE, name, *numbers))
     return [flow for flows in into.values() for flow in flows]

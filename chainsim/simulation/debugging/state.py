@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from chainsim.simulation.agent import Agent
+from chainsim.simulation.perishables.stock import PerishableStock
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class AgentState:
         forecasts: The forecast of each period of the protection interval.
         model: What the agent fitted, in words.
         destroyed: The stock that a disruption took at the start of the period.
+        expired: What it threw away; None if its goods have no shelf life.
+        by_age: Its closing stock, from what was new in this period to the oldest.
     """
 
     period: int
@@ -46,6 +49,8 @@ class AgentState:
     forecasts: tuple[float, ...]
     model: str
     destroyed: float = 0.0
+    expired: float | None = None
+    by_age: tuple[float, ...] = ()
 
     @property
     def stocked_out(self) -> bool:
@@ -54,8 +59,11 @@ class AgentState:
 
     def as_row(self) -> dict[str, Any]:
         """The columns of a trace."""
-        apart = ("workings", "forecasts", "model")
+        apart = ("workings", "forecasts", "model", "expired", "by_age")
         row = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in apart}
+        if self.expired is not None:
+            row["expired"] = self.expired
+            row |= {f"age_{age}": units for age, units in enumerate(self.by_age)}
         return row | {name: value for name, value in self.workings.items() if name not in row}
 
     def explain(self) -> str:
@@ -64,6 +72,8 @@ class AgentState:
         told[0] += f" and was asked for {self.demand:.6g}."
         if self.destroyed:
             told.append(f"A disruption destroyed {self.destroyed:.6g} of its stock.")
+        if self.expired:
+            told.append(f"{self.expired:.6g} of its stock expired, and left its position.")
         if self.forecasts:
             steps = " + ".join(f"{value:.6g}" for value in self.forecasts)
             told.append(f"It forecast {steps} = {self.forecast:.6g}.")
@@ -129,6 +139,9 @@ def states_of(agent: Agent, run: int, period: int, models: Mapping[str, str]) ->
             model=models[member.name],
             destroyed=float(agent.destroyed[lane]),
         )
+        if isinstance(stock, PerishableStock) and stock.can_expire[lane]:
+            by_age = tuple(stock.by_age[lane, 1 : stock.life[lane]].tolist())
+            state = replace(state, expired=float(stock.expired[lane]), by_age=by_age)
         states.append(state)
     return states
 

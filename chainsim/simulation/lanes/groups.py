@@ -68,6 +68,7 @@ class NodeGroup:
         self.links = [link for member in in_first_case for link in member.node.links]
         self.link_counts = [len(member.node.links) for member in in_first_case]
         self.node_of_link = np.repeat(np.arange(len(self.names)), self.link_counts)
+        self.is_controlled = not runs.controlled.isdisjoint(self.names)
         self._distinct_nodes = distinct(range(len(members)), lambda at: id(members[at].node))
 
     @classmethod

@@ -1,6 +1,6 @@
 """The runs that one engine simulates together."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 
 from chainsim.policies.base import PolicyTraits
 from chainsim.scenario.case import Case, pools_items
@@ -21,9 +21,18 @@ class Runs:
         demand_numbers: For each node, a number for each case. Where two are equal, so is all that
             the node can see, and one forecast serves both.
         planners: The nodes whose future orders a supplier projects.
+        controlled: The nodes whose orders in the test come from outside, as in an environment.
+        ages: How many ages of stock are told apart; 0 if nothing has a shelf life.
     """
 
-    def __init__(self, cases: Sequence[Case], replications: Sequence[int], start: int) -> None:
+    def __init__(
+        self,
+        cases: Sequence[Case],
+        replications: Sequence[int],
+        start: int,
+        controlled: Collection[str] = (),
+    ) -> None:
+        self.controlled = frozenset(controlled)
         self.cases = cases
         self.replications = replications
         self.start = start
@@ -39,6 +48,8 @@ class Runs:
         policies = {id(each.node.policy): each.node.policy for each in placements}.values()
         self.tracks_echelons = any(PolicyTraits(policy).uses_echelon for policy in policies)
         self.planners = {name for each in placements for name in each.planners}
+        longest_life = max(each.shelf_life or 0 for each in placements)
+        self.ages = longest_life and min(longest_life, self.periods.end + 1) + 1
         self.demand_numbers = self._number_demands()
 
     def market_numbers(self, name: str) -> list[int]:
@@ -71,14 +82,16 @@ class Runs:
 
         Its inventory position, and so its orders, are blind to its suppliers' shortages unless
         sales are lost on either side. Otherwise the case is like no other, as it is if the node
-        learns from other nodes.
+        learns from other nodes, chooses between suppliers, or has stock that expires.
         """
         nodes = self.cases[case].nodes
         node = nodes[name]
         shortages = {node.shortage, *(nodes[link.supplier or name].shortage for link in node.links)}
         if "lost_sales" in shortages or not PolicyTraits(node.policy).uses_position_only:
             return case
-        if pools_items(node):
+        if pools_items(node) or node.reroute or PolicyTraits(node.policy).divides_orders:
+            return case
+        if self.cases[case].placements[name].shelf_life is not None:
             return case
         components = map(identity, (node.sharing, node.forecaster, node.safety_stock, node.policy))
         waits = ((link.lead_time, link.service_time) for link in node.links)

@@ -24,7 +24,10 @@ class _Prices:
 
 
 class LinkCosts:
-    """For goods in transit, parts that wait, and orders. What is not priced is not counted."""
+    """For goods in transit, parts that wait, orders and purchases.
+
+    What is not priced is not counted. A purchase is paid when the supplier ships it.
+    """
 
     def __init__(self, group: NodeGroup, suppliers: Suppliers, noise: Array) -> None:
         self._suppliers = suppliers
@@ -33,12 +36,14 @@ class LinkCosts:
         transit = group.per_member(lambda node: [link.transit_cost for link in node.links])
         waiting = [_cost_of_waiting(cases[member.case], member.name) for member in group.members]
         ordering = group.per_member(lambda node: [link.order_cost for link in node.links])
+        buying = group.per_member(lambda node: [link.purchase_cost for link in node.links])
         self._prices = {
             metric: _Prices(group.table(prices), node_of_row, len(group.names))
             for metric, prices, node_of_row in (
                 ("transit_cost", transit, group.node_of_link),
                 ("holding_cost", waiting, supply.node_of_part),
                 ("order_cost", ordering, group.node_of_link),
+                ("purchase_cost", buying, group.node_of_link),
             )
             if any(map(any, prices))
         }
@@ -51,7 +56,7 @@ class LinkCosts:
         if not self._prices:
             return {}
         suppliers, supply = self._suppliers, self._suppliers.supply
-        units = {"holding_cost": supply.waiting}
+        units = {"holding_cost": supply.waiting, "purchase_cost": suppliers.shipped}
         if "transit_cost" in self._prices:
             self._in_transit = self._in_transit + suppliers.shipped - suppliers.arrived
             units["transit_cost"] = self._in_transit

@@ -99,10 +99,11 @@ class Flows:
         echelon: For each link, the customer's echelon position, less its orders in the post.
         point_of_sale: For each node, the customer demand that it ultimately serves.
         customer_error: For each node, the forecast errors of the stores that it serves.
+        shares_by_age: The mix of ages that each node ships, `(nodes, runs, ages)`.
         planning: By a node's name, its group, and what projects that group's orders.
     """
 
-    def __init__(self, rows: Rows, runs: int) -> None:
+    def __init__(self, rows: Rows, runs: int, ages: int = 0) -> None:
         self.rows = rows
         self.period = -1
         self.asked, self.shipped, self.cancelled, self.echelon = (
@@ -110,4 +111,6 @@ class Flows:
         )
         self.point_of_sale = Table(np.zeros((rows.nodes, runs)))
         self.customer_error = Table(np.zeros((rows.nodes, runs)))
+        self.shares_by_age = np.zeros((rows.nodes, runs, ages))
+        self.shares_by_age[..., :1] = 1.0
         self.planning: dict[str, tuple[NodeGroup, PlanningCustomers]] = {}

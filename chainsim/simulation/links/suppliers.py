@@ -1,12 +1,16 @@
 """A node's suppliers: orders travel up to them, and shipments down, as SimPy events."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import simpy
 
 from chainsim.base.arrays import Array, Indices, Mask
 from chainsim.simulation.clock import Awaited, Clock, Delayed, Phase, Tag
+from chainsim.simulation.disruptions import DisruptionTiming
 from chainsim.simulation.lanes.groups import NodeGroup
 from chainsim.simulation.links.flows import Flows
+from chainsim.simulation.links.rerouting import Rerouting
 from chainsim.simulation.links.supply import Supply
 from chainsim.simulation.node.stock import Stock
 
@@ -26,7 +30,14 @@ class Suppliers:
     """
 
     def __init__(
-        self, group: NodeGroup, clock: Clock, flows: Flows, stock: Stock, supply: Supply
+        self,
+        group: NodeGroup,
+        *,
+        clock: Clock,
+        flows: Flows,
+        stock: Stock,
+        supply: Supply,
+        timings: Sequence[DisruptionTiming],
     ) -> None:
         self._group = group
         self._clock = clock
@@ -39,8 +50,10 @@ class Suppliers:
         self._has_suppliers = not self._from_source.all()
         self._can_be_cancelled = _buys_where_sales_are_lost(group)
         self._to_reorder: Array | None = None
+        reroutes = any(group.per_member(lambda node: node.reroute))
+        self._rerouting = Rerouting(group, supply, timings) if reroutes else None
 
-        suppliers = [link.supplier or SOURCE for link in group.links]
+        suppliers = [link.name or SOURCE for link in group.links]
         customers = [group.names[node] for node in group.node_of_link]
         self._order_tag = Tag(Phase.DEMAND, "order", suppliers, customers)
         self.orders_placed = Awaited(clock, self._order_tag)
@@ -60,9 +73,11 @@ class Suppliers:
         self._stock.receive(made)
         return made
 
-    def place(self, period: int, order: Array) -> None:
+    def place(self, period: int, order: Array, divided: Array | None) -> None:
         self._stock.order(order)
-        self.placed = self.supply.split(order)
+        self.placed = self.supply.split(order, divided)
+        if self._rerouting is not None:
+            self.placed = self._rerouting.applied(period, order, self.placed)
         if self._to_reorder is not None:
             self.placed = self.placed + self._to_reorder
         self.asked = self.supply.post(period, self.placed)
@@ -87,7 +102,7 @@ class Suppliers:
                 self._log_shipments(self.shipped * is_due, delay, is_due.any(axis=1))
         self.due = self.supply.road.take(period + 1)
         if self._can_be_cancelled:
-            self._cancel()
+            self._cancel(period)
         self.orders_placed = Awaited(self._clock, self._order_tag)
 
     def cancelled(self) -> Array:
@@ -100,9 +115,12 @@ class Suppliers:
         shipped = self._flows.shipped.read(self._links).reshape(self.asked.shape)
         return np.where(self._from_source, self.asked, shipped) if self._has_source else shipped
 
-    def _cancel(self) -> None:
+    def _cancel(self, period: int) -> None:
         """The policy orders a cancelled unit again. One part of several is reordered by itself."""
-        missing = self.supply.by_part(self.cancelled())
+        cancelled = self.cancelled()
+        if self.supply.open_orders is not None:
+            self.supply.open_orders.cancel(period, cancelled)
+        missing = self.supply.by_part(cancelled)
         if self.supply.assembles:
             self._to_reorder = self.supply.factors * missing[self.supply.part_of_link]
         else:

@@ -4,8 +4,10 @@ import numpy as np
 
 from chainsim.base.arrays import Array, Indices, sum_by_group
 from chainsim.base.kernels import kernel
+from chainsim.policies.base import PolicyTraits
 from chainsim.simulation.lanes.groups import NodeGroup
 from chainsim.simulation.links.lead_times import LeadTimes
+from chainsim.simulation.links.open_orders import OpenOrders
 from chainsim.simulation.links.pipeline import pipeline_for
 
 
@@ -19,14 +21,15 @@ class Supply:
         mail, road: The orders and the shipments that are under way.
         waiting: What has arrived but lacks other parts or capacity, `(parts, runs)`, in the
             node's own units.
+        open_orders: When the node expects them, if anyone asks.
     """
 
     def __init__(self, group: NodeGroup, longest_hold: int = 0) -> None:
         links = group.links
         self._shape = len(group.names), group.runs.count
-        self._node_of_link = group.node_of_link
+        self.node_of_link = group.node_of_link
         self.factors: Array = np.array([[link.factor] for link in links])
-        self._per_unit = np.array([1 / link.units for link in links])
+        self.per_unit = np.array([1 / link.units for link in links])
         self._capacity = group.limit(lambda node: node.production_capacity)
 
         node_and_part = np.column_stack([group.node_of_link, [link.part for link in links]])
@@ -38,18 +41,27 @@ class Supply:
         self.waiting = np.zeros((len(parts), group.runs.count))
 
         self.lead_times = times = LeadTimes(group)
+        uses_due = any(group.per_member(lambda node: PolicyTraits(node.policy).uses_due))
+        self.open_orders = OpenOrders(group) if uses_due or group.is_controlled else None
         self._has_mail = bool(times.order_delays.any())
         self.mail = pipeline_for(times.order_delays, is_fixed=True)
         self.road = pipeline_for(times.longest + longest_hold, times.is_fixed and not longest_hold)
 
-    def split(self, order: Array) -> Array:
-        """An order, `(lanes,)`, as it is placed on each link."""
+    def split(self, order: Array, divided: Array | None = None) -> Array:
+        """An order, `(lanes,)`, as it is placed on each link.
+
+        It goes by fixed shares, except where its policy has `divided` it.
+        """
+        if divided is not None:
+            return np.where(np.isnan(divided), self.split(order), divided / self.per_unit[:, None])
         if self._is_direct:
             return order.reshape(self._shape)
         return self.factors * self.on_links(order)
 
     def post(self, period: int, placed: Array) -> Array:
         """Send this period's orders, and return those that reach the suppliers now."""
+        if self.open_orders is not None:
+            self.open_orders.add(period, placed)
         if not self._has_mail:
             return placed
         self.mail.send(period, placed, self.lead_times.order_delays)
@@ -76,7 +88,7 @@ class Supply:
 
     def by_part(self, on_links: Array) -> Array:
         """In the node's own units, `(parts, runs)`."""
-        return sum_by_group(on_links, self._per_unit, self.part_of_link, len(self.waiting))
+        return sum_by_group(on_links, self.per_unit, self.part_of_link, len(self.waiting))
 
     def scarcest(self, by_part: Array) -> Array:
         """The least of each node's parts, `(lanes,)`."""
@@ -84,7 +96,7 @@ class Supply:
 
     def on_links(self, by_lane: Array) -> Array:
         """Each node's values, repeated for each of its links."""
-        return by_lane.reshape(self._shape).take(self._node_of_link, axis=0)
+        return by_lane.reshape(self._shape).take(self.node_of_link, axis=0)
 
     def on_parts(self, by_lane: Array) -> Array:
         """Each node's values, repeated for each of its parts."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from chainsim.base.arrays import Array, Indices
-from chainsim.base.kernels import kernel
+from chainsim.base.kernels import exact_kernel
 from chainsim.simulation.lanes.indexing import as_selection
 
 
@@ -53,7 +53,7 @@ class RowSums:
         return _sum_rows(table.whole(), self._rows, self._weights)
 
 
-@kernel
+@exact_kernel
 def _sum_rows(table: Array, rows: Indices, weights: Array) -> Array:
     sums = np.zeros((rows.shape[1], table.shape[1]))
     for term in range(len(rows)):

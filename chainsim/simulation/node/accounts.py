@@ -10,11 +10,14 @@ from chainsim.base.arrays import ROUNDING, Array, Indices, Mask, or_else
 from chainsim.base.errors import InputError
 from chainsim.metrics import COLLECTORS
 from chainsim.metrics.base import Closing, Collector, CollectorFactory, Terms
+from chainsim.metrics.waste import Waste
 from chainsim.simulation.lanes.groups import NodeGroup
 from chainsim.simulation.links.costs import LinkCosts
 from chainsim.simulation.links.suppliers import Suppliers
 from chainsim.simulation.node.known import recorded_periods, skipping_file
+from chainsim.simulation.node.stock import Stock
 from chainsim.simulation.node.user_components import read_only_copy
+from chainsim.simulation.perishables.stock import PerishableStock
 
 Record = TypeVar("Record", Terms, Closing)
 
@@ -29,6 +32,7 @@ class Accounts:
         self,
         group: NodeGroup,
         suppliers: Suppliers,
+        stock: Stock,
         largest_sale: Array,
         own_collectors: Sequence[CollectorFactory],
     ) -> None:
@@ -36,14 +40,24 @@ class Accounts:
         self.terms = _terms(group, noise=ROUNDING * largest_sale)
         self.link_costs = LinkCosts(group, suppliers, self.terms.noise)
         self._scored = _scored_periods(group, self.terms.horizon)
-        self._built_in = [make(self.terms) for make in COLLECTORS]
+        self.built_in = [make(self.terms) for make in COLLECTORS]
+        self._perishable = stock if isinstance(stock, PerishableStock) else None
+        if self._perishable is not None:
+            self._waste_cost = group.per_lane(lambda node: node.waste_cost)
+            self.built_in.append(Waste(self.terms))
         nodes = range(len(group.names)) if own_collectors else ()
         self._own = [[make(self._terms_of(node)) for make in own_collectors] for node in nodes]
 
     def observe(self, closing: Closing) -> None:
         if self._scored is not None:
             closing.scored = self._scored[closing.period]
-        for collector in self._built_in:
+        if (stock := self._perishable) is not None:
+            closing.expired, closing.sold_by_age = stock.expired, stock.sold_by_age
+            closing.link_costs = {
+                **closing.link_costs,
+                "waste_cost": self._waste_cost * stock.expired,
+            }
+        for collector in self.built_in:
             collector.observe(closing)
         for node, collectors in enumerate(self._own):
             for collector in collectors:
@@ -51,7 +65,7 @@ class Accounts:
 
     def metrics(self, taken: Collection[str]) -> dict[str, Array]:
         """Each is `(lanes,)`. None may have the name of a column that is `taken`."""
-        metrics = _metrics_of(self._built_in, self._group.lanes, taken)
+        metrics = _metrics_of(self.built_in, self._group.lanes, taken)
         own = [_metrics_of(each, self._group.runs.count, {*taken, *metrics}) for each in self._own]
         for name in own[0] if own else ():
             metrics[name] = np.concatenate([of_node[name] for of_node in own])
@@ -66,6 +80,10 @@ class Accounts:
         lanes = self._group.lanes_of_node(node)
         own = _copy_of_lanes(closing, lanes)
         priced = self.link_costs.priced_at(node)
+        if self._perishable is not None and self._perishable.can_expire[lanes].any():
+            priced.append("waste_cost")
+        else:
+            own.expired = own.sold_by_age = None
         own.link_costs = {name: read_only_copy(closing.link_costs[name][lanes]) for name in priced}
         return own
 

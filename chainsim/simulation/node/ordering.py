@@ -1,77 +1,18 @@
 """The orders of a node group, from the policies of its lanes."""
 
-from collections import deque
-from collections.abc import Hashable
-from dataclasses import replace
-from functools import partial
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from chainsim.base.arrays import Array, is_finite
-from chainsim.base.errors import InputError
-from chainsim.base.settings import fresh
-from chainsim.forecasting.arima.differencing import choose_differencing
-from chainsim.forecasting.base import FitCache, ForecasterTraits
-from chainsim.policies.adjustments import within_limits
-from chainsim.policies.base import Order, OrderingTask, Outlook, PolicyTraits, looks_ahead
-from chainsim.scenario.keys.node import Node
-from chainsim.simulation.lanes.components import joined, method_of
+from chainsim.base.arrays import Array, Indices
+from chainsim.policies.base import Order, Outlook
 from chainsim.simulation.lanes.groups import NodeGroup
-from chainsim.simulation.lanes.indexing import as_selection, distinct, grouped, take
 from chainsim.simulation.node.forecasts import Forecasts
+from chainsim.simulation.node.outlooks import Outlooks
+from chainsim.simulation.node.policy_group import PolicyGroup
 from chainsim.simulation.node.stock import Stock
-from chainsim.simulation.node.user_components import (
-    checked,
-    is_trusted,
-    require_finite,
-    require_function,
-    require_traceable,
-    snapshot,
-)
-
-
-class PolicyGroup:
-    """One policy for the members that order by the same rule and at the same times.
-
-    Attributes:
-        ready: The period of their first order.
-        limits: The least and the most that each lane can order, if they have such limits.
-        steps: How many periods' forecasts the policy is shown.
-        past_forecasts: Those of the last periods, oldest first, if the policy uses an old one.
-    """
-
-    def __init__(
-        self, group: NodeGroup, members: list[int], history: Array, fits: FitCache
-    ) -> None:
-        first = group.members[members[0]]
-        nodes = [group.members[at].node for at in members]
-        node, ahead = first.node, looks_ahead(first.node.policy)
-        self.place = f"nodes.{first.name}.policy"
-        self.lane_numbers = group.lanes_of(members)
-        self.lanes = as_selection(self.lane_numbers)
-        self.review_period = node.review_period
-        self.ready = first.window.ready
-        self.steps = 0 if ahead is None else node.horizon + ahead
-        self.uses_echelon = PolicyTraits(node.policy).uses_echelon
-        age = PolicyTraits(node.policy).forecast_age
-        self.past_forecasts: deque[Array] = deque(maxlen=age + 1 if age else 0)
-        self.is_trusted = is_trusted(node.policy)
-        self.limits: Array | None = None
-        if node.order_limits is not None:
-            limits = np.array([each.order_limits for each in nodes])
-            self.limits = limits.T.repeat(group.replications, axis=1)
-
-        task = OrderingTask(
-            horizon=np.repeat([each.interval.mean for each in nodes], group.replications),
-            streams=group.streams(members),
-            demand_spread=partial(_demand_spread, group, members, history, fits),
-            start=group.runs.periods.train,
-            interval=None if ahead is None else node.interval,
-        )
-        policy = joined([each.policy for each in nodes], group.replications)
-        self.rule = fresh(policy).start(task)
-        require_function(self.place, self.rule, "outlook")
+from chainsim.simulation.node.user_components import snapshot
 
 
 class Decision(NamedTuple):
@@ -88,131 +29,81 @@ class Ordering:
     `below` is the echelon stock of the nodes below, in runs that track it.
 
     Attributes:
-        decisions: Those of this period. They are kept only if `keeps_decisions` is set.
+        divided: What policies that divide their orders ask on each link in this period,
+            `(links, runs)` in the node's units; NaN in other lanes, and None if there are none.
+        decisions: Those of this period. They are kept only after `keep_decisions`.
     """
 
     def __init__(
-        self, group: NodeGroup, forecasts: Forecasts, stock: Stock, history: Array, fits: FitCache
+        self,
+        group: NodeGroup,
+        policies: Sequence[PolicyGroup],
+        *,
+        outlooks: Outlooks,
+        forecasts: Forecasts,
+        stock: Stock,
     ) -> None:
         self._group = group
+        self._policies = policies
+        self.outlooks = outlooks
         self._forecasts = forecasts
         self._stock = stock
-        self._policies = [PolicyGroup(group, each, history, fits) for each in _same_policy(group)]
-        self._with_old_forecasts = [each for each in self._policies if each.past_forecasts.maxlen]
-        self.keeps_decisions = False
+        self._with_old_forecasts = [each for each in policies if each.past_forecasts.maxlen]
+        self._keeps_decisions = False
         self.decisions: list[Decision] = []
+        self.divided: Array | None = None
+
+    def keep_decisions(self) -> None:
+        self._keeps_decisions = True
+        for policy in self._policies:
+            policy.is_traced = True
 
     def give_opening_stock(self, period: int, below: Array | None) -> None:
         """To the lanes that place their first order after this period."""
-        if opening := [policy for policy in self._policies if policy.ready == period + 1]:
-            for policy in opening:
+        for policy in self._policies:
+            if policy.ready == period + 1:
                 self._keep_forecast(policy)
-            units = self._decide(opening, max(period, 0), below, opening=True)
-            self._stock.add_opening_stock(np.maximum(units, 0.0))
+                outlook = self.outlooks.of(policy.lanes, max(period, 0), policy.extras, below)
+                outlook.opening = True
+                units = np.zeros(self._group.lanes)
+                units[policy.lanes] = np.maximum(policy.order(outlook).quantity, 0.0)
+                self._stock.add_opening_stock(units)
 
     def order(self, period: int, below: Array | None) -> Array:
+        """That of every lane. It must be asked in every period."""
+        self.decisions, self.divided = [], None
+        self.outlooks.recent_demand.appendleft(self._stock.demand)
         for policy in self._with_old_forecasts:
             if period >= policy.ready:
                 self._keep_forecast(policy)
-        reviewing = [
-            policy
-            for policy in self._policies
-            if period >= policy.ready and period % policy.review_period == 0
-        ]
-        return self._decide(reviewing, period, below, opening=False)
+        units = None
+        for policy in self._policies:
+            if period >= policy.ready and period % policy.review_period == 0:
+                quantity = self._ask(policy, period, below)
+                if len(self._policies) == 1:
+                    return quantity
+                units = np.zeros(self._group.lanes) if units is None else units
+                units[policy.lanes] = quantity
+        return np.zeros(self._group.lanes) if units is None else units
 
-    def _keep_forecast(self, policy: PolicyGroup) -> None:
-        policy.past_forecasts.append(self._forecasts.forecast[policy.lanes].copy())
+    def divide(self, lanes: Indices, by_link: Sequence[Array]) -> None:
+        """Note what some lanes ask of their first link, their second, and so on."""
+        group = self._group
+        if self.divided is None:
+            self.divided = np.full((len(group.links), group.runs.count), np.nan)
+        nodes, runs = np.divmod(lanes, group.runs.count)
+        first_links = np.searchsorted(group.node_of_link, nodes)
+        for link, units in enumerate(by_link):
+            self.divided[first_links + link, runs] = units
 
-    def _decide(
-        self, policies: list[PolicyGroup], period: int, below: Array | None, opening: bool
-    ) -> Array:
-        self.decisions = []
-        if len(policies) == len(self._policies) == 1:
-            return self._ask(policies[0], period, below, opening)
-        units = np.zeros(self._group.lanes)
-        for policy in policies:
-            units[policy.lanes] = self._ask(policy, period, below, opening)
-        return units
-
-    def _ask(self, policy: PolicyGroup, period: int, below: Array | None, opening: bool) -> Array:
-        lanes, forecasts, stock = policy.lanes, self._forecasts, self._stock
-        outlook = Outlook(
-            period=period,
-            forecast=take(forecasts.forecast, lanes),
-            safety_stock=take(forecasts.safety_stock, lanes),
-            position=take(stock.position, lanes),
-            on_order=take(stock.on_order, lanes),
-            opening=opening,
-        )
-        if policy.past_forecasts:
-            outlook.forecast = policy.past_forecasts[0]
-        if policy.steps:
-            outlook.forecasts = forecasts.paths(lanes, policy.steps)
-        if policy.uses_echelon and below is not None:
-            outlook.echelon_position = outlook.position + below[lanes]
-
-        order = policy.rule(outlook) if policy.is_trusted else self._ask_users(policy, outlook)
-        if not is_finite(order.quantity):
-            self._name_the_fault(policy, outlook, order)
-        if policy.limits is not None and not opening:
-            order = within_limits(order, outlook.position, *policy.limits)
-        if self.keeps_decisions:
+    def _ask(self, policy: PolicyGroup, period: int, below: Array | None) -> Array:
+        outlook = self.outlooks.of(policy.lanes, period, policy.extras, below)
+        order = policy.order(outlook)
+        if order.by_supplier is not None:
+            self.divide(policy.lane_numbers, [order.by_supplier[each] for each in policy.suppliers])
+        if self._keeps_decisions:
             self.decisions.append(Decision(policy, snapshot(outlook), order))
         return order.quantity
 
-    def _ask_users(self, policy: PolicyGroup, outlook: Outlook) -> Order:
-        order = policy.rule(snapshot(outlook))
-        if not isinstance(order, Order):
-            mend = "return chainsim.Order(quantity)"
-            raise InputError(f"{policy.place} returned a {type(order).__name__}; {mend}")
-        if self.keeps_decisions:
-            require_traceable(policy.place, order, len(outlook.position))
-        quantity = checked(policy.place, order.quantity, outlook.position.shape)
-        return replace(order, quantity=quantity)
-
-    def _name_the_fault(self, policy: PolicyGroup, outlook: Outlook, order: Order) -> None:
-        row = np.flatnonzero(~np.isfinite(order.quantity))[:1]
-        node = f"nodes.{self._group.name_in(int(policy.lane_numbers[row[0]]))}"
-        require_finite(f"{node}.forecaster", outlook.forecast[row])
-        require_finite(f"{node}.safety_stock", outlook.safety_stock[row])
-        require_finite(f"{node}.policy", order.quantity[row])
-
-
-def _same_policy(group: NodeGroup) -> list[list[int]]:
-    """The members of each policy group. A user's own policy sees only one node."""
-
-    def rule(node: Node) -> Hashable:
-        timing = node.review_period if looks_ahead(node.policy) is None else node.interval.signature
-        return method_of(node.policy), node.order_limits is None, timing
-
-    rules = group.per_member(rule)
-    is_built_in = group.per_member(lambda node: is_trusted(node.policy))
-
-    def key(at: int) -> Hashable:
-        member = group.members[at]
-        return rules[at], member.window, None if is_built_in[at] else member.name
-
-    return grouped(range(len(group.members)), key)
-
-
-def _demand_spread(group: NodeGroup, members: list[int], history: Array, fits: FitCache) -> Array:
-    """Each lane's standard deviation of demand in training, once that is made stationary."""
-
-    def season_of(at: int) -> int:
-        member = group.members[at]
-        assumed = ForecasterTraits(member.node.forecaster).season_length
-        return assumed or member.placement.season_length
-
-    firsts, numbers = distinct(members, lambda at: (group.members[at].demand, season_of(at)))
-    spreads: list[float] = []
-    for at in firsts:
-        series = history[group.members[at].window.first :, group.lanes_of([at])].T.copy()
-        season = season_of(at)
-        spreads += fits.each(("spread", season), series, partial(_stationary_spread, season))
-    return np.array(spreads)[group.lanes_of(numbers)]
-
-
-def _stationary_spread(season_length: int, series: Array) -> float:
-    stationary = choose_differencing(series, season_length, "stl").apply(series)
-    return float(stationary.std(ddof=1))
+    def _keep_forecast(self, policy: PolicyGroup) -> None:
+        policy.past_forecasts.append(self._forecasts.forecast[policy.lanes].copy())

@@ -38,7 +38,7 @@ class Stock:
 
     def destroy(self, share: Array) -> Array:
         units = share * np.maximum(self.on_hand, 0.0)
-        self.add_opening_stock(-units)
+        _add_to_both(-units, self.on_hand, 1.0, self.position)
         return units
 
     def drawn_down_by(self, orders: Array, point_of_sale: Array) -> Array:

@@ -15,6 +15,7 @@ from chainsim.scenario.keys.node import Node
 from chainsim.scenario.structure.timeline import window_from
 from chainsim.simulation.agent import Agent
 from chainsim.simulation.clock import Clock
+from chainsim.simulation.controlled_agent import ControlledAgent
 from chainsim.simulation.disruptions import Disruptions, DisruptionTiming
 from chainsim.simulation.lanes.groups import Member, NodeGroup
 from chainsim.simulation.links.customers import Customers, OwnCustomers
@@ -51,7 +52,7 @@ class AgentBuilder:
         self._fits = fits
         self._runs = groups[0].runs
         rows = Rows(groups)
-        self.flows = Flows(rows, self._runs.count)
+        self.flows = Flows(rows, self._runs.count, self._runs.ages)
         self._record = TrainingRecord(rows, self._runs)
         self.markets: dict[str, Market] = {}
         self._agent_of: dict[str, Agent] = {}
@@ -92,11 +93,14 @@ class AgentBuilder:
             group,
             training=Training(history, self._true_models, self._fits),
             record=self._record,
+            flows=flows,
             below=self._record.echelon_below(group, sums) if self._runs.tracks_echelons else None,
             longest_hold=disruptions.longest_hold,
         )
-        suppliers = Suppliers(group, clock, flows, stock, supply)
-        return Agent(
+        suppliers = Suppliers(
+            group, clock=clock, flows=flows, stock=stock, supply=supply, timings=self._timings
+        )
+        return (ControlledAgent if group.is_controlled else Agent)(
             group=group,
             clock=clock,
             stock=stock,
@@ -107,7 +111,9 @@ class AgentBuilder:
             order_book=OrderBook.of(group),
             downstream=Downstream(group, flows, sums, own_forecasts),
             disruptions=disruptions,
-            accounts=Accounts(group, suppliers, self._largest_sale(history), self._collectors),
+            accounts=Accounts(
+                group, suppliers, stock, self._largest_sale(history), self._collectors
+            ),
         )
 
     def _ordering_from(self, group: NodeGroup) -> list[Suppliers]:
@@ -151,7 +157,7 @@ class AgentBuilder:
         forecasts = node.forecasts and not isinstance(unwrapped(node.forecaster), Supplied)
         store = Node(
             supplier=node.supplier,
-            suppliers=node.suppliers,
+            suppliers=node.suppliers_with_shares,
             lead_time=node.lead_time,
             order_delay=node.order_delay,
             service_time=node.service_time,

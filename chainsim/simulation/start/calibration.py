@@ -5,13 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from chainsim.base.arrays import Array
+from chainsim.policies.base import PolicyTraits
+from chainsim.simulation.controlled_agent import RECENT_PERIODS
 from chainsim.simulation.lanes.groups import NodeGroup
+from chainsim.simulation.links.flows import Flows
 from chainsim.simulation.links.supply import Supply
 from chainsim.simulation.node.forecast_group import Training
 from chainsim.simulation.node.forecasts import Forecasts
 from chainsim.simulation.node.ordering import Ordering
+from chainsim.simulation.node.outlooks import Outlooks
+from chainsim.simulation.node.policy_group import PolicyGroup, same_policy
 from chainsim.simulation.node.shared_data import DemandHistory
 from chainsim.simulation.node.stock import Stock
+from chainsim.simulation.perishables.stock import PerishableStock
+from chainsim.simulation.perishables.supply import PerishableSupply
 from chainsim.simulation.start.opening import open_run
 from chainsim.simulation.start.training import TrainingRecord
 
@@ -30,6 +37,7 @@ def calibrate(
     *,
     training: Training,
     record: TrainingRecord,
+    flows: Flows,
     below: Array | None,
     longest_hold: int,
 ) -> Calibrated:
@@ -38,16 +46,19 @@ def calibrate(
     `below` is the echelon stock of the nodes below, from period −1 on, in runs that track it.
     """
     forecasts = Forecasts(group, training)
-    stock = Stock(group)
-    ordering = Ordering(group, forecasts, stock, training.history.orders, training.fits)
-    node = Calibrated(forecasts, ordering, stock, Supply(group, longest_hold))
+    stock, supply = _stock_and_supply(group, flows, longest_hold)
+    policies = [
+        PolicyGroup(group, members, stock, training.history.orders, training.fits)
+        for members in same_policy(group)
+    ]
+    outlooks = Outlooks(forecasts, stock, supply.open_orders, _recent_periods(group))
+    ordering = Ordering(group, policies, outlooks=outlooks, forecasts=forecasts, stock=stock)
+    node = Calibrated(forecasts, ordering, stock, supply)
 
     plans_are_seen = not group.runs.planners.isdisjoint(group.names)
     needs_positions = plans_are_seen or below is not None
     positions = np.zeros(((group.runs.periods.train + 1) * needs_positions, group.lanes))
-    _replay(
-        group, node, training.history, below, orders=record.orders_of(group), positions=positions
-    )
+    _replay(group, node, training.history, below, record=record, positions=positions)
     open_run(group, stock, node.supply)
 
     if plans_are_seen:
@@ -58,17 +69,30 @@ def calibrate(
     return node
 
 
+def _stock_and_supply(group: NodeGroup, flows: Flows, longest_hold: int) -> tuple[Stock, Supply]:
+    if all(member.placement.shelf_life is None for member in group.members):
+        return Stock(group), Supply(group, longest_hold)
+    supply = PerishableSupply(group, flows, longest_hold)
+    return PerishableStock(group, flows, supply), supply
+
+
+def _recent_periods(group: NodeGroup) -> int:
+    asked = group.per_member(lambda node: PolicyTraits(node.policy).recent_periods)
+    return max(*asked, RECENT_PERIODS * group.is_controlled)
+
+
 def _replay(
     group: NodeGroup,
     node: Calibrated,
     history: DemandHistory,
     below: Array | None,
     *,
-    orders: Array,
+    record: TrainingRecord,
     positions: Array,
 ) -> None:
-    """With ample supply and capacity. It fills in the `orders`, and any `positions` after them."""
+    """With ample supply and capacity. It records the orders, and any `positions` after them."""
     forecasts, ordering, stock, supply = node
+    orders = record.orders_of(group)
     ready = np.repeat([member.window.ready for member in group.members], group.replications)
     earliest, latest = int(ready.min()), int(ready.max())
     for period in range(earliest - 1, group.runs.periods.train):
@@ -80,7 +104,10 @@ def _replay(
             stock.face(demand * (ready <= period) if period < latest else demand)
             orders[period] = order = ordering.order(period, below_now)
             stock.order(order)
-            supply.dispatch(period, supply.post(period, supply.split(order)))
+            placed = supply.split(order, ordering.divided)
+            if ordering.divided is not None:
+                record.add_divided(group, period, placed - supply.split(order))
+            supply.dispatch(period, supply.post(period, placed))
             stock.issue()
         if period < latest:
             ordering.give_opening_stock(period, below_now)

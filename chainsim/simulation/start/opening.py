@@ -63,6 +63,8 @@ def _fill_evenly(flow: Array, supply: Supply, *, start: int, road: Array, mail: 
     has_flow = np.isfinite(flow)
     placed = supply.split(np.where(has_flow, flow, 0.0))
     review_period = supply.on_links(times.review_period)
+    if supply.open_orders is not None:
+        supply.open_orders.restart(has_flow, start, placed, review_period)
     total = np.zeros_like(placed)
     for slots, length, age in (
         (road, times.usual, times.usual + times.order_delays),

@@ -30,10 +30,17 @@ class TrainingRecord:
         self._orders = np.zeros((self._train, rows.nodes, runs.count))
         self._point_of_sale = np.zeros((self._train, rows.nodes, runs.count))
         self._echelon = np.zeros(((self._train + 1) * runs.tracks_echelons, rows.links, runs.count))
+        self._off_shares: Array | None = None
 
     def orders_of(self, group: NodeGroup) -> Array:
         """The place for a group's orders, `(periods, lanes)`."""
         return _by_lane(self._orders, self._rows.nodes_of(group))
+
+    def add_divided(self, group: NodeGroup, period: int, off_shares: Array) -> None:
+        """Record by how much a group's orders on each link differed from the link's fixed share."""
+        if self._off_shares is None:
+            self._off_shares = np.zeros((self._train, self._rows.links, self._orders.shape[2]))
+        self._off_shares[period, self._rows.links_of(group)] = off_shares
 
     def draw_sales(self, group: NodeGroup, market: Market) -> DemandHistory:
         """Draw the demand of a group's own customers, and return it as their whole history."""
@@ -104,8 +111,11 @@ class TrainingRecord:
         placed_in = period - self._rows.order_delay[links]
         if placed_in.max() < 0:
             return np.zeros((len(links), self._orders.shape[2]))
-        orders: Array = self._orders[np.maximum(placed_in, 0), self._rows.customer[links]]
-        orders *= (self._rows.factor[links] * (placed_in >= 0))[:, None]
+        was_placed, placed_in = placed_in >= 0, np.maximum(placed_in, 0)
+        orders: Array = self._orders[placed_in, self._rows.customer[links]]
+        orders *= (self._rows.factor[links] * was_placed)[:, None]
+        if self._off_shares is not None:
+            orders += self._off_shares[placed_in, links] * was_placed[:, None]
         return orders
 
     def _sales_at(self, store: str) -> Array:

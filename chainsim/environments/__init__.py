@@ -1,0 +1,1 @@
+"""Scenarios as Gymnasium environments, in which the caller places the orders of some nodes."""

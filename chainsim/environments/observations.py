@@ -1,0 +1,76 @@
+"""What the caller sees of one node, and what it decides there."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from chainsim.base.arrays import Array
+from chainsim.policies.base import Outlook, PolicyTraits, uses_safety_stock
+from chainsim.scenario.case import Case
+from chainsim.simulation.controlled_agent import RECENT_PERIODS
+from chainsim.simulation.links.open_orders import usual_waits
+from chainsim.simulation.node.outlooks import Extras
+
+
+class NodeLayout:
+    """A node's entries in an observation and in an action. They fit it in all of some cases.
+
+    Attributes:
+        observed: The name of each entry of an observation, with its least and greatest value.
+        suppliers: Those between which an action divides the order; none if it goes by shares.
+        least_order, most_order: The bounds of each entry of an action.
+    """
+
+    def __init__(self, name: str, cases: Sequence[Case]) -> None:
+        self.name = name
+        nodes = [case.nodes[name] for case in cases]
+        lives = [case.placements[name].shelf_life or 0 for case in cases]
+        self._ages = min(max(lives), cases[0].periods.end)
+        self._due_steps = max(max(usual_waits(node)) for node in nodes)
+        self._has_forecast = all(node.forecasts for node in nodes)
+        self._has_safety_stock = all(uses_safety_stock(node.policy) for node in nodes)
+        self._has_cycles = any(node.review_period > 1 for node in nodes)
+        self.extras = Extras(
+            due_steps=self._due_steps, recent_periods=RECENT_PERIODS, ages=self._ages > 0
+        )
+
+        units, number = (0.0, np.inf), (-np.inf, np.inf)
+        self.observed = {"on_hand": units, "backlog": units}
+        self.observed |= {f"due_{step + 1}": units for step in range(self._due_steps)}
+        self.observed |= {f"age_{age}": units for age in range(self._ages)}
+        self.observed |= {f"demand_{lag}": number for lag in range(RECENT_PERIODS)}
+        self.observed |= {"forecast": number} if self._has_forecast else {}
+        self.observed |= {"safety_stock": number} if self._has_safety_stock else {}
+        self.observed |= {"is_review": (0.0, 1.0)} if self._has_cycles else {}
+
+        traits = PolicyTraits(nodes[0].policy)
+        self.suppliers = [link.name for link in nodes[0].links] if traits.divides_orders else []
+        self.least_order = -np.inf if traits.returns else 0.0
+        self.most_order = max(np.inf if n.max_order is None else n.max_order for n in nodes)
+
+    @property
+    def actions(self) -> list[str]:
+        return [f"{self.name}.{supplier}" for supplier in self.suppliers] or [self.name]
+
+    def observe(self, now: Outlook, review_period: int) -> Array:
+        """`(lanes, entries)`."""
+        assert now.due is not None and now.recent_demand is not None
+        table = np.zeros((len(now.position), len(self.observed)))
+        net_stock = now.position - now.on_order
+        np.maximum(net_stock, 0.0, out=table[:, 0])
+        np.maximum(-net_stock, 0.0, out=table[:, 1])
+        first_age = 2 + self._due_steps
+        first_demand = first_age + self._ages
+        table[:, 2 : 2 + now.due.shape[1]] = now.due
+        if now.by_age is not None:
+            by_age = now.by_age[:, : self._ages]
+            table[:, first_age : first_age + by_age.shape[1]] = by_age
+        column = first_demand + RECENT_PERIODS
+        table[:, first_demand:column] = now.recent_demand[:, :RECENT_PERIODS]
+        if self._has_forecast:
+            table[:, column] = now.forecast
+        if self._has_safety_stock:
+            table[:, column + 1] = now.safety_stock
+        if self._has_cycles:
+            table[:, -1] = now.period % review_period == 0
+        return table

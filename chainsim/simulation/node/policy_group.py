@@ -1,0 +1,176 @@
+"""One policy, for the lanes that order by the same rule and at the same times."""
+
+from collections import deque
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from chainsim.base.arrays import ROUNDING, Array, is_finite
+from chainsim.base.errors import InputError
+from chainsim.base.settings import fresh, listed
+from chainsim.forecasting.arima.differencing import choose_differencing
+from chainsim.forecasting.base import FitCache, ForecasterTraits
+from chainsim.policies.adjustments import within_limits
+from chainsim.policies.base import Order, OrderingTask, Outlook, PolicyTraits, looks_ahead
+from chainsim.scenario.keys.node import Node
+from chainsim.simulation.lanes.components import joined, method_of
+from chainsim.simulation.lanes.groups import NodeGroup
+from chainsim.simulation.lanes.indexing import as_selection, distinct, grouped
+from chainsim.simulation.node.outlooks import extras_for
+from chainsim.simulation.node.stock import Stock
+from chainsim.simulation.node.user_components import (
+    checked,
+    is_trusted,
+    require_finite,
+    require_function,
+    require_traceable,
+    snapshot,
+)
+from chainsim.simulation.perishables.stock import PerishableStock
+
+
+class PolicyGroup:
+    """Starts the policy of some members, and asks it for their orders.
+
+    Attributes:
+        ready: The period of their first order.
+        suppliers: Their names, link by link, if the policy divides its orders between them.
+        past_forecasts: Those of the last periods, oldest first, if the policy uses an old one.
+        is_traced: Whether all that a user's policy returns must be fit for a trace.
+    """
+
+    def __init__(
+        self, group: NodeGroup, members: list[int], stock: Stock, history: Array, fits: FitCache
+    ) -> None:
+        first = group.members[members[0]]
+        nodes = [group.members[at].node for at in members]
+        node, traits = first.node, PolicyTraits(first.node.policy)
+        self._group = group
+        self._place = f"nodes.{first.name}.policy"
+        self._is_trusted = is_trusted(node.policy)
+        self.lane_numbers = group.lanes_of(members)
+        self.lanes = as_selection(self.lane_numbers)
+        self.review_period = node.review_period
+        self.ready = first.window.ready
+        self.extras = extras_for(node)
+        self.suppliers = list(_lead_times(node))
+        age = traits.forecast_age
+        self.past_forecasts: deque[Array] = deque(maxlen=age + 1 if age else 0)
+        self.is_traced = False
+        self._limits: Array | None = None
+        if node.order_limits is not None:
+            limits = np.array([each.order_limits for each in nodes])
+            self._limits = limits.T.repeat(group.replications, axis=1)
+
+        task = OrderingTask(
+            horizon=np.repeat([each.interval.mean for each in nodes], group.replications),
+            streams=group.streams(members),
+            demand_spread=partial(_demand_spread, group, members, history, fits),
+            start=group.runs.periods.train,
+            interval=None if looks_ahead(node.policy) is None else node.interval,
+            lead_times=_lead_times(node),
+        )
+        if traits.uses_ages and isinstance(stock, PerishableStock):
+            life, newest_first = (
+                stock.life[self.lane_numbers],
+                stock.newest_first[self.lane_numbers],
+            )
+            task = replace(task, shelf_life=life, newest_first=newest_first)
+        policy = joined([each.policy for each in nodes], group.replications)
+        self._rule = fresh(policy).start(task)
+        require_function(self._place, self._rule, "outlook")
+
+    def order(self, outlook: Outlook) -> Order:
+        if self.past_forecasts:
+            outlook.forecast = self.past_forecasts[0]
+        order = self._rule(outlook) if self._is_trusted else self._ask_users(outlook)
+        if not is_finite(order.quantity):
+            self._name_the_fault(outlook, order)
+        if self._limits is not None and not outlook.opening:
+            order = within_limits(order, outlook.position, *self._limits)
+        return order
+
+    def _ask_users(self, outlook: Outlook) -> Order:
+        order = self._rule(snapshot(outlook))
+        if not isinstance(order, Order):
+            mend = "return chainsim.Order(quantity)"
+            raise InputError(f"{self._place} returned a {type(order).__name__}; {mend}")
+        if self.is_traced:
+            require_traceable(self._place, order, len(outlook.position))
+        quantity = checked(self._place, order.quantity, outlook.position.shape)
+        by_supplier = None if outlook.opening else self._checked_division(order, quantity)
+        return replace(order, quantity=quantity, by_supplier=by_supplier)
+
+    def _checked_division(self, order: Order, quantity: Array) -> dict[str, Array] | None:
+        if order.by_supplier is None:
+            return None
+        if not self.suppliers:
+            mend = "set divides_orders = True on it"
+            raise InputError(f"{self._place} returned by_supplier; {mend}")
+        if not hasattr(order.by_supplier, "keys") or set(order.by_supplier) != set(self.suppliers):
+            mend = f"give a dict with an array for each of {listed(self.suppliers)}"
+            raise InputError(f"{self._place} returned another by_supplier; {mend}")
+        parts = {
+            name: checked(f"{self._place}, for {name},", order.by_supplier[name], quantity.shape)
+            for name in self.suppliers
+        }
+        table = np.array(list(parts.values()))
+        if (table < 0).any() or not np.allclose(table.sum(axis=0), quantity, ROUNDING, ROUNDING):
+            mend = "return parts of 0 or more that add up to the quantity"
+            raise InputError(f"{self._place} divided its order wrongly; {mend}")
+        return parts
+
+    def _name_the_fault(self, outlook: Outlook, order: Order) -> None:
+        row = np.flatnonzero(~np.isfinite(order.quantity))[:1]
+        node = f"nodes.{self._group.name_in(int(self.lane_numbers[row[0]]))}"
+        require_finite(f"{node}.forecaster", outlook.forecast[row])
+        require_finite(f"{node}.safety_stock", outlook.safety_stock[row])
+        require_finite(f"{node}.policy", order.quantity[row])
+
+
+def same_policy(group: NodeGroup) -> list[list[int]]:
+    """The members of each policy group. A user's own policy sees only one node."""
+
+    def rule(node: Node) -> Hashable:
+        timing = node.review_period if looks_ahead(node.policy) is None else node.interval.signature
+        shown = extras_for(node), tuple(_lead_times(node).items())
+        return method_of(node.policy), node.order_limits is None, timing, shown
+
+    rules = group.per_member(rule)
+    is_built_in = group.per_member(lambda node: is_trusted(node.policy))
+
+    def key(at: int) -> Hashable:
+        member = group.members[at]
+        return rules[at], member.window, None if is_built_in[at] else member.name
+
+    return grouped(range(len(group.members)), key)
+
+
+def _lead_times(node: Node) -> dict[str, float]:
+    if not PolicyTraits(node.policy).divides_orders:
+        return {}
+    return {link.name: link.interval(1).mean - 1 + link.service_time for link in node.links}
+
+
+def _demand_spread(group: NodeGroup, members: list[int], history: Array, fits: FitCache) -> Array:
+    """Each lane's standard deviation of demand in training, once that is made stationary."""
+
+    def season_of(at: int) -> int:
+        member = group.members[at]
+        assumed = ForecasterTraits(member.node.forecaster).season_length
+        return assumed or member.placement.season_length
+
+    firsts, numbers = distinct(members, lambda at: (group.members[at].demand, season_of(at)))
+    spreads: list[float] = []
+    for at in firsts:
+        series = history[group.members[at].window.first :, group.lanes_of([at])].T.copy()
+        season = season_of(at)
+        spreads += fits.each(("spread", season), series, partial(_stationary_spread, season))
+    return np.array(spreads)[group.lanes_of(numbers)]
+
+
+def _stationary_spread(season_length: int, series: Array) -> float:
+    stationary = choose_differencing(series, season_length, "stl").apply(series)
+    return float(stationary.std(ddof=1))

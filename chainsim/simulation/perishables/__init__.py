@@ -1,0 +1,1 @@
+"""Goods with a shelf life: their ages in stock and on the way."""
