@@ -1,4 +1,4 @@
-"""NumPy's `SeedSequence`, `PCG64` and normal values, for many streams at once.
+"""NumPy's `SeedSequence`, `PCG64`, normal and Poisson values, for many streams at once.
 
 NumPy takes about 20 µs to seed one generator, and a large network has hundreds of thousands. These
 kernels give the same numbers, so a stream can also be had as a NumPy generator.
@@ -12,7 +12,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from chainsim.base.arrays import Array
-from chainsim.base.kernels import kernel
+from chainsim.base.kernels import exact_kernel, kernel
 
 Words = NDArray[np.uint64]
 HALF, LOW = np.uint64(32), np.uint64(0xFFFFFFFF)
@@ -158,4 +158,43 @@ def next_normals(state: Words, count: int) -> Array:
                     size = _beyond_inner(state, row, layer, size)
                     bits = bits if layer else bits >> 9  # The tail's sign is another bit.
             values[at, row] = size * (1 - ((bits >> 7) & 2))
+    return values
+
+
+@kernel
+def _poisson_by_products(state: Words, row: int, least: float) -> float:
+    """Knuth's method: the number of uniform values whose product stays above e^−mean."""
+    count, product = 0.0, _next_uniform(state, row)
+    while product > least:
+        count, product = count + 1, product * _next_uniform(state, row)
+    return count
+
+
+@exact_kernel
+def _poisson_by_rejection(state: Words, row: int, mean: float) -> float:
+    """The transformed rejection of Hörmann (1993), with his constants."""
+    b = 0.931 + 2.53 * math.sqrt(mean)
+    a = -0.059 + 0.02483 * b
+    while True:
+        centred, height = _next_uniform(state, row) - 0.5, _next_uniform(state, row)
+        to_edge = 0.5 - abs(centred)
+        value = np.floor((2 * a / to_edge + b) * centred + mean + 0.43)
+        if to_edge >= 0.07 and height <= 0.9277 - 3.6224 / (b - 2):
+            return float(value)
+        if value >= 0 and not (to_edge < 0.013 and height > to_edge):
+            hat = height * (1.1239 + 1.1328 / (b - 3.4)) / (a / to_edge**2 + b)
+            if math.log(hat) <= value * math.log(mean) - mean - math.lgamma(value + 1):
+                return float(value)
+
+
+@kernel
+def next_poissons(state: Words, count: int, mean: float) -> Array:
+    """What `Generator.poisson` gives, as `(count, rows)`."""
+    values, least = np.empty((count, len(state))), math.exp(-mean)
+    for at in range(count):
+        for row in range(len(state)):
+            if mean < 10:
+                values[at, row] = _poisson_by_products(state, row, least)
+            else:
+                values[at, row] = _poisson_by_rejection(state, row, mean)
     return values

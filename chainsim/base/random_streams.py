@@ -84,6 +84,11 @@ class Streams:
 
         return following
 
+    def poissons(self, purpose: str, mean: float) -> Callable[[int], Array]:
+        """A function from a count to each replication's next Poisson values."""
+        state = pcg.started(self._words([purpose]))
+        return lambda count: pcg.next_poissons(state, count, mean).T
+
     def by_period(self, purpose: str, draw: Draw) -> Callable[[int], Array]:
         """A function from a period to one value for each lane; periods must not go backwards.
 

@@ -13,6 +13,9 @@ from chainsim.base.random_streams import Streams, block_lengths
 from chainsim.base.settings import REQUIRED, Number, setting
 from chainsim.demand.base import Correlated, Realisation, constant_mean
 
+LARGEST_EXACT_MEAN = 1e4
+"""Beyond this, rounding could give our quicker Poisson values other numbers than NumPy's."""
+
 
 def _positive(meaning: str) -> Any:
     return setting(REQUIRED, meaning, give="a number from 1e-50 to 1e50", ge=1e-50, le=1e50)
@@ -102,6 +105,12 @@ class Poisson(Independent):
 
     def draw(self, generator: np.random.Generator, count: int) -> Array:
         return generator.poisson(self.mean, count).astype(float)
+
+    def generate(self, streams: Streams, periods: int) -> Realisation:
+        if self.correlation or self.mean > LARGEST_EXACT_MEAN:
+            return super().generate(streams, periods)
+        blocks = map(streams.poissons("demand", self.mean), block_lengths(periods))
+        return Realisation(blocks, constant_mean(self.mean, streams))
 
 
 class NegativeBinomial(Independent):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from chainsim.base.arrays import Array
-from chainsim.environments.observations import NodeLayout
+from chainsim.environments.observations import NodeLayout, as_observations
 from chainsim.metrics.base import Closing, Terms
 from chainsim.simulation.clock import Phase
 from chainsim.simulation.controlled_agent import ControlledAgent
@@ -21,11 +21,12 @@ class _PeriodCost:
         self.cost = np.zeros(len(terms.noise))
 
     def observe(self, closing: Closing) -> None:
-        cost = self._terms.holding_cost * closing.on_hand
-        cost += self._terms.shortage_cost * (closing.backlog + closing.lost)
+        terms, short = self._terms, closing.backlog + closing.lost
+        self.cost = terms.holding_cost * closing.on_hand + terms.shortage_cost * short
         if closing.scored is not None:
-            cost *= closing.scored
-        self.cost = sum(closing.link_costs.values(), start=cost)
+            self.cost *= closing.scored
+        for further in closing.link_costs.values():
+            self.cost += further
 
     def metrics(self) -> dict[str, Array]:
         return {}
@@ -52,12 +53,12 @@ class Episode:
         self._engine.clock.run_to(self.period, Phase.SHIP)
 
     def observe(self) -> Array:
-        parts = []
+        blocks = []
         for layout, agent, node in self._nodes:
             lanes = agent.group.lanes_of_node(node)
             outlook = agent.ordering.outlooks.of(lanes, self.period, layout.extras)
-            parts.append(layout.observe(outlook, agent.group.members[node].node.review_period))
-        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+            blocks += layout.observe(outlook, agent.group.members[node].node.review_period)
+        return as_observations(blocks)
 
     def own_orders(self) -> Array:
         """What the nodes' policies propose; NaN for a node that still waits for its customers."""

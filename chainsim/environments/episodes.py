@@ -17,12 +17,12 @@ from chainsim.simulation.lanes.runs import Runs
 
 
 class _Running(NamedTuple):
-    """An engine, the environments that it serves, and their runs among the `count` that it has."""
+    """An engine, the environments that it serves, and their runs among the `size` that it has."""
 
     episode: Episode
     environments: Indices
     runs: Indices
-    count: int
+    size: int
 
 
 class Episodes:
@@ -84,10 +84,10 @@ class Episodes:
         self._require_running()
         orders = self._checked(action, shape)
         costs = []
-        for episode, environments, runs, count in self._running:
+        for episode, environments, runs, size in self._running:
             own = orders
             if self._listed:
-                own = np.full((count, orders.shape[1]), np.nan)
+                own = np.full((size, orders.shape[1]), np.nan)
                 own[runs] = orders[environments]
             costs.append(episode.step(own))
         return self._gathered(costs)

@@ -11,6 +11,9 @@ from chainsim.simulation.controlled_agent import RECENT_PERIODS
 from chainsim.simulation.links.open_orders import usual_waits
 from chainsim.simulation.node.outlooks import Extras
 
+SIGNS = np.array([[1.0], [-1.0]])
+"""Of net stock, for what is on hand and for the backlog."""
+
 
 class NodeLayout:
     """A node's entries in an observation and in an action. They fit it in all of some cases.
@@ -52,25 +55,30 @@ class NodeLayout:
     def actions(self) -> list[str]:
         return [f"{self.name}.{supplier}" for supplier in self.suppliers] or [self.name]
 
-    def observe(self, now: Outlook, review_period: int) -> Array:
-        """`(lanes, entries)`."""
+    def observe(self, now: Outlook, review_period: int) -> list[Array]:
+        """The entries, in blocks of `(some entries, lanes)`."""
         assert now.due is not None and now.recent_demand is not None
-        table = np.zeros((len(now.position), len(self.observed)))
         net_stock = now.position - now.on_order
-        np.maximum(net_stock, 0.0, out=table[:, 0])
-        np.maximum(-net_stock, 0.0, out=table[:, 1])
-        first_age = 2 + self._due_steps
-        first_demand = first_age + self._ages
-        table[:, 2 : 2 + now.due.shape[1]] = now.due
-        if now.by_age is not None:
-            by_age = now.by_age[:, : self._ages]
-            table[:, first_age : first_age + by_age.shape[1]] = by_age
-        column = first_demand + RECENT_PERIODS
-        table[:, first_demand:column] = now.recent_demand[:, :RECENT_PERIODS]
+        blocks = [np.maximum(SIGNS * net_stock, 0.0), _rows(now.due, self._due_steps)]
+        if self._ages:
+            by_age = np.empty((len(net_stock), 0)) if now.by_age is None else now.by_age
+            blocks.append(_rows(by_age, self._ages))
+        blocks.append(_rows(now.recent_demand, RECENT_PERIODS))
         if self._has_forecast:
-            table[:, column] = now.forecast
+            blocks.append(now.forecast[None])
         if self._has_safety_stock:
-            table[:, column + 1] = now.safety_stock
+            blocks.append(now.safety_stock[None])
         if self._has_cycles:
-            table[:, -1] = now.period % review_period == 0
-        return table
+            blocks.append(np.full((1, len(net_stock)), float(now.period % review_period == 0)))
+        return blocks
+
+
+def as_observations(blocks: list[Array]) -> Array:
+    """`(lanes, entries)`."""
+    return np.ascontiguousarray(np.concatenate(blocks).T)
+
+
+def _rows(by_lane: Array, count: int) -> Array:
+    """The first so many columns as rows, with zeros for any that are missing."""
+    missing = count - by_lane.shape[1]
+    return np.pad(by_lane.T, ((0, missing), (0, 0))) if missing > 0 else by_lane.T[:count]

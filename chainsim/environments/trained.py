@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError
 from chainsim.base.settings import fresh
-from chainsim.environments.observations import NodeLayout
+from chainsim.environments.observations import NodeLayout, as_observations
 from chainsim.policies.base import Order, OrderingTask, Outlook, PolicyTraits, Rule
 from chainsim.scenario.keys.node import Node
 
@@ -44,7 +44,8 @@ class TrainedPolicy:
         def order(now: Outlook) -> Order:
             if now.opening or now.period < self._test_start:
                 return own_rule(now)
-            actions = np.array(self._act(layout.observe(now, self._review_period)), dtype=float)
+            observations = as_observations(layout.observe(now, self._review_period))
+            actions = np.array(self._act(observations), dtype=float)
             shape = len(now.position), len(layout.actions)
             if actions.shape != shape or not (actions >= layout.least_order).all():
                 raise InputError(

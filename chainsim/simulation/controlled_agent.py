@@ -39,7 +39,6 @@ class ControlledAgent(Agent):
         if self.is_waiting:
             self._below = below
             return
-        self.order = self.order.copy()
         for node, action in (self._actions or {}).items():
             if period % self.group.members[node].node.review_period == 0:
                 self._replace_order(node, action)
@@ -48,14 +47,16 @@ class ControlledAgent(Agent):
 
     def _replace_order(self, node: int, action: Array) -> None:
         lanes = self.group.lanes_of_node(node)
-        order = Order(action.sum(axis=1))
-        is_given = order.quantity == order.quantity
+        order = Order(action[:, 0])
         if action.shape[1] > 1:
-            order.by_supplier = {str(link): units for link, units in enumerate(action.T)}
+            by_link = {str(link): units for link, units in enumerate(action.T)}
+            order = Order(action.sum(axis=1), by_supplier=by_link)
+        is_given = order.quantity == order.quantity
         if (limits := self.group.members[node].node.order_limits) is not None:
             order = within_limits(order, self.stock.position[lanes], *np.array(limits))
+        self.order = self.order.copy()
         np.copyto(self.order[lanes], order.quantity, where=is_given)
         if order.by_supplier is not None:
             given = np.flatnonzero(is_given)
-            by_link = [units[given] for units in order.by_supplier.values()]
-            self.ordering.divide(lanes.start + given, by_link)
+            parts = [units[given] for units in order.by_supplier.values()]
+            self.ordering.divide(lanes.start + given, parts)

@@ -32,3 +32,11 @@ def test_bulk_normals_are_numpys_to_rounding_even_in_the_tails():
     normals = streams.normals("x", correlation=0)
     assert (np.abs(expected) > 3.7).sum() > 50
     np.testing.assert_allclose(np.hstack([normals(7), normals(99_993)]), expected, rtol=1e-11)
+
+
+@pytest.mark.parametrize("mean", [0.01, 3.0, 9.99, 10.0, 20.0, 777.7, 1e4])
+def test_poisson_values_are_those_of_numpy(mean):
+    streams = Streams(5, "shop", range(40))
+    draw = streams.poissons("demand", mean)
+    expected = [generator.poisson(mean, 700) for generator in streams.generators("demand")]
+    assert (np.hstack([draw(300), draw(400)]) == expected).all()

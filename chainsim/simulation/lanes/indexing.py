@@ -45,8 +45,11 @@ def blocks(numbers: Sequence[int] | Indices, size: int) -> Indices:
 
 def as_selection(indices: Indices) -> Selection:
     """A slice where that is the same, because a slice copies nothing."""
-    is_consecutive = len(indices) and indices[0] >= 0 and (np.diff(indices) == 1).all()
-    return slice(int(indices[0]), int(indices[-1]) + 1) if is_consecutive else indices
+    if len(indices) and indices[0] >= 0:
+        first, count = int(indices[0]), len(indices)
+        if count == 1 or (indices == np.arange(first, first + count)).all():
+            return slice(first, first + count)
+    return indices
 
 
 def take(values: Array, rows: Selection) -> Array:

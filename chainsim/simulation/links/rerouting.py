@@ -48,4 +48,5 @@ class Rerouting:
     def _of_part(self, on_links: Array) -> Array:
         """For each link, the sum over all links of its part."""
         parts = self._supply.part_of_link
-        return sum_by_group(on_links, np.ones(len(parts)), parts, len(self._supply.waiting))[parts]
+        totals = sum_by_group(on_links, np.ones(len(parts)), parts, len(self._supply.waiting))
+        return totals.take(parts, axis=0)

@@ -6,6 +6,7 @@ from chainsim.base.arrays import Array, Indices, sum_by_group
 from chainsim.base.kernels import kernel
 from chainsim.policies.base import PolicyTraits
 from chainsim.simulation.lanes.groups import NodeGroup
+from chainsim.simulation.lanes.indexing import distinct
 from chainsim.simulation.links.lead_times import LeadTimes
 from chainsim.simulation.links.open_orders import OpenOrders
 from chainsim.simulation.links.pipeline import pipeline_for
@@ -32,10 +33,10 @@ class Supply:
         self.per_unit = np.array([1 / link.units for link in links])
         self._capacity = group.limit(lambda node: node.production_capacity)
 
-        node_and_part = np.column_stack([group.node_of_link, [link.part for link in links]])
-        parts, part_of_link = np.unique(node_and_part, axis=0, return_inverse=True)
-        self.part_of_link = part_of_link.ravel()
-        self.node_of_part = parts[:, 0].copy()
+        nodes = group.node_of_link.tolist()
+        parts, numbers = distinct(range(len(links)), lambda at: (nodes[at], links[at].part))
+        self.part_of_link = np.array(numbers)
+        self.node_of_part = group.node_of_link[parts]
         self.assembles = len(parts) > len(group.names)
         self._is_direct = len(links) == len(group.names) and bool((self.factors == 1).all())
         self.waiting = np.zeros((len(parts), group.runs.count))

@@ -125,6 +125,9 @@ class Forecasts:
 
 def _using_same_methods(group: NodeGroup, training: Training) -> list[list[int]]:
     """The members of each forecast group. A user's own component sees only one node."""
+    forecasts = group.per_member(lambda node: node.forecasts)
+    if not any(forecasts):
+        return []
     methods = group.per_member(_methods)
     is_built_in = group.per_member(_is_built_in)
 
@@ -137,7 +140,6 @@ def _using_same_methods(group: NodeGroup, training: Training) -> list[list[int]]
         knowledge = knows_process, kind_of_knowledge(group.runs, member)
         return methods[at], name, timing, placement.sharers, placement.planners, knowledge
 
-    forecasts = group.per_member(lambda node: node.forecasts)
     return grouped((at for at in range(len(group.members)) if forecasts[at]), key)
 
 
