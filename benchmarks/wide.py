@@ -107,8 +107,8 @@ def main() -> None:
             flush=True,
         )
     if NETWORKS.is_dir():
-        title = "The largest Willems chain, 100 replications of 365 periods"
-        beside_release(title, "largest_chain", 0, 100, 365)
+        title = "The largest Willems chain, 20 replications of 100 periods"
+        beside_release(title, "largest_chain", 0, 20, 100)
     else:
         print("Willems's chains are missing: set CHAINSIM_SHARED to a folder with data/networks/")
 

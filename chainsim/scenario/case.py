@@ -121,7 +121,7 @@ class Case:
         portion = next(p for p in self.portions(start, 1) if replication in p.replications)
         return [*portion.replications, *portion.borrowed]
 
-    @property
+    @cached_property
     def items(self) -> list[str] | None:
         """With demand from a file, the item of each replication."""
         demands = (self.nodes[store].demand for store in self.network.stores)

@@ -31,6 +31,8 @@ MOST_REPLICATIONS = 4096
 WORTH_COLLECTING = 20_000
 MEMORY = 1e9
 """Bytes for a batch."""
+SLOW_TO_START, MEMORY_IF_SLOW_TO_START = 3.0, 1.6e9
+"""A network whose engine takes so many seconds even with one run gets fewer, larger batches."""
 FITTING_SECONDS = 1.0
 """The most that one case should spend on fitting in one batch, so that progress is steady."""
 FITTING_PER_OVERHEAD = 10
@@ -170,8 +172,10 @@ def _family(case: Case) -> Hashable:
 def _pack(groups: list[list[Case]]) -> Iterator[Batch]:
     cases = [case for group in groups for case in group]
     per_lane = max(footprint(group).bytes / len(group) for group in groups)
-    lanes = max(1, min(MOST_LANES, int(MEMORY / per_lane)))
-    allowed = max(FITTING_SECONDS, FITTING_PER_OVERHEAD * overhead_seconds(cases[0]))
+    overhead = overhead_seconds(cases[0])
+    memory = MEMORY if overhead < SLOW_TO_START else MEMORY_IF_SLOW_TO_START
+    lanes = max(1, min(MOST_LANES, int(memory / per_lane)))
+    allowed = max(FITTING_SECONDS, FITTING_PER_OVERHEAD * overhead)
     slowest = max(sum(map(fit_seconds, case.placements.values())) for case in cases)
     fitting = int(allowed / max(1e-9, slowest))
     size = max(1, min(MOST_REPLICATIONS, fitting, lanes // max(map(len, groups))))
