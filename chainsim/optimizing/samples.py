@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from chainsim.base.errors import SettingError
+from chainsim.demand.discrete import Discrete
 from chainsim.demand.independent import Independent
 from chainsim.demand.normal import Normal
 from chainsim.experiments.running.sizing import fit_seconds
@@ -90,7 +91,7 @@ def orders_in_lumps(case: Case) -> bool:
 def _is_alike_throughout(case: Case) -> bool:
     """Whether the first periods of the test stand for the rest."""
     demands = (case.nodes[name].demand for name in case.network.stores)
-    is_independent = all(isinstance(demand, Normal | Independent) for demand in demands)
+    is_independent = all(isinstance(demand, Normal | Independent | Discrete) for demand in demands)
     return is_independent and not case.disruptions and not orders_in_lumps(case)
 
 

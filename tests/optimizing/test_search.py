@@ -32,7 +32,7 @@ def level_for_fill_rate(fill_rate, sigma=10, mean=100):
     return mean + sigma * optimize.brentq(lambda z: 1 - lost(z) - fill_rate, -5, 5)
 
 
-@pytest.mark.parametrize(("case", "level"), [(2, 0), (7, 5000)])
+@pytest.mark.parametrize(("case", "level"), [(2, 0), (4, 5000)])
 def test_serial_chains_come_within_a_thousandth(case, level):
     gap, _ = serial_gap(optima.PIRHOOSHYARAN_AND_SNYDER[case], level=level, **SMALL)
     assert 0 <= gap < 0.001

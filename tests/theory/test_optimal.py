@@ -91,6 +91,8 @@ def test_s_s_costs_are_zheng_and_federgruens():
     [
         {"kind": "intermittent", "probability": 0.3, "mean_size": 4},
         {"kind": "gamma", "mean": 5, "sigma": 3},
+        {"kind": "discrete", "values": [7, 0, 2, 2], "weights": [1, 2, 3, 1]},
+        {"kind": "discrete", "values": [0.5, 2.25, 4]},
     ],
 )
 def test_s_s_with_a_lead_time_costs_in_a_run_what_the_solver_says(demand):

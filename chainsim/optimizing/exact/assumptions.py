@@ -7,6 +7,7 @@ import numpy as np
 
 from chainsim.base.errors import SettingError
 from chainsim.base.settings import Spec, kind_of, listed
+from chainsim.demand.discrete import Discrete
 from chainsim.demand.independent import Independent, Intermittent
 from chainsim.demand.normal import Normal
 from chainsim.scenario.case import Case
@@ -46,6 +47,27 @@ def _changed_keys(table: Spec) -> set[str]:
     return {key for key in table.model_fields_set if getattr(table, key) != fields[key].default}
 
 
+def distribution_of(demand: object) -> Any:
+    """As a distribution of `scipy.stats`; None unless its periods are independent and alike."""
+    from scipy import stats
+
+    if isinstance(demand, Normal):
+        return stats.norm(demand.mean, demand.sigma) if demand.sigma else None
+    if isinstance(demand, Independent):
+        return getattr(stats, demand.family)(**demand.parameters())
+    if isinstance(demand, Discrete):
+        values, positions = np.unique(demand.values, return_inverse=True)
+        weights = np.bincount(positions, demand.weights)
+        return stats.rv_discrete(values=(values, weights / weights.sum()))()
+    return None
+
+
+def _is_counted(demand: object, distribution: Any) -> bool:
+    if isinstance(demand, Discrete):
+        return all(float(value).is_integer() for value in demand.values)
+    return hasattr(distribution.dist, "pmf")
+
+
 def demand_on_grid(case: Case, store: str, steps_per_sigma: int, periods: int) -> GridDemand:
     """Counted demand keeps its whole units, unless that of `periods` would need too long a grid."""
     from scipy import stats
@@ -59,17 +81,13 @@ def demand_on_grid(case: Case, store: str, steps_per_sigma: int, periods: int) -
             largest,
             step=math.ceil(largest * periods / MOST_POINTS),
         )
-    distribution: Any
-    if isinstance(demand, Normal) and demand.sigma > 0:
-        distribution = stats.norm(demand.mean, demand.sigma)
-    elif isinstance(demand, Independent):
-        distribution = getattr(stats, demand.family)(**demand.parameters())
-    else:
+    distribution = distribution_of(demand)
+    if distribution is None or not distribution.std() > 0:
         problem = f"is {kind_of(demand)}; the model needs random demand that is independent"
         raise SettingError(case.origins.of(store, "demand"), f"{problem} between periods")
     largest = float(distribution.isf(TAIL))
     step = largest * periods / MOST_POINTS
-    if isinstance(distribution.dist, stats.rv_discrete):
+    if _is_counted(demand, distribution):
         step = math.ceil(step)
     else:
         step = max(step, distribution.std() / steps_per_sigma)

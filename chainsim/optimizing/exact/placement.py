@@ -12,8 +12,7 @@ import pandas as pd
 from chainsim.base.errors import InputError, SettingError
 from chainsim.base.settings import REQUIRED, Number, Spec, Whole, listed, setting
 from chainsim.demand.base import Correlated
-from chainsim.demand.independent import Independent
-from chainsim.demand.normal import Normal
+from chainsim.optimizing.exact.assumptions import distribution_of
 from chainsim.optimizing.variables.flows import own_demand
 from chainsim.scenario.case import Case
 from chainsim.scenario.keys.links import joint_interval
@@ -96,13 +95,8 @@ def graph_of_stages(case: Case) -> "nx.DiGraph[str]":
 
 def _moments(case: Case, name: str) -> tuple[float, float]:
     """The mean and standard deviation of a store's demand: as declared, or else of a sample."""
-    demand = case.nodes[name].demand
-    if isinstance(demand, Normal):
-        return demand.mean, demand.sigma
-    if isinstance(demand, Independent):
-        import scipy.stats
-
-        return demand.mean, float(getattr(scipy.stats, demand.family)(**demand.parameters()).std())
+    if (distribution := distribution_of(case.nodes[name].demand)) is not None:
+        return float(distribution.mean()), float(distribution.std())
     sample = own_demand(case, name)
     return float(sample.mean()), math.sqrt(sample.var(axis=1).mean())
 
