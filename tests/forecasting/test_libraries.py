@@ -1,19 +1,22 @@
 """The adapters for statsmodels and statsforecast."""
 
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from forecasts import roll, seasonal
 from statsforecast import models
-from statsmodels.tsa.api import ARIMA, AutoReg, ETSModel, ExponentialSmoothing
+from statsmodels.tsa.api import ARIMA, SARIMAX, AutoReg, ETSModel, ExponentialSmoothing
 from statsmodels.tsa.forecasting.theta import ThetaModel
 from support import AR1, shop
 
 import chainsim
+from chainsim.forecasting.libraries import statsmodels as adapter
 
 pytestmark = pytest.mark.filterwarnings("ignore:::statsmodels")
+HERE = Path(__file__).parent
 Y = seasonal(30)
 HOLT_WINTERS = {"trend": "add", "seasonal": "add", "seasonal_periods": 4}
 
@@ -56,6 +59,49 @@ def test_smoothing_models_replay_their_own_fitted_values(kind):
     np.testing.assert_allclose(forecasts[0, 9:23, 0], results.fittedvalues[10:])
     np.testing.assert_allclose(forecasts[0, 23], results.forecast(3))
     assert model.notes == [""]
+
+
+def test_a_damped_exponential_trend_replays_the_librarys_fitted_values():
+    node = chainsim.load(HERE / "damped_exponential_trend.toml").case(0).nodes["s"]
+    series = np.array(node.demand.values)[:70]
+    results = ExponentialSmoothing(series, trend="mul", damped_trend=True).fit()
+    fit = node.forecaster.fit_one(series)
+    assert "with fixed parameters" in fit.description
+    forecasts = [fit.forecast(series[:period], 1)[0] for period in range(10, 71)]
+    np.testing.assert_allclose(forecasts, results.fittedfcast[10:])
+
+
+def test_a_model_that_does_not_replay_its_fitted_values_is_estimated_again(monkeypatch):
+    def astray(results):
+        return results.params | {"smoothing_level": 0.01}
+
+    monkeypatch.setattr(adapter, "_smoothing_parameters", astray)
+    model, forecasts = roll(statsmodels("SimpleExpSmoothing"), Y[:14], 12)
+    assert "estimated again" in model.describe(0)
+    np.testing.assert_allclose(forecasts[0, -1], ExponentialSmoothing(Y[:14]).fit().forecast(3))
+
+
+def test_simple_differencing_forecasts_demand_and_not_its_differences():
+    errors = chainsim.run(chainsim.load(HERE / "simple_differencing.toml")).metrics["cum_rmse"]
+    assert errors[1] == pytest.approx(errors[0], rel=0.01)
+
+
+def test_seasonal_differences_are_added_up_as_the_state_space_form_does():
+    orders = {"order": (1, 1, 0), "seasonal_order": (0, 1, 0, 4)}
+    fitted = SARIMAX(Y[:24], simple_differencing=True, **orders).fit(disp=False)
+    forecasts = roll(statsmodels("SARIMAX", simple_differencing=True, **orders), Y, 24)[1]
+    expected = SARIMAX(Y, **orders).filter(fitted.params).forecast(3)
+    np.testing.assert_allclose(forecasts[0, -1], expected, rtol=1e-6)
+
+
+def test_a_statsforecast_model_whose_forward_disagrees_with_it_is_estimated_again():
+    class Astray(models.Naive):
+        def forward(self, y, h):
+            return {"mean": np.zeros(h)}
+
+    model, forecasts = roll(statsforecast(Astray), Y, 24)
+    np.testing.assert_allclose(forecasts[0, :, 0], Y, rtol=1e-6)
+    assert "estimated again" in model.describe(0)
 
 
 def test_fit_options_reach_the_fit():
@@ -108,6 +154,7 @@ def test_a_failed_fit_or_forecast_gives_the_last_value_and_a_note():
         (statsmodels("ARIMA") | {"fit_options": {"fast": True}}, "fit_options.fast is not"),
         (statsmodels(3), "model is 3"),
         (statsmodels(lambda y: AutoReg(y, 1).fit()), "model returns .* not yet fitted"),
+        (statsmodels(lambda y: AutoReg(np.log(y), 1)), "model returns a model of other values"),
         (statsforecast("np"), "model is .*give one of"),
         (statsforecast("SeasonalNaive"), "options are refused .*season_length"),
         (statsforecast(models.Naive(), alias="n"), "options has no effect"),

@@ -16,7 +16,9 @@ from chainsim.forecasting.wrapping import Wrapping
 SHORTEST_WARM_UP = 10
 ABSURD = 1e6
 """A forecast this many times the largest value seen counts as a failure."""
+CHECKED_STEPS = 3
 
+Forecast = Callable[[Array, int], Any]
 NOT_OPTIONS = ("self", "endog", "exog", "dates")
 SEASON_OPTIONS = ("season_length", "seasonal_periods", "period", "seasonal")
 
@@ -24,7 +26,7 @@ SEASON_OPTIONS = ("season_length", "seasonal_periods", "period", "seasonal")
 class LibraryFit(NamedTuple):
     """`forecast(series, steps)` continues a series that starts where the training series did."""
 
-    forecast: Callable[[Array, int], Any] | None
+    forecast: Forecast | None
     description: str
     note: str = ""
 
@@ -86,6 +88,24 @@ class _Rolling:
 
     def describe(self, lane: int) -> str:
         return self._fits[lane].description
+
+
+def reproduces(forecast: Forecast, series: Array, ahead: Any, fitted: Any = ()) -> bool:
+    """Whether our way of continuing a model gives the library's own numbers for its training data.
+
+    `ahead` is the library's forecast from the end of `series`, and `fitted` its one-step forecasts
+    of the last periods. Some options change what a model's parameters mean, and this catches them.
+    """
+    ahead, fitted = np.asarray(ahead, float), np.asarray(fitted, float)
+    backs = [back for back in (1, len(fitted) // 4) if 0 < back <= len(fitted)]
+    try:
+        ours = [*forecast(series.copy(), len(ahead))]
+        ours += [np.asarray(forecast(series[:-back].copy(), 1))[0] for back in backs]
+    except Exception:
+        return False
+    theirs = [*ahead, *(fitted[-back] for back in backs)]
+    slack = 1e-6 * np.abs(series).max()
+    return bool(np.allclose(ours, theirs, rtol=0, atol=slack, equal_nan=True))
 
 
 def fixed_or_not(name: str, fixed: bool) -> str:

@@ -9,11 +9,13 @@ from chainsim.base.arrays import Array
 from chainsim.base.errors import SettingError
 from chainsim.base.settings import REQUIRED, choose_from, setting, shown
 from chainsim.forecasting.libraries.adapter import (
+    CHECKED_STEPS,
     Adapter,
     LibraryFit,
     check_options,
     fixed_or_not,
     refused,
+    reproduces,
     season_in,
 )
 
@@ -59,10 +61,18 @@ class Statsforecast(Adapter):
     def fit_one(self, series: Array) -> LibraryFit:
         model = self._new()
         model.fit(series)
+
+        def continued(seen: Array, steps: int) -> Any:
+            return model.forward(y=seen, h=steps)["mean"]
+
+        def estimated(seen: Array, steps: int) -> Any:
+            return model.forecast(y=seen, h=steps)["mean"]
+
         fixed = hasattr(model, "forward")
-        method = model.forward if fixed else model.forecast
+        if fixed and hasattr(model, "predict"):
+            fixed = reproduces(continued, series, model.predict(h=CHECKED_STEPS)["mean"])
         description = fixed_or_not(f"statsforecast's {type(model).__name__}", fixed)
-        return LibraryFit(lambda seen, steps: method(y=seen, h=steps)["mean"], description)
+        return LibraryFit(continued if fixed else estimated, description)
 
 
 def _named(name: str) -> Any:

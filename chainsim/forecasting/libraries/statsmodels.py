@@ -12,12 +12,15 @@ from chainsim.base.arrays import Array
 from chainsim.base.errors import SettingError
 from chainsim.base.settings import REQUIRED, choose_from, setting, shown
 from chainsim.forecasting.libraries.adapter import (
+    CHECKED_STEPS,
     SEASON_OPTIONS,
     Adapter,
+    Forecast,
     LibraryFit,
     check_options,
     fixed_or_not,
     refused,
+    reproduces,
     season_in,
 )
 
@@ -34,7 +37,7 @@ MODULES = {
 }
 """The classes of statsmodels.tsa that forecast one series. A scenario can name no other code."""
 
-TRIAL_PERIODS = 2000
+TRIAL_SERIES = 100 + np.sin(np.arange(2000) ** 2)
 LAG_OPTIONS = (
     *SEASON_OPTIONS,
     "order",
@@ -90,6 +93,9 @@ class Statsmodels(Adapter):
         if not hasattr(model, "fit"):
             problem = f"returns a {type(model).__name__}; return a model that is not yet fitted"
             raise SettingError("model", problem)
+        if not (isinstance(self.model, str) or _is_model_of(model, TRIAL_SERIES)):
+            problem = "returns a model of other values, whose forecasts would not be of demand"
+            raise SettingError("model", f"{problem}; model the series as it is given")
         return self
 
     def _factory(self) -> Any:
@@ -105,7 +111,7 @@ class Statsmodels(Adapter):
 
     def _trial(self) -> Any:
         with warnings.catch_warnings(action="ignore"):
-            return self._new(100 + np.sin(np.arange(TRIAL_PERIODS) ** 2))
+            return self._new(TRIAL_SERIES.copy())
 
     def own_season(self) -> int:
         return season_in(self.options or getattr(self.model, "__dict__", {}))
@@ -115,11 +121,27 @@ class Statsmodels(Adapter):
         return model.fit(**quiet | self.fit_options)
 
     def fit_one(self, series: Array) -> LibraryFit:
-        from statsmodels.tsa.exponential_smoothing.ets import ETSModel
-        from statsmodels.tsa.holtwinters import ExponentialSmoothing
-
         model = self._new(series)
         results = self._estimate(model)
+
+        def estimated(seen: Array, steps: int) -> Any:
+            return _own_forecast(self._estimate(self._new(seen)), steps)
+
+        forecast = self._with_fixed_parameters(model, results)
+        if forecast is not None:
+            ahead = _own_forecast(results, CHECKED_STEPS)
+            if not reproduces(forecast, series, ahead, getattr(results, "fittedvalues", ())):
+                forecast = None
+        description = fixed_or_not(f"statsmodels' {type(model).__name__}", forecast is not None)
+        forecast = forecast or estimated
+        if getattr(model, "simple_differencing", False):
+            forecast = _undifferenced(forecast, model)
+        return LibraryFit(forecast, description)
+
+    def _with_fixed_parameters(self, model: Any, results: Any) -> Forecast | None:
+        """None where the library has no way to continue a fitted model."""
+        from statsmodels.tsa.exponential_smoothing.ets import ETSModel
+        from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
         def applied(seen: Array, steps: int) -> Any:
             return results.apply(seen).forecast(steps)
@@ -128,21 +150,64 @@ class Statsmodels(Adapter):
             return self._new(seen).smooth(results.params).forecast(steps)
 
         def predicted(seen: Array, steps: int) -> Any:
-            return self._new(seen).predict(results.params, len(seen), len(seen) + steps - 1)
-
-        def estimated(seen: Array, steps: int) -> Any:
-            return self._estimate(self._new(seen)).forecast(steps)
+            parameters = _smoothing_parameters(results)
+            return self._new(seen).predict(parameters, len(seen), len(seen) + steps - 1)
 
         if hasattr(results, "apply"):
-            forecast = applied
-        elif isinstance(model, ETSModel):
-            forecast = smoothed
-        elif isinstance(model, ExponentialSmoothing) and results.params["use_boxcox"] is not True:
-            forecast = predicted
-        else:
-            forecast = estimated
-        name = f"statsmodels' {type(model).__name__}"
-        return LibraryFit(forecast, fixed_or_not(name, forecast is not estimated))
+            return applied
+        if isinstance(model, ETSModel):
+            return smoothed
+        if isinstance(model, ExponentialSmoothing) and results.params["use_boxcox"] is not True:
+            return predicted
+        return None
+
+
+def _is_model_of(model: Any, series: Array) -> bool:
+    """False if a user's function has made a model of, say, the logarithms."""
+    if getattr(model, "simple_differencing", False):
+        return True
+    modelled = np.ravel(getattr(model, "endog", series))
+    return 0 < len(modelled) <= len(series) and np.allclose(modelled, series[-len(modelled) :])
+
+
+def _has_damped_growth(results: Any) -> bool:
+    """Whether it is Holt-Winters with a damped multiplicative trend."""
+    is_holt_winters = isinstance(getattr(results, "params", None), dict)
+    return is_holt_winters and results.model.damped_trend and results.model.trend == "mul"
+
+
+def _smoothing_parameters(results: Any) -> Any:
+    """For a damped growth factor b, statsmodels reports b^φ / φ as the initial trend."""
+    reported = results.params
+    if not _has_damped_growth(results):
+        return reported
+    damping = reported["damping_trend"]
+    return reported | {"initial_trend": (reported["initial_trend"] * damping) ** (1 / damping)}
+
+
+def _own_forecast(results: Any, steps: int) -> Any:
+    """The library's `forecast` starts from that wrong trend too, unlike its fitted values."""
+    if not _has_damped_growth(results):
+        return results.forecast(steps)
+    first = results.model.nobs
+    return results.model.predict(_smoothing_parameters(results), first, first + steps - 1)
+
+
+def _undifferenced(forecast: Forecast, model: Any) -> Forecast:
+    """With `simple_differencing`, SARIMAX forecasts the differences. This adds them up again."""
+    lags = [1] * model.orig_k_diff + [model.seasonal_periods] * model.orig_k_seasonal_diff
+    polynomial = np.ones(1)
+    for lag in lags:
+        polynomial = np.convolve(polynomial, [1, *[0] * (lag - 1), -1])
+
+    def of_levels(seen: Array, steps: int) -> Array:
+        levels = list(seen)
+        for difference in np.asarray(forecast(seen, steps)):
+            latest_first = levels[: -len(polynomial) : -1]
+            levels.append(difference - polynomial[1:] @ latest_first)
+        return np.array(levels[len(seen) :])
+
+    return of_levels
 
 
 def _check_lags(options: dict[str, Any]) -> None:
