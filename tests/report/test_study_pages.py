@@ -10,6 +10,7 @@ from support import AR1, ROOT, SES, STUDY, base_stock, pair, periods, series, wr
 
 import chainsim
 from chainsim.cli import main
+from chainsim.report.parts.figure import COLOURS
 from chainsim.report.parts.page import Page, Section
 from chainsim.report.run import digest
 from chainsim.report.run.finding import finding
@@ -225,3 +226,39 @@ def test_a_saving_from_orders_that_are_never_shipped_is_not_announced_as_real():
     scenario = pair({"demand": AR1, "lead_time": 4}, {}, replications=20, sweep=sweep)
     headline = results_page(chainsim.run(scenario)).finding
     assert "less than with no sharing, but that is as if the orders" in headline
+
+
+def test_a_strategy_has_one_colour_in_every_chart_and_report():
+    def colours(strategies):
+        sweep = {"nodes.manufacturer.sharing": strategies}
+        nodes = {"demand": AR1, "forecaster": SES}, {"forecaster": SES}
+        page = results_page(chainsim.run(pair(*nodes, sweep=sweep, replications=12)))
+        blocks = [block for section in page.sections for block in section.blocks]
+        charts = {block.title: block for block in blocks if hasattr(block, "svg")}
+        legend = charts["Bullwhip by tier"].legend
+        for title, names in (
+            ("Cost of the whole chain, against nis", strategies[1:]),
+            ("Service against stock", strategies),
+        ):
+            assert {c for c in COLOURS if c in charts[title].svg} == {legend[n] for n in names}
+        return legend
+
+    three = colours(["nis", "fis", "uis"])
+    assert len(set(three.values())) == 3
+    assert colours(["nis", "uis"]).items() <= three.items()
+
+
+def test_an_interval_from_two_unlike_items_is_not_shown(tmp_path, capsys):
+    """They are served in 10 and in 8 periods of 10, which Student makes 90 ± 127%."""
+    items = {"a": [5] * 10, "b": [5] * 8 + [20] * 2}
+    rows = "".join(f"{k},{t},{y}\n" for k, values in items.items() for t, y in enumerate(values))
+    demand = {"kind": "file", "path": write(tmp_path, f"item,week,units\n{rows}", "sales.csv")}
+    nodes = {"shop": {"demand": demand, "policy": base_stock(9)}}
+    results = chainsim.run(chainsim.Scenario(nodes=nodes, periods=periods(0, 0, 10)))
+    service = results.summary().set_index("metric").loc["cycle_service_level"]
+    assert service["ci_high"] - service["mean"] == pytest.approx(1.27, abs=0.005)
+    print_summary(results)
+    for text in (capsys.readouterr().out, results_page(results).html()):
+        assert "90.0 ± ?" in text
+        assert "± 127" not in text
+        assert "too few, and too unlike" in text

@@ -71,6 +71,10 @@ def figure(
     The same drawing gives the same bytes, whatever the user's own matplotlib settings, and leaves
     those as they were. No text is read as mathematics.
     """
+    return Figure(_drawn(paint, wide, height), title, caption, dict(legend or {}), wide)
+
+
+def _drawn(paint: Callable[["Axes"], object], wide: bool, height: float) -> str:
     import matplotlib
     from matplotlib.backends.backend_svg import FigureCanvasSVG
     from matplotlib.figure import Figure as Drawing
@@ -93,7 +97,7 @@ def figure(
         drawing.savefig(
             text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
         )
-    return Figure(_inline(text.getvalue()), title, caption, dict(legend or {}), wide)
+    return _inline(text.getvalue())
 
 
 def clipped(text: str, most: int = 24) -> str:

@@ -12,6 +12,7 @@ from chainsim.report.run.finding import change, percentage
 from chainsim.report.run.metric_tables import HEADINGS, by_case, cells
 from chainsim.report.run.strategies import Strategies
 from chainsim.report.run.study import Study, pivoted
+from chainsim.report.run.vague import REMARK, TOO_FEW, is_vague, is_vague_ratio
 
 MOST_CASES, MOST_NODES, WORST = 40, 6, 5
 """A study of more nodes is told by tier, and by its worst nodes."""
@@ -38,6 +39,8 @@ def tables(study: Study, choice: Strategies | None) -> list[Table]:
 
 def remarks(study: Study) -> list[str]:
     how = "Means over replications, ± half their 95% confidence interval."
+    if is_vague(study.summary).any():
+        how += f" {REMARK}"
     fixed = ", ".join(f"{key} = {value}" for key, value in study.fixed.items())
     same = [f"In every case, {fixed}."] if fixed else []
     return [how, *same, *study.results.remarks, *_undefined(study), *_noted(study)]
@@ -55,6 +58,7 @@ def options(choice: Strategies) -> Table:
         row: Any = each
         known = number and not math.isnan(row.high)
         interval = f" ({change(row.low)} to {change(row.high)})" if known else ""
+        interval = f" ({TOO_FEW})" if row.is_vague else interval
         texts = change(row.cost) + interval, change(row.stock), percentage(row.service)
         rows.append([row.Index, *texts])
     title = f"The whole chain, against {choice.options.index[0]}"
@@ -124,6 +128,8 @@ def _ratio(row: dict[Hashable, Any]) -> str:
     if not row["pairs"]:
         return "–"
     interval = "" if math.isnan(row["ci_low"]) else f" ({row['ci_low']:.3f}–{row['ci_high']:.3f})"
+    if is_vague_ratio(row["ci_low"], row["ci_high"], row["pairs"]):
+        interval = f" ({TOO_FEW})"
     left_out = f" [{row['left_out']:,} left out]" if row["left_out"] else ""
     return f"{row['ratio']:.3f}{interval}{left_out}"
 

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from chainsim.report.parts.charts import intervals, labelled_points, spans_decades
-from chainsim.report.parts.figure import BLUE, COLOURS, GREEN, GREY, ORANGE, Figure, figure
+from chainsim.report.parts.figure import BLUE, COLOURS, GREY, Figure, figure
 from chainsim.report.run.finding import SERVICE, best
 from chainsim.report.run.network import network_figure
 from chainsim.report.run.strategies import Strategies
 from chainsim.report.run.study import Study, pivoted
+from chainsim.report.run.vague import TOO_FEW, is_vague
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,25 +20,31 @@ if TYPE_CHECKING:
 MOST_OPTIONS, MOST_LINES, MOST_DOTS = 16, 6, 1000
 MOST_COVER = 1000
 """Stock for more periods than this means that there was as good as no demand."""
-VERDICTS = {"clearly cheaper": GREEN, "clearly dearer": ORANGE, "no clear difference": GREY}
 
 
 def of_strategies(study: Study, choice: Strategies) -> Iterator[Figure]:
     base, others = choice.options.iloc[:1], choice.options.iloc[1:].dropna(subset="cost")
     shown = others.sort_values("cost", kind="stable").iloc[:MOST_OPTIONS]
-    colours = np.select([shown["high"] < 1, shown["low"] > 1], [GREEN, ORANGE], GREY).tolist()
-    sampled = shown["high"].notna().any()
-    caption = "The 95% intervals hold for all options at once." if sampled else "From a single run."
+    colours = choice.colours(best(choice).Index)
+    changes = 100 * (shown[["cost", "low", "high"]] - 1)
+    changes.loc[shown["is_vague"], ["low", "high"]] = np.nan
+    caption = "From a single run."
+    if changes["high"].notna().any():
+        caption = "A bar that crosses the dashed line is no clear difference."
+        caption += " The 95% intervals hold for all options at once."
+    elif shown["is_vague"].any():
+        caption = ""
+    if shown["is_vague"].any():
+        caption = f"{caption} A dot without a bar rests on {TOO_FEW}.".strip()
     if len(shown) < len(others):
         caption += f" These are the cheapest {len(shown)}."
     yield intervals(
         list(shown.index),
-        100 * (shown[["cost", "low", "high"]] - 1),
+        changes,
         f"Cost of the whole chain, against {base.index[0]}",
         caption,
         reference=0,
-        colours=colours,
-        legend={k: v for k, v in VERDICTS.items() if v in colours} if sampled else None,
+        colours=[colours[name] for name in shown.index],
         unit="Change in cost, %",
         height=2.9,
     )
@@ -45,7 +52,9 @@ def of_strategies(study: Study, choice: Strategies) -> Iterator[Figure]:
     points["stock"] *= 100
     if choice.settings == 1:
         points["stock"], unit = study.means("stock").loc[points["case"]].to_numpy(), ""
-    yield from _trade_off(study, points, study.cases, unit, [BLUE, *colours])
+    yield from _trade_off(
+        study, points, study.cases, unit, [colours[name] for name in points.index]
+    )
 
 
 def of_cases(study: Study) -> Iterator[Figure]:
@@ -124,13 +133,18 @@ def of_network(study: Study, choice: Strategies | None) -> Iterator[Figure]:
 def _bullwhip(study: Study, choice: Strategies | None, by_tier: pd.DataFrame) -> Figure:
     cases = {", ".join(study.labels(case)): case for case in study.cases[:MOST_LINES]}
     caption = "The variance of a tier's orders ÷ that of customer demand, with 95% intervals."
+    colours = dict(zip(cases, COLOURS, strict=False))
     if choice is not None:
         names = [choice.options.index[0], best(choice).Index, *choice.options.index]
         cases = {name: int(choice.options["case"][name]) for name in names}
         cases = dict(list(cases.items())[:MOST_LINES])
         caption += " Other keys are at their first values." if choice.settings > 1 else ""
-    colours = dict(zip(cases, COLOURS, strict=False))
+        of_options = choice.colours(best(choice).Index)
+        colours = {name: of_options[name] for name in cases}
     rows = by_tier[by_tier["case"].isin(list(cases.values()))].sort_values("tier")
+    if (vague := is_vague(rows)).any():
+        rows = rows.assign(ci_high=rows["ci_high"].mask(vague))
+        caption += f" A dot without a bar rests on {TOO_FEW}."
 
     def paint(axes: "Axes") -> None:
         axes.axhline(1, color=GREY, linewidth=1, linestyle="--")

@@ -91,9 +91,12 @@ def _support(study: Study, choice: Strategies) -> str:
     if not math.isnan(pick.high) and pick.cost != 1:
         which = f"The best of the {others:,} alternatives, {pick.Index},"
         which = which if others > 1 else f"Choosing {pick.Index}"
+        interval = f"with a 95% interval of {change(pick.low)} to {change(pick.high)}"
+        interval = (
+            "but the runs are too few to tell that from chance" if pick.is_vague else interval
+        )
         told.append(
-            f"{which} changes the cost of the whole chain by {change(pick.cost)}, with a 95% "
-            f"interval of {change(pick.low)} to {change(pick.high)}."
+            f"{which} changes the cost of the whole chain by {change(pick.cost)}, {interval}."
         )
     if not math.isnan(pick.service + base.service):
         ours, theirs = percentage(pick.service), percentage(base.service)

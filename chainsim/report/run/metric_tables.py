@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from chainsim.report.parts.table import Table, with_interval
+from chainsim.report.parts.table import Table, number, with_interval
 from chainsim.report.run.study import Study, pivoted
+from chainsim.report.run.vague import SHARES, UNKNOWN, is_vague
 
 HEADINGS = {
     "bwr": "BWR",
@@ -14,15 +15,17 @@ HEADINGS = {
     "time_to_recover": "Recovery time",
     "recovered": "Recovered %",
 }
-PERCENTAGES = ("cycle_service_level", "fill_rate", "recovered")
 
 
 def cells(summary: pd.DataFrame, by: str, headings: dict[str, str]) -> pd.DataFrame:
     """A row for each case and node or tier, and a column for each metric that the summary has."""
     rows = summary[summary["metric"].isin(list(headings))]
-    scale = rows["metric"].isin(PERCENTAGES) * 99 + 1
+    scale = rows["metric"].isin(SHARES) * 99 + 1
     halves = scale * (rows["ci_high"] - rows["mean"])
-    texts = list(map(with_interval, scale * rows["mean"], halves))
+    texts = [
+        f"{number(mean)} {UNKNOWN}" if vague else with_interval(mean, half)
+        for mean, half, vague in zip(scale * rows["mean"], halves, is_vague(rows), strict=True)
+    ]
     table = pivoted(rows.assign(text=texts), by, "text")
     return table[[name for name in headings if name in table]].rename(columns=headings)
 

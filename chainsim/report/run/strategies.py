@@ -8,7 +8,10 @@ import numpy as np
 import pandas as pd
 
 from chainsim.base.arrays import ROUNDING, Array, Indices
+from chainsim.report.parts.figure import COLOURS, GREY
 from chainsim.report.run.study import Study
+from chainsim.report.run.vague import is_vague_ratio
+from chainsim.sharing import SHARINGS
 
 DECISIONS = ("sharing", "allocation", "policy", "safety_stock", "forecaster")
 PRICES = (
@@ -20,6 +23,7 @@ PRICES = (
     "waste_cost",
 )
 CONDITIONS = ("seed", "replications", "disruptions")
+SHARING_COLOURS = dict(zip(SHARINGS.kinds, COLOURS, strict=False))
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +32,26 @@ class Strategies:
 
     Attributes:
         options: A row for each value, the baseline first: its first `case`; its `cost`, with `low`
-            and `high`, and its `stock`, as ratios to the baseline; and its customers' `service`.
+            and `high`, and its `stock`, as ratios to the baseline; its customers' `service`; and
+            whether its interval `is_vague`.
         settings: How many combinations of the other keys there are.
     """
 
     name: str
     options: pd.DataFrame
     settings: int
+
+    def colours(self, favoured: str) -> dict[str, str]:
+        """An option's colour in every chart. A kind of sharing has the same one in every report.
+
+        With more options than colours, the baseline and `favoured` get one, and the last are grey.
+        """
+        names = list(self.options.index)
+        if self.name == "sharing" and set(names) <= SHARING_COLOURS.keys():
+            return {name: SHARING_COLOURS[name] for name in names}
+        if len(names) > len(COLOURS):
+            names = list(dict.fromkeys([names[0], favoured, *names]))
+        return dict.fromkeys(names, GREY) | dict(zip(names, COLOURS, strict=False))
 
 
 def strategies(study: Study) -> Strategies | None:
@@ -86,8 +103,10 @@ def _options(study: Study, grid: Indices) -> pd.DataFrame:
         factor = np.exp(stdtrit(count - 1, 1 - 0.025 / (len(grid) - 1)) * error)
         stock = _paired(study.chain["stock"][cases], study.chain["stock"][grid[0]])[0]
         served = service.loc[cases].mean()
-        rows.append((cases[0], cost, cost / factor, cost * factor, stock, served))
-    return pd.DataFrame(rows, columns=["case", "cost", "low", "high", "stock", "service"])
+        low, high = cost / factor, cost * factor
+        rows.append((cases[0], cost, low, high, stock, served, is_vague_ratio(low, high, count)))
+    columns = ["case", "cost", "low", "high", "stock", "service", "is_vague"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _paired(values: Array, baseline: Array) -> tuple[float, float, int]:
