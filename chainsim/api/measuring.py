@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from chainsim.base.errors import InputError, SettingError
-from chainsim.base.writing import make_folder
+from chainsim.base.writing import make_folder, together
 from chainsim.data.cells.text import as_path
 from chainsim.data.keys import argument
 from chainsim.forecasting import FORECASTERS
@@ -103,8 +103,9 @@ def measure(
         make_folder(folder)
         check_table(folder / TABLE, "measure")
         table = to_csv(_one_table(measured)).encode(errors="replace")
-        write_table(folder / TABLE, lambda file: file.write(table))
-        write_page(folder / PAGE, measure_page(measured))
+        with together():
+            write_table(folder / TABLE, lambda file: file.write(table))
+            write_page(folder / PAGE, measure_page(measured))
     return measured
 
 

@@ -12,9 +12,9 @@ from chainsim.data.cells.text import as_path
 from chainsim.experiments.running.batches import plan_batches
 from chainsim.experiments.running.executors import check_workers, run_batches
 from chainsim.experiments.storage.manifest import describe_study
-from chainsim.experiments.storage.store import REPORT, SUMMARY, open_store
+from chainsim.experiments.storage.store import open_store
 from chainsim.metrics.base import CollectorFactory
-from chainsim.report.parts.spreadsheet import to_csv
+from chainsim.report.run.files import write_summary_and_page
 from chainsim.report.run.page import results_page
 from chainsim.report.run.sample import sample
 from chainsim.scenario.scenario import Scenario, require_scenario
@@ -81,6 +81,6 @@ def run(
         if len(store.finished) < store.manifest["batches"]:
             execute(set(store.finished), store.write_part)
         results = load_results(out)
-        store.write_text(SUMMARY, to_csv(results.summary()))
-        store.write_text(REPORT, results_page(results, sample(scenario, manifest)).html())
+        page = results_page(results, sample(scenario, manifest))
+        write_summary_and_page(store.folder, results.summary(), page)
     return results

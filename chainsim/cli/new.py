@@ -1,13 +1,13 @@
 """`chainsim new`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from chainsim.base.errors import InputError, RunError
-from chainsim.base.writing import unwritable
+from chainsim.base.errors import InputError
+from chainsim.base.shell import quoted_if_needed
+from chainsim.base.writing import not_written, unwritable
 
 STARTER = Path(__file__).with_name("starter.toml")
 SCHEMA = Path(__file__).absolute().parents[1] / "scenario" / "schema.json"
@@ -29,6 +29,6 @@ def new(
             created.write(text)
     except OSError as error:
         file.unlink()
-        raise RunError(f"{file} could not be written ({error.strerror}); free some space") from None
+        raise not_written(file, error) from None
     print(f"Wrote {file}. Edit it, or run it as it is:")
-    print(f"    chainsim run {shlex.quote(str(file))} --out results")
+    print(f"    chainsim run {quoted_if_needed(str(file))} --out results")

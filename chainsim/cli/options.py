@@ -47,7 +47,7 @@ def parse_value(flag: str, text: str) -> Any:
         return float(text)
     if text.startswith(("[", "{")):
         raise InputError(
-            f"{flag} has the value {text[:60]}, which is not TOML; put names in double quotes, "
-            "and the whole setting in single ones"
+            f"{flag} has the value {text[:60]}, which is not TOML; put names in single quotes, "
+            "and the whole setting in double ones"
         )
     return text

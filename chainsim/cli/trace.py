@@ -44,7 +44,7 @@ def trace(
 ) -> None:
     """Replay one replication, and show how each agent arrived at each order."""
     from chainsim.api.tracing import Simulation
-    from chainsim.base.writing import write_text
+    from chainsim.base.writing import together, write_text
     from chainsim.cli.progress import compile_notice
     from chainsim.report.parts.files import write_page
     from chainsim.report.parts.spreadsheet import to_csv
@@ -71,11 +71,14 @@ def trace(
     table = table[involved & table["period"].isin(periods)]
     chosen = set(nodes)
     states = [s for s in simulation.states() if s.node in chosen and s.period in periods]
+    with together():
+        if csv is not None:
+            write_text(csv, to_csv(table))
+        if html is not None:
+            write_page(html, page := trace_page(simulation, subject, states))
     if csv is not None:
-        write_text(csv, to_csv(table))
         print(f"Wrote {len(table):,} rows to {csv}.")
     if html is not None:
-        write_page(html, page := trace_page(simulation, subject, states))
         print(f"{page.finding} The page is {html}.")
     if csv is None and events:
         print_events(table)

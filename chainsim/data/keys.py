@@ -4,10 +4,11 @@ This module imports nothing heavy, because the command line builds its flags fro
 """
 
 import json
-import shlex
 from collections.abc import Mapping
 from contextvars import ContextVar
 from typing import Any, NamedTuple
+
+from chainsim.base.shell import quoted
 
 
 class Key(NamedTuple):
@@ -148,8 +149,7 @@ def as_list(value: Any) -> list[Any]:
 
 
 def _for_a_shell(value: object) -> str:
-    is_expanded = isinstance(value, str) and any(mark in value for mark in "$`!")
-    return shlex.quote(str(value)) if is_expanded else _quoted(value)
+    return quoted(value) if isinstance(value, str) and value.isprintable() else _quoted(value)
 
 
 def _quoted(value: object) -> str:

@@ -5,9 +5,10 @@ import os
 
 import pandas as pd
 import pytest
-from support import STUDY, assert_same_results, base_stock, many_batches, shop, write
+from support import AR1, STUDY, assert_same_results, base_stock, many_batches, series, shop, write
 
 import chainsim
+from chainsim.experiments.running import cluster
 
 
 @pytest.fixture
@@ -150,3 +151,45 @@ def test_the_parameters_of_a_users_object_are_part_of_the_study(tmp_path):
     assert_same_results(run(5), run(5))
     with pytest.raises(chainsim.InputError, match="different study"):
         run(6)
+
+
+@pytest.mark.parametrize("library", ["statsforecast", "pmdarima", "statsmodels", "arch", "scipy"])
+def test_a_run_is_not_finished_after_a_library_of_methods_has_changed(library, tmp_path):
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    scenario = shop(demand=AR1, forecaster={"kind": "statsforecast", "model": "Naive"})
+    with pytest.raises(KeyboardInterrupt):
+        chainsim.run(scenario, tmp_path, progress=stop)
+    manifest = json.loads((tmp_path / "manifest.json").read_text())
+    assert library in manifest["versions"]
+    manifest["versions"][library] = "0.1"
+    write(tmp_path, json.dumps(manifest), "manifest.json")
+    with pytest.raises(chainsim.InputError, match=rf"begun with {library} 0\.1"):
+        chainsim.run(scenario, tmp_path)
+
+
+def test_a_worker_that_has_used_another_version_of_a_library_is_refused(monkeypatch):
+    work = cluster.with_same_libraries(lambda: "done")
+    assert work() == "done"
+    monkeypatch.setattr(cluster, "version", lambda name: "0.1")
+    with pytest.raises(chainsim.RunError, match=r"a worker has chainsim 0\.1"):
+        work()
+
+
+@pytest.mark.parametrize("has_checksum", [True, False], ids=["today's", "0.2.0's"])
+def test_an_edited_summary_is_not_overwritten(has_checksum, tmp_path):
+    scenario = shop(demand=series([5] * 10), policy=base_stock(9))
+    chainsim.run(scenario, tmp_path)
+    if not has_checksum:
+        (tmp_path / ".chainsim-checksums").unlink()
+    path = tmp_path / "summary.csv"
+    written = path.read_text()
+    for edited in (written.replace("holding_cost,4", "holding_cost,3"), written + "0,my note\n"):
+        path.write_text(edited)
+        with pytest.raises(chainsim.InputError, match=r"summary\.csv .* may hold your changes"):
+            chainsim.run(scenario, tmp_path)
+        assert path.read_text() == edited
+    path.unlink()
+    chainsim.run(scenario, tmp_path)
+    assert path.read_text() == written

@@ -17,11 +17,16 @@ import chainsim
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 BIN = Path(sys.executable).parent
+LOCAL = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
 
 @contextmanager
 def started(*command, **keys):
-    process = subprocess.Popen([str(word) for word in command], start_new_session=True, **keys)
+    def heed_ctrl_c():  # A shell's background jobs ignore it, and their children inherit that.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    words = [str(word) for word in command]
+    process = subprocess.Popen(words, start_new_session=True, preexec_fn=heed_ctrl_c, **keys)
     try:
         yield process
     finally:
@@ -139,14 +144,13 @@ def test_dask_gives_the_same_results_without_shared_files_when_a_worker_is_kille
     data.unlink()
     alone = chainsim.run(scenario, workers=1)
 
-    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
     quiet, found = {"stderr": subprocess.DEVNULL, "cwd": tmp_path}, tmp_path / "scheduler.json"
     with ExitStack() as stack:
-        scheduler = BIN / "dask", "scheduler", *local, "--port", 0, "--scheduler-file", found
+        scheduler = BIN / "dask", "scheduler", *LOCAL, "--port", 0, "--scheduler-file", found
         stack.enter_context(started(*scheduler, **quiet))
         wait_for(lambda: found.exists() and found.read_text().endswith("}"), "the scheduler")
         address = json.loads(found.read_text())["address"]
-        worker = BIN / "dask", "worker", address, *local, "--nthreads", 1, "--no-nanny"
+        worker = BIN / "dask", "worker", address, *LOCAL, "--nthreads", 1, "--no-nanny"
         workers = [stack.enter_context(started(*worker, **quiet)) for _ in range(2)]
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
@@ -158,3 +162,21 @@ def test_dask_gives_the_same_results_without_shared_files_when_a_worker_is_kille
         results = chainsim.run(scenario, tmp_path / "out", scheduler=address, progress=kill_one)
         assert [process.poll() for process in workers] == [-signal.SIGKILL, None]
     assert_same_results(results, alone)
+
+
+def test_a_lost_scheduler_is_told_in_one_line(study, tmp_path):
+    quiet, found = {"stderr": subprocess.DEVNULL, "cwd": tmp_path}, tmp_path / "scheduler.json"
+    with ExitStack() as stack:
+        command = BIN / "dask", "scheduler", *LOCAL, "--port", 0, "--scheduler-file", found
+        scheduler = stack.enter_context(started(*command, **quiet))
+        wait_for(lambda: found.exists() and found.read_text().endswith("}"), "the scheduler")
+        address = json.loads(found.read_text())["address"]
+        worker = BIN / "dask", "worker", address, *LOCAL, "--nthreads", 1, "--no-nanny"
+        stack.enter_context(started(*worker, **quiet))
+        command = BIN / "chainsim", "run", study[0], "--out", tmp_path, "--scheduler", address
+        run = stack.enter_context(started(*command, stderr=subprocess.PIPE, text=True))
+        wait_for(lambda: list(tmp_path.glob("*.parquet")), "the first batch")
+        scheduler.kill()
+        lines = [line for line in run.communicate()[1].splitlines() if " runs, " not in line]
+    assert lines == [f"the scheduler at {address} was lost; run again once it is back"]
+    assert run.returncode == 1

@@ -2,20 +2,19 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
-    CancelledError,
     Executor,
     Future,
     wait,
 )
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
-from importlib.metadata import version
 from itertools import accumulate, islice
 from typing import Any
 
@@ -24,6 +23,7 @@ import pyarrow as pa
 
 from chainsim.base.errors import InputError, RunError
 from chainsim.experiments.running.batches import Batch, rough_costs, run_batch
+from chainsim.experiments.running.cluster import Cluster, with_same_libraries
 from chainsim.experiments.running.packing import packed
 from chainsim.metrics.base import CollectorFactory
 from chainsim.scenario.loading.layers import COMPONENT_KEYS
@@ -38,7 +38,6 @@ POOL_RESTARTS = 2
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-SAME_ON_WORKERS = ("chainsim", "numba", "numpy")
 
 
 def run_batches(
@@ -73,14 +72,13 @@ class Workers:
         self._processes = processes
         self._scheduler = scheduler
         self._pool: Any = None
-        self._client: Any = None
+        self._cluster: Cluster | None = None
 
     def count(self) -> int:
         """How many batches can run at once."""
         if self._scheduler is None:
             return self._processes
-        self._client = self._client or _connect(self._scheduler)
-        return max(1, int(sum(self._client.nthreads().values())))
+        return self._connected().threads()
 
     def run(
         self, batches: Mapping[int, Batch], collectors: Collectors, work: Work = run_batch
@@ -93,11 +91,15 @@ class Workers:
 
     def close(self) -> None:
         """It ends any work that is under way. A later run starts the workers anew."""
-        pool, client, self._pool, self._client = self._pool, self._client, None, None
+        pool, cluster, self._pool, self._cluster = self._pool, self._cluster, None, None
         if pool is not None:
             pool.shutdown(kill_workers=True)
-        if client is not None:
-            client.close()
+        if cluster is not None:
+            cluster.close()
+
+    def _connected(self) -> Cluster:
+        self._cluster = self._cluster or Cluster(str(self._scheduler))
+        return self._cluster
 
     def _on_processes(
         self, batches: Mapping[int, Batch], collectors: Collectors, work: Work
@@ -129,26 +131,10 @@ class Workers:
         self, batches: Mapping[int, Batch], collectors: Collectors, work: Work
     ) -> Finished:
         """Batches carry their data and return their tables, so workers need no shared files."""
-        self._client = self._client or _connect(str(self._scheduler))
-        from distributed import KilledWorker
-
-        here = {name: version(name) for name in SAME_ON_WORKERS}
-
-        def run_if_alike(batch: Batch, collectors: Collectors) -> pa.Table:
-            for name, expected in here.items():
-                if (found := version(name)) != expected:
-                    raise RunError(f"a worker has {name} {found}, not {expected}; install the same")
-            return work(batch, collectors)
-
-        executor = self._client.get_executor(pure=False)
-        try:
-            yield from _through(executor, run_if_alike, batches, collectors, self.count)
-        except KilledWorker as error:
-            mend = "give the workers more memory, and run again"
-            raise RunError(f"one batch ended several workers in turn; {mend}") from error
-        except (OSError, CancelledError) as error:
-            mend = "run again once it is back"
-            raise RunError(f"the scheduler at {self._scheduler} was lost; {mend}") from error
+        cluster = self._connected()
+        with cluster.explaining_failures():
+            checked = with_same_libraries(work)
+            yield from _through(cluster.executor(), checked, batches, collectors, self.count)
 
 
 def _through(
@@ -187,23 +173,21 @@ def _follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        wait_for_parent(parent)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
 
 
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        mend = 'install chainsim with its extra "cluster"'
-        raise InputError(f"a scheduler needs Dask; {mend}") from None
-    try:
-        return Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        mend = "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
-        raise InputError(f"no Dask scheduler answers at {address} ({error}); {mend}") from None
+def wait_for_parent(parent: int) -> None:
+    """Until it has ended. POSIX gives an orphan a new parent, and Windows does not."""
+    if sys.platform == "win32":
+        import _winapi
+
+        with suppress(OSError):  # It has ended already.
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+            _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.5)

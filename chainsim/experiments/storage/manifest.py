@@ -7,13 +7,13 @@ import platform
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from chainsim.base.settings import Spec, is_built_in
+from chainsim.base.versions import FOR_EVERY_STUDY, FOR_SOME_METHODS, OPTIONAL, installed_versions
 from chainsim.demand.recorded import DemandFile
 from chainsim.experiments.running.batches import Batch
 from chainsim.experiments.storage.same_study import Keys, without_defaults
@@ -31,9 +31,8 @@ from chainsim.sharing.base import ACCOUNTINGS
 from chainsim.sharing.univariate import UnivariateSharing
 
 FORMAT_VERSION = 1
-LIBRARIES = ("chainsim", "numba", "numpy", "pandas", "pmdarima", "pyarrow", "scipy", "simpy")
+LIBRARIES = (*FOR_EVERY_STUDY, *FOR_SOME_METHODS, "pandas", "pyarrow", "simpy")
 Manifest = dict[str, Any]
-version = cache(metadata.version)
 
 
 def describe_study(
@@ -77,12 +76,9 @@ def _file(component: object) -> tuple[str, str] | None:
 
 
 def _versions(forecasters: Sequence[object]) -> dict[str, str]:
-    versions = {"python": platform.python_version(), **{n: version(n) for n in LIBRARIES}}
-    libraries = {each.given()["kind"] for each in forecasters if isinstance(each, Adapter)}
-    for library in sorted(libraries):
-        with suppress(metadata.PackageNotFoundError):  # A user's model may only imitate one.
-            versions[library] = version(library)
-    return versions
+    adapted = {each.given()["kind"] for each in forecasters if isinstance(each, Adapter)}
+    libraries = [*LIBRARIES, *(OPTIONAL if "statsforecast" in adapted else ())]
+    return {"python": platform.python_version(), **installed_versions(sorted(libraries))}
 
 
 def _case(case: Case, numbers: Mapping[int, int], item_lists: list[int]) -> Keys:

@@ -10,15 +10,15 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from chainsim.base.errors import InputError
-from chainsim.base.writing import unwritable, write_atomically
+from chainsim.base.versions import DECIDE_THE_DIGITS
+from chainsim.base.writing import make_folder, write_atomically, write_text
+from chainsim.experiments.storage.lock import locked
 from chainsim.experiments.storage.manifest import FORMAT_VERSION, Manifest
 from chainsim.experiments.storage.same_study import is_same_study
 
 MANIFEST, SUMMARY, REPORT = "manifest.json", "summary.csv", "report.html"
 MARKS = {SUMMARY: rb"^(\xef\xbb\xbf)?case,", REPORT: rb'content="chainsim run">| chainsim</title>'}
 """How each file begins, as any release has written it."""
-LOCK = ".chainsim.lock"
-DECIDE_THE_DIGITS = ("chainsim", "numba", "numpy")
 
 
 def part_path(folder: Path, number: int) -> Path:
@@ -87,7 +87,7 @@ class Store:
         else:
             _refuse_foreign_files(folder)
             self.manifest, self.finished = wanted, []
-            self.write_text(MANIFEST, json.dumps(wanted, indent=1, ensure_ascii=False))
+            write_text(folder / MANIFEST, json.dumps(wanted, indent=1, ensure_ascii=False))
 
     def write_part(self, number: int, table: pa.Table) -> None:
         stamped = table.replace_schema_metadata({"chainsim": _stamp(self.manifest, number)})
@@ -96,9 +96,6 @@ class Store:
             part_path(self.folder, number),
             lambda file: pq.write_table(stamped, file, use_dictionary=repetitive),
         )
-
-    def write_text(self, name: str, text: str) -> None:
-        write_atomically(self.folder / name, lambda file: file.write(text.encode()))
 
     def _check_same_study(self, wanted: Manifest) -> None:
         found = self.manifest
@@ -111,10 +108,11 @@ class Store:
             )
         if len(self.finished) == found["batches"]:
             return
+        then, now = found["versions"], wanted["versions"]
         before = [
-            f"{name} {found['versions'][name]}"
+            f"{name} {then[name]}"
             for name in DECIDE_THE_DIGITS
-            if found["versions"][name] != wanted["versions"][name]
+            if name in then and name in now and then[name] != now[name]
         ]
         if before or any(found[key] != wanted[key] for key in ("study", "plan")):
             raise InputError(
@@ -125,22 +123,9 @@ class Store:
 
 @contextmanager
 def open_store(folder: Path, manifest: Manifest) -> Iterator[Store]:
-    """The lock is the operating system's, so it goes with the process however that ends."""
-    from filelock import FileLock, Timeout
-
-    lock = FileLock(folder / LOCK)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire(timeout=0)
-    except Timeout:
-        mend = "wait for it to end, or choose another folder"
-        raise InputError(f"another run is writing to {folder}; {mend}") from None
-    except OSError as error:
-        raise unwritable(folder, error) from None
-    try:
+    make_folder(folder)
+    with locked(folder):
         yield Store(folder, manifest)
-    finally:
-        lock.release()
 
 
 def _refuse_foreign_files(folder: Path) -> None:

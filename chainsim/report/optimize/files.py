@@ -5,7 +5,7 @@ from pathlib import Path
 from textwrap import fill
 
 from chainsim.base.errors import SettingError
-from chainsim.base.writing import make_folder
+from chainsim.base.writing import make_folder, together
 from chainsim.optimizing.outcome import Outcome
 from chainsim.optimizing.problem import Problem
 from chainsim.optimizing.variables.variable import Values
@@ -27,17 +27,23 @@ def check_folder(folder: Path) -> None:
 
 
 def write_best_so_far(folder: Path, problem: Problem, values: Values | None) -> None:
-    """Before the score, which takes a while, so that a second Ctrl-C loses nothing."""
+    """Before the score, which takes a while, so that a second Ctrl-C loses nothing.
+
+    Earlier results stay whole until the new ones are ready. The search can be resumed anyway.
+    """
+    if (folder / PAGE).exists():
+        return
     remark = "The best so far. It has not been scored on demand that the search never saw."
     _write_scenario(folder, problem, values, remark)
 
 
 def write_results(folder: Path, outcome: Outcome) -> None:
-    _write_scenario(folder, outcome.problem, outcome.values, finding(outcome))
-    _write(folder / NODES, to_csv(outcome.nodes))
-    if outcome.levels is not None:
-        _write(folder / LEVELS, to_csv(outcome.levels.round(6)))
-    write_page(folder / PAGE, optimize_page(outcome))
+    with together():
+        _write_scenario(folder, outcome.problem, outcome.values, finding(outcome))
+        _write(folder / NODES, to_csv(outcome.nodes))
+        if outcome.levels is not None:
+            _write(folder / LEVELS, to_csv(outcome.levels.round(6)))
+        write_page(folder / PAGE, optimize_page(outcome))
 
 
 def _write_scenario(folder: Path, problem: Problem, values: Values | None, remark: str) -> None:
@@ -48,8 +54,9 @@ def _write_scenario(folder: Path, problem: Problem, values: Values | None, remar
         files = scenario_files(keys, origins, source, folder / SCENARIO)
         comment = fill(heading, 100, initial_indent="# ", subsequent_indent="# ")
         files[folder / SCENARIO] = f"{comment}\n{files[folder / SCENARIO]}"
-        for path, text in files.items():
-            _write(path, text)
+        with together():
+            for path, text in files.items():
+                _write(path, text)
 
 
 def _write(path: Path, text: str) -> None:

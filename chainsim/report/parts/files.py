@@ -2,7 +2,7 @@
 
 A page says which command wrote it. A CSV file has no room for a mark, so its checksum is kept in a
 hidden file beside it. A command checks all its files before it works or writes, so that a refusal
-comes early and leaves nothing half done.
+comes early. It then writes them all in one `together`.
 """
 
 import hashlib
@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
-from chainsim.base.writing import check_file, write_atomically, write_text
+from chainsim.base.writing import check_file, newest, together, write_atomically, write_text
 from chainsim.report.parts.page import Page
 
 CHECKSUMS = ".chainsim-checksums"
@@ -28,24 +28,21 @@ def write_page(path: Path, page: Page) -> None:
 
 def check_table(path: Path, command: str) -> None:
     what = f"as `chainsim {command}` wrote it, so it may hold your changes"
-    check_file(path, what, lambda _: _line(path, path.name) in _recorded(path.parent))
+    check_file(path, what, lambda _: is_as_written(path))
+
+
+def is_as_written(path: Path) -> bool:
+    return _line(path, path.name) in _lines_of(path.parent / CHECKSUMS)
 
 
 def write_table(path: Path, write: Callable[[BinaryIO], object]) -> None:
-    """To a path that has been checked.
-
-    The new checksum is recorded beside the old before the file is replaced, so that an interrupted
-    run leaves a file that is still recognised.
-    """
-
-    def write_and_record(file: BinaryIO) -> None:
-        write(file)
-        file.flush()
-        lines = [line for line in _recorded(path.parent) if not line.endswith(f"  {path.name}")]
-        lines += [_line(each, path.name) for each in (path, Path(file.name)) if each.exists()]
-        write_text(path.parent / CHECKSUMS, "".join(f"{line}\n" for line in dict.fromkeys(lines)))
-
-    write_atomically(path, write_and_record)
+    """To a path that has been checked. Its checksum is recorded with it."""
+    with together():
+        write_atomically(path, write)
+        lines = _lines_of(newest(path.parent / CHECKSUMS))
+        lines = [line for line in lines if not line.endswith(f"  {path.name}")]
+        lines.append(_line(newest(path), path.name))
+        write_text(path.parent / CHECKSUMS, "".join(f"{line}\n" for line in lines))
 
 
 def _line(path: Path, name: str) -> str:
@@ -53,8 +50,8 @@ def _line(path: Path, name: str) -> str:
         return f"{hashlib.file_digest(file, 'sha256').hexdigest()}  {name}"
 
 
-def _recorded(folder: Path) -> list[str]:
+def _lines_of(checksums: Path) -> list[str]:
     try:
-        return (folder / CHECKSUMS).read_text(errors="replace").splitlines()
+        return checksums.read_text("utf-8", errors="replace").splitlines()
     except OSError:
         return []

@@ -2,12 +2,16 @@
 
 import io
 import math
+import tempfile
+import traceback
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import pandas as pd
+
+from chainsim.base.writing import not_written
 
 MARK = b"chainsim"
 """The comment of the zip archive, which a spreadsheet drops when it saves the file."""
@@ -18,13 +22,23 @@ PERCENTAGES = ("service", "service_level", "fill_rate", "target")
 def write_workbook(file: BinaryIO, sheets: Mapping[str, pd.DataFrame]) -> None:
     """A table with no rows is left out, and one too long for a sheet goes on in the next."""
     from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
 
     archive = io.BytesIO()
-    with Workbook(archive, {"constant_memory": True}) as book:
-        for name, table in sheets.items():
-            for part, start in enumerate(range(0, len(table), MOST_ROWS), 1):
-                title = name if part == 1 else f"{name} {part}"
-                _write_sheet(book, title, table.iloc[start : start + MOST_ROWS])
+    try:
+        with (
+            tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+            Workbook(archive, {"constant_memory": True, "tmpdir": scratch}) as book,
+        ):
+            for name, table in sheets.items():
+                for part, start in enumerate(range(0, len(table), MOST_ROWS), 1):
+                    title = name if part == 1 else f"{name} {part}"
+                    _write_sheet(book, title, table.iloc[start : start + MOST_ROWS])
+    except (OSError, FileCreateError) as error:
+        cause = error if isinstance(error, OSError) else error.args[0]
+        traceback.clear_frames(cause.__traceback__)  # XlsxWriter has left its archive open there.
+        place = tempfile.tempdir or "the folder for temporary files"
+        raise not_written(f"the workbook's scratch files in {place}", cause) from error
     with zipfile.ZipFile(archive, "a") as zipped:
         zipped.comment = MARK
     file.write(archive.getbuffer())

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from chainsim.base.errors import InputError
-from chainsim.base.writing import check_file, make_folder, write_atomically
+from chainsim.base.writing import check_file, make_folder, together, write_atomically
 from chainsim.planning.recommendation import Recommendation
 from chainsim.report.parts.files import check_page, check_table, write_page, write_table
 from chainsim.report.parts.spreadsheet import shielded, to_csv
@@ -46,12 +46,13 @@ def write_plan(plan: Recommendation, folder: Path) -> None:
     }
     make_folder(folder)
     check_folder(folder)
-    write_table(folder / PLAN, lambda file: file.write(to_csv(items).encode(errors="replace")))
-    write_table(folder / BACKTEST, lambda file: _write_backtest(file, plan.backtest))
-    write_atomically(folder / WORKBOOK, lambda file: write_workbook(file, sheets))
-    write_page(folder / PAGE, page)
-    if not keeps_study:
-        write_study(plan, folder)
+    with together():
+        write_table(folder / PLAN, lambda file: file.write(to_csv(items).encode(errors="replace")))
+        write_table(folder / BACKTEST, lambda file: _write_backtest(file, plan.backtest))
+        write_atomically(folder / WORKBOOK, lambda file: write_workbook(file, sheets))
+        write_page(folder / PAGE, page)
+        if not keeps_study:
+            write_study(plan, folder)
 
 
 def _tidy(items: pd.DataFrame) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from chainsim.base.errors import InputError
 from chainsim.base.settings import kind_of
+from chainsim.base.writing import remove
 from chainsim.data.answers import as_toml
 from chainsim.demand.known import rows_from
 from chainsim.planning.recommendation import Recommendation
@@ -56,7 +57,7 @@ def write_study(plan: Recommendation, folder: Path) -> None:
         lines.append(f'item_table = "{ITEMS_FILE}"')
         write_table(folder / ITEMS_FILE, lambda file: _write_items(file, table))
     else:
-        (folder / ITEMS_FILE).unlink(missing_ok=True)
+        remove(folder / ITEMS_FILE)
 
     columns = _column_names(plan.study)
     demand = {"kind": "file"} | store.pop("demand").given() | _reading(plan.study, columns)
