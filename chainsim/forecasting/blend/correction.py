@@ -84,7 +84,7 @@ class Correction:
         open_forecast = np.where(selling, forecast, np.nan)
         self._pending.append(_Pending(open_forecast, scale, hints, proposed, like_items, weekday))
         helped = self._record[0] / (self._record[1] + DOUBT)
-        trust = like_items.to_lanes((1.5 * helped - 0.15).clip(0, 1))
+        trust = like_items.to_lanes((1.5 * helped - 0.05).clip(0, 1))
         return divided(forecast + trust * scale * proposed, forecast, 1.0).clip(0.3, 3)
 
     def _from_recent_demand(self, indices: Array) -> tuple[list[Array], list[Array]]:

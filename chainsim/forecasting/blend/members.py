@@ -13,7 +13,7 @@ OWN_LEARNING, POOL_LEARNING = 0.5, 0.3
 DOUBT_OF_SPEED, DOUBT_OF_SEASON = 0.5, 3.0
 """The log weight that a member starts without: for each step up in speed, and, in a pool of one
 item, for having a season."""
-FREAK, LASTING = 3.0, 8.0
+FREAK, LASTING = 3.0, 5.0
 """A period counts as at most FREAK times the usual loss. But while such losses go on, that limit
 grows LASTING-fold with each horizon, because demand has then changed."""
 

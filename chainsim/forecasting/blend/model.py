@@ -17,7 +17,7 @@ from chainsim.forecasting.blend.profiles import Profiles, without_index
 
 SETTLED = 7
 """The records after which an item's forecast is good enough to judge a holiday by."""
-OFTEN = 0.5
+OFTEN = 0.4
 """An item that sells in a smaller share of periods has levels that move as much more slowly."""
 
 
@@ -67,7 +67,7 @@ class BlendModel:
         return self._forecast().T[:, : self._task.steps]
 
     def spreads(self, count: int) -> Array:
-        """How far the members disagreed about the horizon in the last periods, `(lanes, count)`."""
+        """The members' disagreement and the season's doubt, in each of the last periods."""
         return np.array([self._spreads[-ago] for ago in range(count, 0, -1)]).T
 
     def learning_period(self) -> Array:
@@ -152,6 +152,8 @@ class BlendModel:
 
         total = sum_tables(forecasts[:horizon])
         variance = sum_tables((weights * (totals - total) ** 2).sum(axis=1))
+        if profiles.seasons:
+            variance += self._level**2 * profiles.seasons[-1].doubt(horizon)
         self._spreads.append(np.sqrt(variance))
         forecasts[:horizon] *= self._correction.factor(
             total,

@@ -50,7 +50,8 @@ class Occasions:
         if (occasion := self.occasion(period)) is None:
             return
         weight = np.where(np.isnan(demand), 0.0, weight)
-        observed = np.clip(divided(or_zero(demand), expected), 0, LARGEST_FACTOR)
+        # For a slow mover, one ordinary sale is many times what was expected.
+        observed = np.clip(divided(or_zero(demand), expected), 0, LARGEST_FACTOR * (1 + noise))
         self._own[occasion] += [observed * weight, weight]
 
         terms = np.array([observed, observed**2 - noise, np.ones_like(noise)])
@@ -77,12 +78,14 @@ class Occasions:
 
 
 def days_of_the_month(calendar: Calendar) -> Callable[[int], Occasion]:
-    """Pay days move demand. The last days are counted from the month's end."""
+    """Pay days move demand. Three days in a row are of one kind, as are the last three."""
 
     @cache
     def occasion(period: int) -> Occasion:
         date = calendar.label(period)
         left = date.days_in_month - date.day
-        return Occasion("day", f"{left} to the end" if left < 4 else str(date.day))
+        if left < 3:
+            return Occasion("last days", str(left))
+        return Occasion(f"days from {date.day - (date.day - 1) % 3}", str(date.day))
 
     return occasion

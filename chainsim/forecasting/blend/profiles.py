@@ -9,14 +9,12 @@ from chainsim.demand.known import KnownInAdvance
 from chainsim.forecasting.base import ForecastTask
 from chainsim.forecasting.blend.occasions import Occasions, days_of_the_month
 from chainsim.forecasting.blend.promotions import Uplift
-from chainsim.forecasting.blend.seasons import Season
+from chainsim.forecasting.blend.seasons import OWN_PATTERN, Season
 
-HOLIDAY_WORTH, DAY_WORTH = 0.5, 4.0
+HOLIDAY_WORTH, DAY_WORTH = 0.3, 25.0
 """For how many occurrences the guess counts that a holiday, or a day, is like others."""
 NEARLY_SHUT = 0.3
 """A period with a lower index says too little about demand to learn anything else from."""
-OWN_PATTERN = 1
-"""Which of a season's patterns a longer season is laid on."""
 
 
 class Profiles:
@@ -77,7 +75,10 @@ class Profiles:
         factor = np.ones(self._lanes)
         if self._calendars:
             is_open = weight > NEARLY_SHUT
-            relative = np.minimum(divided(demand - expected * self.occasions[0], expected) ** 2, 9)
+            limit = 9 + 30 * self._noise.value
+            relative = np.minimum(
+                divided(demand - expected * self.occasions[0], expected) ** 2, limit
+            )
             for calendar in self._calendars:
                 noise = self._noise.value
                 calendar.update(self._period, demand, expected=expected, weight=weight, noise=noise)

@@ -2,11 +2,17 @@
 
 import numpy as np
 
-from chainsim.base.arrays import Array, Mask, divided
+from chainsim.base.arrays import Array, Indices, Mask, divided, sum_first_axis
 from chainsim.base.pools import Pools
 
 OWN_SEASONS = (1.5, 0.1)
 """For how many seasons of an item's own record the pattern of its pool counts."""
+OWN_PATTERN = 1
+"""The pattern that suits most items."""
+WEEKS, NEIGHBOURS = 52, 0.2
+"""A feast can fall in another week next year, so a week's index takes this share from each side."""
+DOUBT_OF_SIZE, DOUBT_OF_TIME = 0.2, 0.5
+"""Standard errors, as shares of a peak that was seen once, and of the change if it moves a week."""
 FLAT_WORTH = 0.1
 """For how many seasons of the pool's record the guess of no pattern counts."""
 LARGEST_INDEX = 20.0
@@ -49,7 +55,24 @@ class Season:
 
     def indices(self, steps: int) -> Array:
         """Of the coming periods, `(steps, patterns, lanes)`."""
-        return self._indices.take(self._seen + np.arange(steps), axis=0, mode="wrap")
+        if self.length != WEEKS:
+            return self._at(np.arange(steps))
+        around = self._at(np.arange(-1, steps + 1))
+        indices, bend = around[1:-1].copy(), around[:-2] + around[2:] - 2 * around[1:-1]
+        indices[:, :-1] += NEIGHBOURS * bend[:, :-1]  # The last pattern stays sharp.
+        return indices
+
+    def doubt(self, horizon: int) -> Array:
+        """The variance of the coming horizon's total index, from a peak's size and time."""
+        if self.length <= 7 or not self.is_known:
+            return np.zeros(len(self.mean))
+        around = self._at(np.arange(-1, horizon + 1))[:, OWN_PATTERN]
+        peak = np.maximum(sum_first_axis(around[1:-1].copy()) - horizon, 0)
+        variance = (DOUBT_OF_SIZE * peak) ** 2 / (self._seen // self.length)
+        if self.length == WEEKS:
+            if_early, if_late = around[-1] - around[1], around[0] - around[-2]
+            variance += (DOUBT_OF_TIME * np.maximum(np.maximum(if_early, if_late), 0)) ** 2
+        return np.asarray(variance)
 
     def update(self, demand: Array, exposure: Array) -> None:
         """`exposure` is the index that other causes, such as a promotion, gave this period."""
@@ -67,6 +90,9 @@ class Season:
         centre = self._seen - 1 - self._lag
         for period in range(0 if self.is_new else centre, centre + 1):
             self._learn(period % self.length, usable, sales / self.length)
+
+    def _at(self, steps: Indices) -> Array:
+        return self._indices.take(self._seen + steps, axis=0, mode="wrap")
 
     def _learn(self, slot: int, usable: Mask, share_selling: Array) -> None:
         """An item weighs in its pool by the share of periods in which it sells."""

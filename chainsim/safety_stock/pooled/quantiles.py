@@ -20,11 +20,12 @@ HEAVIEST = 3.0
 """The most that an error weighs, where 1 is for a scale as large as the item's mean demand."""
 FEW_ITEMS = 8
 """The errors of a pool of so many items count half, because they tell mostly of chance."""
-STEERING = 2.5
-"""The lasting shift of a quantile, as a multiple of what would close a lasting gap in service."""
-AGILITY = 0.15
+STEERING, LARGEST_SHIFT = 2.0, 0.6
+"""The lasting shift of a quantile, as a multiple of what would close a lasting gap in service;
+and its limit, in scales."""
+AGILITY = 0.14
 """How far the shift moves within one horizon. Errors come a horizon late, so more would swing."""
-FORGOTTEN = 0.9
+FORGOTTEN = 0.8
 """The most that is forgotten of the first season's errors, where the second's are far smaller."""
 
 
@@ -73,7 +74,8 @@ class ErrorQuantiles:
         scale, signs = self._sizes.scale_and_signs(forecast, spread)
         signs = signs[: self._signs]
         like_items = self._pools.split(np.where(activity.paused, 2, activity.sparse), KINDS)
-        scaled = self.regression.predict(signs, like_items) + like_items.to_lanes(self._shifts)
+        shifts = self._shifts.clip(-LARGEST_SHIFT, LARGEST_SHIFT)
+        scaled = self.regression.predict(signs, like_items) + like_items.to_lanes(shifts)
         errors = scale * _in_order(scaled)
         return Prediction(
             forecast=forecast,
@@ -116,7 +118,7 @@ class ErrorQuantiles:
 
         missed = divided(pools.sums((actual > made.levels) & usable), crowd)
         gap = (missed - (1 - QUANTILES[:, None])) / self.regression.densities[:, None]
-        wanted = STEERING * crowd / (crowd + 20) * gap.clip(-3, 3)
+        wanted = STEERING * crowd / (crowd + 20) * np.minimum(gap, 40)
         self._shifts += (
             AGILITY / max(self._interval.mean, 3) * (wanted - self._shifts) * (crowd > 0)
         )

@@ -92,6 +92,7 @@ class ErrorSizes:
         variation = np.where(like_items.size(judged) > 0, typical, variation)
         share = (seen + 1) / (seen + 1 + POOL_WORTH)
         scale = share * own + (1 - share) * variation * (expected + level) / 2
+        scale = np.sqrt(scale**2 + (spread / 2) ** 2)
         scale = np.where(activity.paused, np.maximum(level, scale), scale)
 
         other_scales = [
