@@ -15,6 +15,7 @@ BENCHMARKS += [
     "reading",
     "exports",
     "plan",
+    "rival",
     "workers",
     "chapter4",
 ]

@@ -16,7 +16,7 @@ from chainsim.scenario.structure.timeline import FEWEST_ERRORS
 USUAL_SEASONS = (4, 7, 12, 52)
 TARGET = 0.95
 """Methods are compared at this target whatever is asked for, so that no level falls as it rises."""
-FEWEST_ITEMS, MOST_ITEMS = 5, 500
+FEWEST_ITEMS, MOST_ITEMS = 5, 300
 """A smaller group keeps the default, and a larger file is sampled."""
 WORTHWHILE = 0.03
 """The share of the default's cost that another method must save."""
