@@ -8,11 +8,23 @@ from analysis.replication import Replication, interval, orange_juice
 from chainsim.experiments.tables.statistics import ratio_of_geometric_means
 
 SHARING = "defaults.sharing"
+TIERS = ("store", "warehouse", "manufacturer")
+POOLED = {"defaults.forecaster": "blend", "defaults.safety_stock": "pooled_regression"}
+METHODS = {
+    "`auto_arima`": {},
+    "`ses`": {"defaults.forecaster": "ses"},
+    "`blend`": POOLED | {f"sweep.{SHARING}": ["nis", "projected_orders"]},
+    "`blend`, promotions known": POOLED
+    | {
+        "groups.store.demand.promotion": ["deal", "feature"],
+        f"sweep.{SHARING}": ["nis", "promotions", "projected_orders"],
+    },
+}
 
 
-def beside_no_sharing(values: pd.DataFrame, strategy: str) -> str:
-    """`values` has a row for each brand and a column for each strategy."""
-    paired = ratio_of_geometric_means(values[[strategy]].to_numpy().T, values[["nis"]].to_numpy().T)
+def paired_ratio(costs: pd.Series, baseline: pd.Series) -> str:
+    """Each has a value for each brand."""
+    paired = ratio_of_geometric_means(costs.to_numpy()[None], baseline.to_numpy()[None])
     return interval(paired["ratio"], paired["ci_low"], paired["ci_high"], ".3f")
 
 
@@ -20,27 +32,31 @@ def main() -> None:
     study = Replication("orange_juice", __doc__)
     if (demand := orange_juice()) is None:
         return
-    rows, tiers = [], []
-    for forecaster in ("auto_arima", "ses"):
-        changes = {"groups.store.demand.path": demand["path"], "defaults.forecaster": forecaster}
+    rows, tiers, chains = [], [], {}
+    for forecaster, keys in METHODS.items():
+        changes = {"groups.store.demand.path": demand["path"], **keys}
         metrics = chainsim.load_results(study.run(forecaster, changes)).metrics
         metrics["tier"] = metrics["node"].str.partition("_")[0]
         costs = metrics.pivot_table("total_cost", ["tier", "item"], SHARING, "sum", sort=False)
-        parts = [
-            *map(costs.xs, ("store", "warehouse", "manufacturer")),
-            costs.groupby("item").sum(),
-        ]
+        chains[forecaster] = costs.groupby("item").sum()
+        parts = [*map(costs.xs, TIERS), chains[forecaster]]
         rows += [
-            [f"`{forecaster}`", f"`{strategy}`", *(beside_no_sharing(p, strategy) for p in parts)]
+            [forecaster, f"`{strategy}`", *(paired_ratio(p[strategy], p["nis"]) for p in parts)]
             for strategy in costs.columns.drop("nis")
         ]
         for tier, nodes in metrics[metrics[SHARING] == "nis"].groupby("tier", sort=False):
             ratios = np.exp(np.log(nodes[["bwr", "tier_bwr", "tier_rfu"]]).mean())
             service = f"{100 * nodes['cycle_service_level'].mean():.1f}"
-            tiers.append([f"`{forecaster}`", tier, *(f"{ratio:.2f}" for ratio in ratios), service])
+            tiers.append([forecaster, tier, *(f"{ratio:.2f}" for ratio in ratios), service])
     study.table("tiers", ["Forecaster", "Tier", "BWR of a node", "BWR", "RFU", "Service %"], tiers)
     headings = ["Forecaster", "Sharing", "Stores", "Warehouse", "Manufacturer", "Whole chain"]
     study.table("costs", headings, rows)
+    simplest = chains["`ses`"]["nis"]
+    rows = [
+        [name, *(paired_ratio(costs[each], simplest) for each in ("nis", "projected_orders"))]
+        for name, costs in chains.items()
+    ]
+    study.table("methods", ["Forecaster", "`nis`", "`projected_orders`"], rows)
     study.finish()
 
 

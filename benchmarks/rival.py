@@ -45,7 +45,8 @@ def beside_the_rival(
         rows.append(
             {
                 "target": target,
-                "beside_rival": ours["cost"] / np.nanmean(cost(left, target / (1 - target)) / means),
+                "beside_rival": ours["cost"]
+                / np.nanmean(cost(left, target / (1 - target)) / means),
                 "beside_textbook": ours["cost_ratio"],
                 "service": ours["service"],
                 "simulated": ours["simulated_service"],

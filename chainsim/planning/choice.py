@@ -18,8 +18,8 @@ TARGET = 0.95
 """Methods are compared at this target whatever is asked for, so that no level falls as it rises."""
 FEWEST_ITEMS, MOST_ITEMS = 5, 300
 """A smaller group keeps the default, and a larger file is sampled."""
-WORTHWHILE = 0.03
-"""The share of the default's cost that another method must save."""
+WORTHWHILE = 0.15
+"""The share of the default's cost that another method must save. Smaller savings seldom last."""
 CLEAR = 3.0
 """The standard errors by which it must do so. There are several rivals, so two are too few."""
 SERVICE_SLACK = 0.01

@@ -24,7 +24,7 @@ DEFINITIONS = (
 CHOICE = (
     "These pairs of a forecaster and a safety-stock method were tried before the hold-out, at a "
     "target of 95%. A group leaves the default, whose cost is 1 here, only for a pair that saves "
-    "3% and three standard errors without losing service."
+    "15% and three standard errors without losing service."
 )
 
 

@@ -25,7 +25,7 @@ STEERING, LARGEST_SHIFT = 2.0, 0.6
 and its limit, in scales."""
 AGILITY = 0.14
 """How far the shift moves within one horizon. Errors come a horizon late, so more would swing."""
-FORGOTTEN = 0.7
+FORGOTTEN = 0.8
 """The most that is forgotten of the first season's errors, where the second's are far smaller."""
 
 

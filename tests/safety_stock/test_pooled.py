@@ -1,0 +1,42 @@
+"""The pooled quantile regression."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import chainsim
+from chainsim.base.pools import Pools
+from chainsim.safety_stock.pooled.regression import QUANTILES, QuantileRegression
+
+
+def test_the_running_regression_finds_the_true_conditional_quantiles():
+    random, lanes = np.random.default_rng(0), 400
+    regression, pools = QuantileRegression(1, 2), Pools(np.zeros(lanes, np.int64), 1)
+    for _ in range(150):
+        size = random.uniform(-1, 1, lanes)
+        errors = 1 + (2 + size) * random.normal(size=lanes)
+        regression.update(np.array([np.ones(lanes), size]), errors, np.ones(lanes), pools)
+    z = stats.norm.ppf(QUANTILES)
+    exact = np.column_stack([1 + 2 * z, z])
+    assert regression.coefficients[0, :-1] == pytest.approx(exact[:-1], abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("keys", "metric"),
+    [
+        ({"lead_time": 2, "service_measure": "fill_rate"}, "fill_rate"),
+        ({"lead_time": {"kind": "uniform", "low": 1, "high": 3}}, "cycle_service_level"),
+    ],
+)
+def test_it_meets_a_fill_rate_and_allows_for_a_random_lead_time(keys, metric):
+    demand = {"kind": "normal", "mean": 100, "sigma": 30}
+    shops = {"members": 15, "demand": demand, "supplier": "depot", **keys}
+    shops |= {"forecaster": "blend", "safety_stock": "pooled_regression"}
+    study = chainsim.Scenario(
+        groups={"shop": shops},
+        nodes={"depot": {"forecaster": "ses", "shortage": "expedite"}},
+        periods={"train": 60, "burn_in": 10, "test": 80},
+        replications=4,
+    )
+    metrics = chainsim.run(study, workers=1).metrics
+    assert metrics[metrics["node"] != "depot"][metric].mean() == pytest.approx(0.95, abs=0.02)
