@@ -1,4 +1,4 @@
-"""Time and memory of `chainsim plan`, from file to outputs, beside statsforecast's AutoARIMA."""
+"""Time and memory of `chainsim plan`, from file to outputs, beside the last release."""
 
 import os
 import subprocess
@@ -11,10 +11,10 @@ import pandas as pd
 import pyarrow
 from pyarrow import csv
 
-from benchmarks.peers import MISSING, seconds_per_fit
+from benchmarks import release
 from chainsim.base.arrays import Array
 
-WEEKS, SIZES, SAMPLE = 156, (10_000, 100_000), 40
+WEEKS = 156
 
 
 def weekly_sales(items: int) -> Array:
@@ -35,33 +35,41 @@ def write_sales(path: Path, items: int) -> None:
     csv.write_csv(pyarrow.table(columns), path, csv.WriteOptions(quoting_style="none"))
 
 
-def seconds_and_gigabytes(items: int) -> tuple[float, float]:
-    """Of the whole command. Another process makes the file, so that its memory is not counted."""
+def seconds_and_gigabytes(path: Path, released: bool) -> tuple[float, float]:
+    """Of the whole command."""
+    source = release.FOLDER / "src" if released else release.ROOT
     with TemporaryDirectory() as folder:
-        path = Path(folder) / "sales.csv"
-        subprocess.run([sys.executable, "-m", "benchmarks.plan", path, str(items)], check=True)
-        words = ["-m", "chainsim", "plan", path, "--lead-time", "2", "--out", Path(folder) / "out"]
-        with subprocess.Popen([sys.executable, *words], stdout=subprocess.DEVNULL) as command:
+        words = ["-P", "-m", "chainsim", "plan", path, "--lead-time", "2", "--out", folder]
+        with subprocess.Popen(
+            [sys.executable, *words],
+            stdout=subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": str(source)},
+        ) as command:
             _, status, used = os.wait4(command.pid, 0)
     if status:
         raise SystemExit("chainsim plan failed")
     return used.ru_utime + used.ru_stime, used.ru_maxrss * 1024 / 1e9
 
 
+def measured(items: int, with_release: bool) -> str:
+    """Another process makes the file, so that its memory is not counted."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "sales.csv"
+        subprocess.run([sys.executable, "-m", "benchmarks.plan", path, str(items)], check=True)
+        seconds, gigabytes = seconds_and_gigabytes(path, released=False)
+        text = f"{items:,} items × {WEEKS} weeks: {seconds:.1f} s and {gigabytes:.2f} GB"
+        if with_release:
+            before, _ = seconds_and_gigabytes(path, released=True)
+            text += f", {seconds / before:.2f} of version {release.VERSION}'s {before:.1f} s"
+    return text
+
+
 def main() -> None:
-    seconds_and_gigabytes(10)  # Compiles the kernels.
-    measured = {items: seconds_and_gigabytes(items) for items in SIZES}
-    per_fit = seconds_per_fit("statsforecast", "arima", list(weekly_sales(SAMPLE)), 1)
-    if per_fit is None:
-        print(MISSING["statsforecast"])
-        per_fit = np.nan
-    print(f"AutoARIMA, with no season, on {SAMPLE} items: {1e3 * per_fit:.0f} ms a fit")
-    for items, (seconds, gigabytes) in measured.items():
-        share = seconds / (items * per_fit)
-        print(
-            f"{items:,} items × {WEEKS} weeks: {seconds:.1f} s and {gigabytes:.2f} GB, "
-            f"{share:.3f} of AutoARIMA's {items * per_fit:,.0f} s"
-        )
+    if not (has_release := release.is_ready()):
+        print(release.IS_MISSING)
+    measured(10, has_release)  # Compiles the kernels.
+    print(measured(10_000, has_release), flush=True)
+    print(measured(100_000, with_release=False))
 
 
 if __name__ == "__main__":
