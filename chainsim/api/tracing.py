@@ -1,10 +1,12 @@
 """Stepping through one replication, to see why each agent does what it does."""
 
-import pandas as pd
+from typing import TYPE_CHECKING
 
-from chainsim.report.trace.page import trace_page
 from chainsim.scenario.scenario import Scenario
 from chainsim.simulation.debugging.trace import Replication
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Simulation(Replication):
@@ -27,11 +29,13 @@ class Simulation(Replication):
     """
 
     def _repr_html_(self) -> str:
+        from chainsim.report.trace.page import trace_page
+
         subject = f"case {self.case.index}, replication {self.replication}"
         return trace_page(self, subject, self.states())._repr_html_()
 
 
-def trace(scenario: Scenario, case: int = 0, replication: int | str = 0) -> pd.DataFrame:
+def trace(scenario: Scenario, case: int = 0, replication: int | str = 0) -> "pd.DataFrame":
     """Replay one replication, with the very numbers that it has in `run`.
 
     Returns:

@@ -31,7 +31,11 @@ class Spec(BaseModel):
     """A table of a scenario. Unknown keys are refused, and errors name the key and the mend."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, arbitrary_types_allowed=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        arbitrary_types_allowed=True,
+        defer_build=True,
     )
     per_lane: ClassVar[tuple[str, ...]] = ()
     """The keys of a built-in component whose number may also be an array, `(lanes,)`. Nodes and

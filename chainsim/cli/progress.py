@@ -7,15 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from numba.core import event
-from rich.console import Console
-from rich.progress import (
-    BarColumn,
-    MofNCompleteColumn,
-    Progress,
-    SpinnerColumn,
-    TimeElapsedColumn,
-    TimeRemainingColumn,
-)
 
 SECONDS_BETWEEN_LINES = 10
 
@@ -41,6 +32,9 @@ def compile_notice() -> Iterator[None]:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
     """A bar with the time remaining; or, in a log file, a line for each tenth of a long run."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
     console = Console(stderr=True)
     columns = BarColumn(), MofNCompleteColumn(), "runs,", TimeRemainingColumn(), "left"
     bar = Progress(
@@ -72,6 +66,9 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 @contextmanager
 def search_progress() -> Iterator[Callable[[int, float], None]]:
     """A line that is kept up to date; or, in a log file, a new line every few seconds."""
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+
     console = Console(stderr=True)
     columns = SpinnerColumn(), "{task.description}", TimeElapsedColumn()
     line = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)

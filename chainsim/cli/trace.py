@@ -44,11 +44,7 @@ def trace(
 ) -> None:
     """Replay one replication, and show how each agent arrived at each order."""
     from chainsim.api.tracing import Simulation
-    from chainsim.base.writing import together, write_text
     from chainsim.cli.progress import compile_notice
-    from chainsim.report.parts.files import write_page
-    from chainsim.report.parts.spreadsheet import to_csv
-    from chainsim.report.trace.page import trace_page
     from chainsim.report.trace.terminal import print_events, print_trace
     from chainsim.scenario.scenario import load
 
@@ -66,11 +62,21 @@ def trace(
     named = f" ({items[simulation.replication]})" if (items := simulation.case.items) else ""
     subject = f"{scenario.name}: case {case}{labels}, replication {simulation.replication}{named}"
     print(subject)
+    chosen = set(nodes)
+    states = [s for s in simulation.states() if s.node in chosen and s.period in periods]
+    if not (events or csv or html):
+        print_trace(states, simulation.notes())
+        return
     table = simulation.events() if events else simulation.history()
     involved = table["node"].isin(nodes) | (events and table["sender"].isin(nodes))
     table = table[involved & table["period"].isin(periods)]
-    chosen = set(nodes)
-    states = [s for s in simulation.states() if s.node in chosen and s.period in periods]
+
+    # Imported only here, because a trace that is printed needs neither pandas nor a page.
+    from chainsim.base.writing import together, write_text
+    from chainsim.report.parts.files import write_page
+    from chainsim.report.parts.spreadsheet import to_csv
+    from chainsim.report.trace.page import trace_page
+
     with together():
         if csv is not None:
             write_text(csv, to_csv(table))
@@ -82,8 +88,6 @@ def trace(
         print(f"{page.finding} The page is {html}.")
     if csv is None and events:
         print_events(table)
-    elif csv is None and html is None:
-        print_trace(states, simulation.notes())
 
 
 def _periods(text: str | None, timeline: "Timeline") -> range:

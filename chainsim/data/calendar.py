@@ -8,7 +8,6 @@ from math import comb
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from chainsim.base.arrays import Indices
@@ -66,6 +65,8 @@ class Calendar(Mapping[Any, int]):
 
     def label(self, position: int) -> Any:
         """The whole number or `Timestamp` of any position, also of a gap or a future one."""
+        import pandas as pd
+
         known, labels = self._known
         nearest = max(bisect_right(known, position) - 1, 0)
         label, steps = labels[nearest], int(position - known[nearest]) * self.step
@@ -97,6 +98,8 @@ class Calendar(Mapping[Any, int]):
         return f"steps of {self.step}" + ("" if self.unit == "number" else f" {self.unit}(s)")
 
     def with_labels(self, stamps: Stamps, positions: Indices) -> "Calendar":
+        import pandas as pd
+
         labels = pd.Index(stamps).tolist()
         return replace(self, positions=dict(zip(labels, positions.tolist(), strict=True)))
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from pydantic import field_validator, model_validator
@@ -15,13 +15,15 @@ from chainsim.base.random_streams import Streams, block_lengths
 from chainsim.base.settings import REQUIRED, Flag, Number, Spec, Whole, setting
 from chainsim.data.answers import with_saved_answers
 from chainsim.data.cells.text import beside_scenario
-from chainsim.data.history.panel import Panel
 from chainsim.data.keys import as_list
 from chainsim.data.options import ReadOptions
 from chainsim.demand.base import Realisation
 from chainsim.demand.holidays import Holidays
 from chainsim.demand.known import KnownInAdvance
 from chainsim.demand.stores import Stores, read_stores
+
+if TYPE_CHECKING:
+    from chainsim.data.history.panel import Panel
 
 
 class Recorded(Spec):
@@ -108,7 +110,7 @@ class DemandFile(ReadOptions, Recorded):
         return self
 
     @classmethod
-    def holding(cls, panel: Panel, **keys: Any) -> Self:
+    def holding(cls, panel: "Panel", **keys: Any) -> Self:
         """The demand that `keys` would read, from a panel that has been read already."""
         demand = cls.model_construct(**keys)
         demand.__dict__["whole"] = Stores(panel, [], ()).with_promotions(demand.promotion_columns)
@@ -140,7 +142,7 @@ class DemandFile(ReadOptions, Recorded):
         return None if self.holidays is None else Holidays(self.holidays, self.panel.calendar)
 
     @cached_property
-    def panel(self) -> Panel:
+    def panel(self) -> "Panel":
         return self.whole.panel(self.where or {})
 
     @cached_property

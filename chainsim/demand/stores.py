@@ -6,18 +6,17 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from chainsim.base.errors import InputError, SettingError
 from chainsim.base.settings import choose_from
-from chainsim.data.history.panel import Panel
 from chainsim.data.keys import AS_TOML, as_list
-from chainsim.data.lines.selection import ANY
-from chainsim.data.reader import read
 from chainsim.demand.known import as_promotion
+
+if TYPE_CHECKING:
+    from chainsim.data.history.panel import Panel
 
 
 def read_stores(
@@ -28,6 +27,8 @@ def read_stores(
     All stores then share one calendar and one list of items. Any other column only keeps rows. A
     value of None stands for each store in turn.
     """
+    from chainsim.data.lines.selection import ANY
+
     where = options["where"] or {}
     further = {"extra": [*promotions, *filter(None, [forecast])], "rates": promotions}
     each = [column for column, value in where.items() if value is None]
@@ -42,6 +43,8 @@ def read_stores(
 def _read(
     path: Path, options: Mapping[str, Any], columns: list[str], further: Mapping[str, Any]
 ) -> "Stores":
+    from chainsim.data.reader import read
+
     if columns:
         options = {**options, "where": options["where"] | dict.fromkeys(columns)}
     if columns and options["item"] is not None:
@@ -59,7 +62,7 @@ def _read(
 class Stores:
     """A file whose `columns` name the store, while its other id columns name the item."""
 
-    def __init__(self, panel: Panel, columns: Sequence[str], warnings: Sequence[str]) -> None:
+    def __init__(self, panel: "Panel", columns: Sequence[str], warnings: Sequence[str]) -> None:
         self._panel, self.warnings = panel, warnings
         known = {name.casefold(): name for name in self._panel.ids.columns}
         if missing := [column for column in columns if column.casefold() not in known]:
@@ -70,6 +73,8 @@ class Stores:
     @cached_property
     def _items(self) -> tuple[np.ndarray, list[str]]:
         """For each row of the panel, the number of its item; and the items."""
+        import pandas as pd
+
         rest = self._panel.ids.drop(columns=list(self.columns.values()))
         numbers, items = pd.factorize(np.array(["/".join(row) or "all" for row in rest.to_numpy()]))
         return numbers, items.tolist()
@@ -87,7 +92,7 @@ class Stores:
     def values_in(self, column: str, where: Mapping[str, object]) -> list[str]:
         return list(self._panel.ids[self.columns[column]][self._rows(where)].unique())
 
-    def panel(self, where: Mapping[str, object]) -> Panel:
+    def panel(self, where: Mapping[str, object]) -> "Panel":
         """Every item of the file. One that this store never lists has no demand here."""
         if not self.columns:
             return self._panel

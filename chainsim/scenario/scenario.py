@@ -2,13 +2,13 @@
 
 import math
 import os
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 
 from chainsim.base.errors import InputError, SettingError
 from chainsim.base.settings import listed, plain, shown
@@ -147,7 +147,8 @@ def _copied(value: Any) -> Any:
     """Later changes to the caller's dicts and lists must not reach the scenario."""
     if isinstance(value, Mapping):
         return {key: _copied(entry) for key, entry in value.items()}
-    value = value.copy() if isinstance(value, pd.DataFrame) else plain(value)
+    pandas = sys.modules.get("pandas")  # If nothing has imported it, this is no DataFrame.
+    value = value.copy() if pandas and isinstance(value, pandas.DataFrame) else plain(value)
     return [_copied(entry) for entry in value] if isinstance(value, list) else value
 
 

@@ -12,7 +12,7 @@ from chainsim.base.settings import Spec, setting
 from chainsim.data.cells.text import beside_scenario, read_bytes
 from chainsim.forecasting.base import ForecastTask, Model
 from chainsim.forecasting.supplied.lookup import Lookup
-from chainsim.forecasting.supplied.table import ForecastTable, Layout, from_file, from_values
+from chainsim.forecasting.supplied.table import ForecastTable, Layout, from_values
 
 A_COLUMN = "a column's name"
 
@@ -73,6 +73,8 @@ class Supplied(Spec):
             return self.values
         if self.path is None:
             raise SettingError("path", f"is missing; give {self.mend('path')}, or set values")
+        from chainsim.forecasting.supplied.file import from_file
+
         layout = Layout(*(getattr(self, key) for key in Layout._fields))
         try:
             return from_file(read_bytes(self.path), self.path, layout)

@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
-from chainsim.data.calendar import as_written
-from chainsim.data.values.periods import Labels, positions_of
+from chainsim.data.calendar import Labels, as_written
 from chainsim.forecasting.supplied.table import ForecastTable
 
 
@@ -60,6 +58,10 @@ def _periods(table: ForecastTable, calendar: Labels | None) -> Sequence[int]:
     """The period of each of the table's labels."""
     if table.labels is None:
         return range(table.values.shape[1])
+    import pandas as pd
+
+    from chainsim.data.values.periods import positions_of
+
     dated = isinstance(table.labels[0], pd.Timestamp)
     if calendar is None:
         if dated:

@@ -3,8 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 MISSING = "–"
 
@@ -25,7 +28,7 @@ class Table:
 
     @classmethod
     def of(
-        cls, frame: pd.DataFrame, title: str = "", formats: Mapping[str, str] | None = None
+        cls, frame: "pd.DataFrame", title: str = "", formats: Mapping[str, str] | None = None
     ) -> "Table":
         """`formats` gives the format of a column of numbers by its name, such as `".1%"`."""
         cells, words = [], []

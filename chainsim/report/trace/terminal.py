@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from chainsim.report.parts.table import Table
 from chainsim.report.parts.terminal import console, print_table
 from chainsim.simulation.debugging.state import AgentState
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 EXPLAINED = 8
 """A trace of no more rows than this is also told in sentences."""
@@ -34,23 +36,23 @@ def print_trace(states: Sequence[AgentState], notes: dict[str, str]) -> None:
 
 
 def trace_table(states: Sequence[AgentState]) -> Table:
-    table = pd.DataFrame([state.as_row() for state in states])
+    records = [state.as_row() for state in states]
     workings = dict.fromkeys(name for state in states for name in state.workings)
     headings = TRACE_HEADINGS | {name: name for name in (*workings, *OUTCOMES)}
-    if not table["lost"].any():
+    if not any(row["lost"] for row in records):
         del headings["lost"]
-    if table["point_of_sale"].equals(table["demand"]):
+    if all(row["point_of_sale"] == row["demand"] for row in records):
         del headings["point_of_sale"]
-    decimals = _decimals(table["demand"].abs().max())
+    decimals = _decimals(max(abs(row["demand"]) for row in records))
     rows = [
-        [str(row["period"]), row["node"], *(_number(row[name], decimals) for name in headings)]
-        for row in table.to_dict("records")
+        [str(row["period"]), row["node"], *(_number(row.get(name), decimals) for name in headings)]
+        for row in records
     ]
     title = "The order closes the gap from position to level. Stock is as at the period's end."
     return Table(title, ["period", "node", *headings.values()], rows, labels=2)
 
 
-def print_events(events: pd.DataFrame) -> None:
+def print_events(events: "pd.DataFrame") -> None:
     decimals = _decimals(events["units"].abs().max())
     rows = [[*map(str, row[:-1]), _number(row[-1], decimals)] for row in events.to_numpy()]
     print_table(
@@ -62,5 +64,5 @@ def _decimals(largest: float) -> int:
     return min(12, max(0, 3 - math.floor(math.log10(largest)))) if largest > 0 else 1
 
 
-def _number(value: float, decimals: int) -> str:
-    return "" if math.isnan(value) else f"{value:z.{decimals}f}"
+def _number(value: float | None, decimals: int) -> str:
+    return "" if value is None or math.isnan(value) else f"{value:z.{decimals}f}"

@@ -6,13 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError, SettingError
 from chainsim.base.settings import frozen, listed, shown
 from chainsim.data.cells.text import as_path, beside_scenario
-from chainsim.data.tables import read_table
 from chainsim.scenario.keys.node import Node
 from chainsim.scenario.loading.tables import NOTES, as_key, value_of, values_of
 
@@ -43,6 +41,8 @@ class ItemTable:
     """
 
     def __init__(self, source: Any) -> None:
+        import pandas as pd
+
         try:
             self._columns = _columns_of(source)
         except InputError as error:
@@ -56,6 +56,8 @@ class ItemTable:
             raise SettingError("item_table", f'has "{twice}" twice; keep one row for each item')
 
     def keys_of(self, items: Sequence[str] | None, stores: Sequence[str]) -> ItemKeys:
+        import pandas as pd
+
         if items is None:
             raise SettingError("item_table", "needs demand from a file, which names the items")
         positions = pd.Index(items).get_indexer(self._items)
@@ -99,6 +101,10 @@ class ItemTable:
 
 def _columns_of(source: Any) -> dict[str, list[Any]]:
     """Each column's values, with None for an empty cell."""
+    import pandas as pd
+
+    from chainsim.data.tables import read_table
+
     if isinstance(source, pd.DataFrame):
         table = source.rename(columns=lambda heading: as_key(str(heading)))
     else:

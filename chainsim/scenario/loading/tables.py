@@ -4,17 +4,17 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from chainsim.base.errors import InputError, SettingError
 from chainsim.base.settings import choose_from, listed
 from chainsim.data.cells.text import as_path, beside_scenario
-from chainsim.data.tables import numbers_in, read_table
 from chainsim.scenario.limits import MOST_LINKS, MOST_NODES, check_size, check_values
 from chainsim.scenario.loading.file import parse_toml
 from chainsim.scenario.loading.layers import Layer
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TEXT_KEYS = {"node", "supplier", "customer", "group", "part"}
 FILE_KEYS = {"path", "sheet", "item", "period", "quantity", "where", "answers"}
@@ -51,6 +51,10 @@ def _rows(key: str, source: Any, names: list[str]) -> Iterator[tuple[str, dict[s
     """Each row's place and keys. An empty cell sets nothing, and a dot leads into a table."""
     if source is None:
         return
+    import pandas as pd
+
+    from chainsim.data.tables import read_table
+
     try:
         is_frame = isinstance(source, pd.DataFrame)
         objects: dict[str, Any] = {}
@@ -99,13 +103,17 @@ def as_key(heading: str) -> str:
 
 def _set_aside(cell: Any, objects: dict[str, Any]) -> Any:
     """A DataFrame's cell may hold a dict, a list or a component, which text would not carry."""
+    import pandas as pd
+
     if pd.api.types.is_scalar(cell):
         return cell
     objects[mark := f"(object {len(objects)})"] = cell
     return mark
 
 
-def values_of(table: pd.DataFrame, column: str) -> list[Any]:
+def values_of(table: "pd.DataFrame", column: str) -> list[Any]:
+    from chainsim.data.tables import numbers_in
+
     cells = table[column]
     first, *path = column.split(".")
     is_of_file = first != "policy" and path and path[0] in FILE_KEYS

@@ -1,10 +1,9 @@
 """One replication, period by period: the same engine with a single run, or a single pool."""
 
 from collections.abc import Callable
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
-import pandas as pd
 
 from chainsim.base.errors import InputError
 from chainsim.base.settings import choose_from, listed
@@ -14,6 +13,9 @@ from chainsim.simulation.debugging.link_flows import LinkFlow, link_flows
 from chainsim.simulation.debugging.state import AgentState, states_of
 from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes.runs import Runs
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Replication:
@@ -72,14 +74,16 @@ class Replication:
         """Every agent's state in every period so far."""
         return list(self._history)
 
-    def history(self) -> pd.DataFrame:
+    def history(self) -> "pd.DataFrame":
         """The same as a table. `attrs["models"]` says what each node fitted."""
+        import pandas as pd
+
         columns = None if self._history else list(next(iter(self._states.values())).as_row())
         table = pd.DataFrame([state.as_row() for state in self._history], columns=columns)
         table.attrs["models"] = dict(self._models)
         return table
 
-    def links(self) -> pd.DataFrame:
+    def links(self) -> "pd.DataFrame":
         """Every link in every period so far, in its supplier's units.
 
         The customer `ordered`; that order or an earlier one `reached` the supplier, which
@@ -87,10 +91,14 @@ class Replication:
         the end of the period, and so is `waiting`: the link's share of a part that cannot yet be
         used.
         """
+        import pandas as pd
+
         return pd.DataFrame(self._flows, columns=LinkFlow._fields)
 
-    def events(self) -> pd.DataFrame:
+    def events(self) -> "pd.DataFrame":
         """The SimPy events so far, in the order that they happened."""
+        import pandas as pd
+
         rows = []
         for period, tag, value in self._engine.clock.log or ():
             count = len(tag.nodes)
