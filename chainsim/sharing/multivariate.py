@@ -145,7 +145,8 @@ def _regress(
     intercepts, remarks = np.zeros((lanes, len(first_lags))), [""] * lanes
     steps_by_lag = {lag: np.equal(first_lags, lag) for lag in first_lags if lag <= longest}
     for lane, (sales, differencing) in enumerate(zip(history.point_of_sale, of_sales, strict=True)):
-        span, stationary = differencing.span, differencing.apply(sales)
+        # A copy is always writable, so the kernels are compiled for one type of array.
+        span, stationary = differencing.span, differencing.apply(sales).copy()
         start = max(span + longest, of_orders[lane].span)
         if periods - start < SPARE_ROWS:
             remarks[lane] = "too few periods to regress on point-of-sale data, so it is not used"

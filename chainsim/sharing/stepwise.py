@@ -26,7 +26,9 @@ def regress_on_lags(
     if n < SPARE_ROWS:
         return 0.0
     lags, means = np.empty((count, n)), np.empty(count)
-    variance = series.var()
+    deviations = np.empty(len(series))
+    _centre(series, deviations)
+    variance = dot(deviations, deviations) / len(series)
     for i in range(count):
         lagged = series[start - first_lag - i : len(series) - first_lag - i]
         means[i] = _centre(lagged, lags[i])
@@ -45,7 +47,7 @@ def regress_on_lags(
 
 @kernel
 def _centre(values: Array, centred: Array) -> float:
-    mean = values.mean()
+    mean = values.sum() / len(values)
     for t in range(len(values)):
         centred[t] = values[t] - mean
     return float(mean)

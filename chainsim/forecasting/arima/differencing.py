@@ -40,7 +40,12 @@ def choose_differencing(series: Array, season_length: int, test: SeasonalTest) -
 @kernel
 def is_flat(series: Array, size: float) -> bool:
     """Whether the series is constant, but for the rounding of numbers as large as `size`."""
-    return bool(series.max() - series.min() <= FLAT * size)
+    lowest = highest = series[0]
+    for value in series:
+        if np.isnan(value):
+            return False
+        lowest, highest = min(lowest, value), max(highest, value)
+    return bool(highest - lowest <= FLAT * size)
 
 
 def _has_unit_root(series: Array) -> bool:
@@ -57,7 +62,7 @@ def _is_seasonal(series: Array, season_length: int, test: SeasonalTest) -> bool:
 def kpss_statistic(series: Array, lags: int) -> float:
     """The KPSS statistic for a constant level, with Bartlett weights up to `lags`."""
     n = len(series)
-    mean = series.mean()
+    mean = series.sum() / n
     partial_sum = squares = long_run_variance = 0.0
     for t in range(n):
         deviation = series[t] - mean

@@ -93,25 +93,20 @@ def _minimise(
     return x, squares / n
 
 
-@kernel
+# These two are plain Python. As kernels, each would have all of `_minimise` compiled again.
+
+
 def fit_conditional(series: Array, shape: Shape, tolerance: float) -> tuple[Array, float]:
     """Least conditional squares from zeros. The mean square is infinite if too few are left."""
     x = np.zeros(shape[0] + shape[1] + shape[2] + shape[3] + shape[4])
     if len(series) - shape[0] - shape[2] * shape[5] <= len(x):
         return x, np.inf
-    return _minimise(series, shape, np.bool_(False), x, tolerance)  # type: ignore[arg-type]
+    return _minimise(series, shape, False, x, tolerance)
 
 
-@kernel
 def fit_exact(series: Array, shape: Shape, start: Array, tolerance: float) -> tuple[Array, float]:
     """Maximum likelihood. The log-likelihood is −n/2 · (log(2π · mean square) + 1)."""
-    partials, mean_square = _minimise(
-        series,
-        shape,
-        np.bool_(True),  # type: ignore[arg-type]  # A literal would be compiled separately.
-        to_partials(start, shape),
-        tolerance,
-    )
+    partials, mean_square = _minimise(series, shape, True, to_partials(start, shape), tolerance)
     return from_partials(partials, shape), mean_square
 
 

@@ -1,14 +1,18 @@
 """Finding a lane's forecasts: lining a table up with the demand's items and calendar."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
-from chainsim.data.calendar import Labels, as_written
+from chainsim.data.calendar import as_written
 from chainsim.forecasting.supplied.table import ForecastTable
+
+if TYPE_CHECKING:
+    from chainsim.data.values.periods import Labels
 
 
 class Lookup:
@@ -17,7 +21,9 @@ class Lookup:
     `names` are the lanes' items, or their replications if demand is not from a file.
     """
 
-    def __init__(self, table: ForecastTable, names: Sequence[str], calendar: Labels | None) -> None:
+    def __init__(
+        self, table: ForecastTable, names: Sequence[str], calendar: "Labels | None"
+    ) -> None:
         self._table, self._names, self._calendar = table, names, calendar
         self._noun = "replication" if calendar is None else "item"
         self._columns = {period: column for column, period in enumerate(_periods(table, calendar))}
@@ -54,7 +60,7 @@ class Lookup:
         return f"{labels[0]} ({counted})" if labels else counted
 
 
-def _periods(table: ForecastTable, calendar: Labels | None) -> Sequence[int]:
+def _periods(table: ForecastTable, calendar: "Labels | None") -> Sequence[int]:
     """The period of each of the table's labels."""
     if table.labels is None:
         return range(table.values.shape[1])
