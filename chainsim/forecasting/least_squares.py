@@ -15,6 +15,15 @@ def dot(left: Array, right: Array) -> float:
 
 
 @kernel
+def add_up(values: Array) -> float:
+    """`values.sum()` in a kernel would have every run import Numba's routines for arrays."""
+    total = 0.0
+    for t in range(len(values)):
+        total += values[t]
+    return total
+
+
+@kernel
 def normal_equations(regressors: Array, target: Array) -> tuple[Array, Array]:
     """XᵀX and Xᵀy, for regressors given as rows."""
     count = len(regressors)

@@ -4,7 +4,7 @@ import numpy as np
 
 from chainsim.base.arrays import Array
 from chainsim.base.kernels import kernel
-from chainsim.forecasting.least_squares import dot, normal_equations, solve
+from chainsim.forecasting.least_squares import add_up, dot, normal_equations, solve
 
 SPARE_ROWS = 5
 """The fewest observations on which one lag can be scored by AICc."""
@@ -42,12 +42,12 @@ def regress_on_lags(
     for i in range(count):
         coefficients[first_lag + i] = weights[i]
         intercept -= weights[i] * means[i]
-    return intercept if chosen.sum() else 0.0
+    return intercept if add_up(chosen) else 0.0
 
 
 @kernel
 def _centre(values: Array, centred: Array) -> float:
-    mean = values.sum() / len(values)
+    mean = add_up(values) / len(values)
     for t in range(len(values)):
         centred[t] = values[t] - mean
     return float(mean)
@@ -72,7 +72,7 @@ def _choose(gram: Array, moments: Array, squares: float, n: int) -> Array:
 
 @kernel
 def _aicc(gram: Array, moments: Array, squares: float, n: int, chosen: Array) -> float:
-    parameters = chosen.sum() + 2  # The intercept and σ² count too.
+    parameters = add_up(chosen) + 2  # The intercept and σ² count too.
     if n <= parameters + 1 or not squares > 0:
         return np.inf
     unexplained = 1 - dot(solve(gram, moments, 0.0, chosen), moments) / squares

@@ -7,6 +7,7 @@ import numpy as np
 
 from chainsim.base.arrays import Array
 from chainsim.base.kernels import kernel
+from chainsim.forecasting.least_squares import add_up
 from chainsim.theory.arima import Differencing
 
 SeasonalTest = Literal["stl", "friedman"]
@@ -62,7 +63,7 @@ def _is_seasonal(series: Array, season_length: int, test: SeasonalTest) -> bool:
 def kpss_statistic(series: Array, lags: int) -> float:
     """The KPSS statistic for a constant level, with Bartlett weights up to `lags`."""
     n = len(series)
-    mean = series.sum() / n
+    mean = add_up(series) / n
     partial_sum = squares = long_run_variance = 0.0
     for t in range(n):
         deviation = series[t] - mean

@@ -11,6 +11,7 @@ import numpy as np
 from chainsim.base.arrays import Array
 from chainsim.base.kernels import kernel
 from chainsim.forecasting.arima.kalman import standardised_errors
+from chainsim.forecasting.least_squares import add_up
 from chainsim.theory.polynomials import multiply, step_up, to_partial_autocorrelations
 
 Shape = tuple[int, int, int, int, int, int]
@@ -95,7 +96,7 @@ def _apply_ar(series: Array, mean: float, ar: Array, spacing: int) -> Array:
     """(1 − Σ arᵢ B^(i·spacing))(series − mean), from the first period that has all its lags."""
     start = len(ar) * spacing
     result = np.empty(len(series) - start)
-    level, current = mean * (1.0 - ar.sum()), series[start:]
+    level, current = mean * (1.0 - add_up(ar)), series[start:]
     for t in range(len(result)):
         result[t] = current[t] - level
     for i in range(len(ar)):
@@ -178,7 +179,7 @@ def conditional_jacobian(
     if seasonal_p:
         _ar_rows(_apply_ar(series, mean, ar, 1), season_length, out[p + q : seasonal])
     if constant:
-        out[end] = -(1.0 - ar.sum()) * (1.0 - seasonal_ar.sum())
+        out[end] = -(1.0 - add_up(ar)) * (1.0 - add_up(seasonal_ar))
     for i in range(len(x)):
         if i < p or p + q <= i < seasonal or i == end:
             _undo_ma(out[i], ma, 1)
