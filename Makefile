@@ -1,13 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-KERNELS := $(shell grep -rl --include='*.py' 'chainsim.base.kernels' chainsim)
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile -c constraints.txt
+# Modules are turned into bytecode when they are first imported, and that must be kept.
+unexport PYTHONDONTWRITEBYTECODE
 
 STUDIES := chapter2 chapter3 chapter4 prak babai trapero methods retailers orange_juice
 
 .PHONY: demo test lint reference public wheel lowest bench $(STUDIES) $(STUDIES:=-quick)
 
-demo: $(READY)
+demo: .venv/.usable
 	$(BIN)/chainsim demo
 
 test: $(READY)
@@ -24,7 +26,7 @@ reference: $(READY)
 public: $(READY)
 	$(BIN)/python -m tests.public
 
-wheel: .venv/.installed
+wheel: $(READY)
 	.ci/wheel $(BIN)/python $(FROM)
 
 # Without constraints.txt: all that has no floor is as new as the floors allow.
@@ -43,12 +45,15 @@ $(STUDIES): $(READY)
 $(STUDIES:=-quick): $(READY)
 	$(BIN)/python -m analysis.$(@:-quick=) --quick
 
-.venv/.installed: pyproject.toml constraints.txt
+# Only what it takes to use chainsim.
+.venv/.usable: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]'
+	$(INSTALL) -e .
 	touch $@
 
-# Numba does not notice when a kernel that a cached one calls has changed in another file.
-$(READY): .venv/.installed $(KERNELS)
-	find chainsim -name '*.nb[ic]' -delete
-	touch $@
+# With the tools for development too.
+$(READY): pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) -e '.[dev]'
+	$(BIN)/python -m compileall -qq -j 0 .venv/lib || true
+	touch .venv/.usable $@

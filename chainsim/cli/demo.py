@@ -1,5 +1,6 @@
 """`chainsim demo`."""
 
+import json
 from pathlib import Path
 
 from chainsim.cli.options import Out
@@ -16,8 +17,10 @@ gives away that period's sales, so sharing them tells the manufacturer next to n
 """
 WINE = """
 3. The second retailer on real demand: monthly sales of Australian wine makers, January 1980 to
-August 1994, as pmdarima ships them. One series is one replication, so there are no intervals.
+August 1994. One series is one replication, so there are no intervals.
 """
+WINE_SALES = Path(__file__).with_name("wine.json")
+"""The series `wineind` of R's package forecast, as pmdarima ships it."""
 
 
 def demo(out: Out = None) -> None:
@@ -37,10 +40,9 @@ def demo(out: Out = None) -> None:
         every_period.name = "every_period"
         run_and_print(every_period, out and out / "every_period")
 
-        from pmdarima.datasets import load_wineind
-
         print(WINE)
-        demand = {"kind": "series", "values": load_wineind(), "season_length": 12}
+        sales = json.loads(WINE_SALES.read_text("utf-8"))
+        demand = {"kind": "series", "values": sales, "season_length": 12}
         periods = {"train": 96, "burn_in": 20, "test": 60}
         wine = every_period.replace(
             {"nodes.retailer.demand": demand, "periods": periods, "replications": 1}
