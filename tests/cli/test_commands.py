@@ -112,3 +112,15 @@ def test_help_imports_no_heavy_library():
     imported = {line.rsplit("|", 1)[-1].strip() for line in done.stderr.splitlines()}
     assert "trace" in done.stdout
     assert not imported & {"numpy", "pandas", "numba", "pydantic"}
+
+
+def test_a_printed_trace_needs_no_tables_or_figures_and_a_second_one_no_compiler(tmp_path):
+    """So also, every kernel that it uses is found in the cache by another process."""
+    words = ["trace", str(write(tmp_path)), "--period", "70"]
+    with pytest.raises(SystemExit):
+        main(words)
+    command = sys.executable, "-X", "importtime", "-m", "chainsim", *words
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rsplit("|", 1)[-1].strip() for line in done.stderr.splitlines()}
+    assert "In period 70" in done.stdout
+    assert not imported & {"pandas", "pyarrow", "matplotlib", "numba.np.linalg"}
