@@ -45,7 +45,8 @@ def main() -> None:
             for strategy in costs.columns.drop("nis")
         ]
         for tier, nodes in metrics[metrics[SHARING] == "nis"].groupby("tier", sort=False):
-            ratios = np.exp(np.log(nodes[["bwr", "tier_bwr", "tier_rfu"]]).mean())
+            ratios = nodes[["bwr", "tier_bwr", "tier_rfu"]]
+            ratios = np.exp(np.log(ratios[ratios > 0]).mean())  # A store's orders can be constant.
             service = f"{100 * nodes['cycle_service_level'].mean():.1f}"
             tiers.append([forecaster, tier, *(f"{ratio:.2f}" for ratio in ratios), service])
     study.table("tiers", ["Forecaster", "Tier", "BWR of a node", "BWR", "RFU", "Service %"], tiers)
