@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from chainsim.base.errors import InputError, SettingError
+from chainsim.base.settings import choose_from, shown
 from chainsim.base.writing import make_folder, together
 from chainsim.data.cells.text import as_path
 from chainsim.data.keys import argument
@@ -15,10 +16,16 @@ from chainsim.forecasting import FORECASTERS
 from chainsim.forecasting.base import Forecaster, ForecasterTraits
 from chainsim.forecasting.refit import unwrapped
 from chainsim.forecasting.supplied.forecaster import Supplied
-from chainsim.measuring.alignment import align
-from chainsim.measuring.measurement import MeasuredBullwhip
-from chainsim.measuring.tiers import Records, per_tier, read_tiers
+from chainsim.measuring.cautions import about_stock_levels
+from chainsim.measuring.measurement import MeasuredBullwhip, Method
+from chainsim.measuring.records.alignment import Aligned, align
+from chainsim.measuring.records.matching import with_matching_items
+from chainsim.measuring.records.one_file import Wanted, per_tier
+from chainsim.measuring.records.sources import Records, tier_sources
+from chainsim.measuring.records.tiers import Tier, by_shortest_period, read_quietly, read_tiers
+from chainsim.measuring.verdicts import ADJUSTMENTS
 from chainsim.report.measure.page import measure_page
+from chainsim.report.measure.text import finding
 from chainsim.report.parts.files import check_page, check_table, write_page, write_table
 from chainsim.report.parts.spreadsheet import to_csv
 
@@ -26,10 +33,13 @@ TABLE, PAGE = "measure.csv", "report.html"
 
 
 class Measurement(MeasuredBullwhip):
-    """BWR and RFU of each upstream tier against customer demand, with 95% intervals.
+    """BWR and RFU of each upstream tier, with 95% intervals, and a verdict on each.
 
     Attributes:
         tiers: Their names, customer demand first.
+        verdicts: A row for each upstream tier against customer demand, and against the tier below:
+            whether it amplifies, by which ratio, and how much more safety stock its supplier needs.
+        by_period: The plain BWR of each tier by day, week, month and so on.
         overall: A row for each upstream tier: the ratios of variances summed over the items.
         items: A row for each upstream tier and item.
         total: A row for each upstream tier: the ratios of the items' sum. Empty for one item.
@@ -38,6 +48,11 @@ class Measurement(MeasuredBullwhip):
         remarks: How the records were read and matched, and what was left out.
     """
 
+    @property
+    def finding(self) -> str:
+        """Whether the chain amplifies noise, and where, in words."""
+        return finding(self)
+
     def _repr_html_(self) -> str:
         return measure_page(self)._repr_html_()
 
@@ -45,11 +60,15 @@ class Measurement(MeasuredBullwhip):
 def measure(
     *records: Records,
     quantity: str | Sequence[str] | None = None,
+    tier: str | None = None,
+    tiers: Sequence[str] | None = None,
+    stock: str | Sequence[str] | None = None,
     names: Sequence[str] | None = None,
     lead_time: int | Sequence[int] = 0,
     review_period: int | Sequence[int] = 1,
     forecaster: Any = "auto_arima",
     season_length: int | None = None,
+    adjust: str = "auto",
     out: str | os.PathLike[str] | None = None,
     **reading: Any,
 ) -> Measurement:
@@ -61,13 +80,20 @@ def measure(
         records: Files or DataFrames: customer demand, then the orders that it led to, and so on
             upstream. One with options of its own is a dict, as `{"path": …, "decimal": ","}`.
         quantity: The column of quantities, or one for each tier. With a single file, the list
-            of its columns that are the tiers.
+            of its columns that are the tiers. Tiers with usual names, such as those of a beer
+            game, are found without it.
+        tier: The column of a single file whose values are the tiers.
+        tiers: Those values, customer demand first.
+        stock: The column of closing stock. Orders are then derived, as sales plus its change. A
+            list derives one tier after another. Of several files, the last hold the stock.
         names: What to call the tiers; by default after their files or columns.
         lead_time: Of whoever has to meet each series: one for all tiers, or one for each. RFU
             compares forecasts over this plus `review_period`.
         review_period: Likewise.
         forecaster: As in a scenario: a name, a dict or your own object.
         season_length: Periods in a season, or 1 for none; by default what the dates suggest.
+        adjust: What the verdicts leave out: "pattern" for trend and season, "volume" for a
+            difference in totals, "both" or "none". By default, what the records give evidence of.
         out: A folder for `measure.csv` and `report.html`.
         reading: The options of `read_demand`.
 
@@ -80,7 +106,10 @@ def measure(
         >>> measure(weeks, quantity=["sales", "orders"], forecaster="ses").overall["bwr"].tolist()
         [9.0]
     """
-    method = _forecaster(forecaster)
+    forecaster = _forecaster(forecaster)
+    if not isinstance(adjust, str) or adjust not in ADJUSTMENTS:
+        mend = choose_from(adjust, ADJUSTMENTS)
+        raise InputError(f"{argument('adjust')} is {shown(adjust)}; {mend}")
     season = None if season_length is None else _whole("season_length", season_length, 1)
     folder = None if out is None else as_path("out", out)
     if folder is not None and folder.exists():
@@ -89,16 +118,18 @@ def measure(
         check_page(folder / PAGE, "measure")
     if len(records) == 1 and isinstance(records[0], list | tuple):
         records = tuple(records[0])
-    tiers = read_tiers(records, quantity, names, reading)
-    lead_times = [_whole("lead_time", n, 0) for n in per_tier("lead_time", lead_time, len(tiers))]
-    reviews = per_tier("review_period", review_period, len(tiers))
-    horizons = [
-        lead + _whole("review_period", review, 1)
-        for lead, review in zip(lead_times, reviews, strict=True)
-    ]
-    understood = [tier.panel.understood for tier in tiers]
-    measured = Measurement(align(tiers), horizons, method, season, understood)
-    measured.cautions[:0] = dict.fromkeys(text for tier in tiers for text in tier.warnings)
+    wanted = Wanted(
+        quantity=_texts(quantity),
+        tier=None if tier is None else str(tier),
+        tiers=_texts(tiers),
+        stock=_texts(stock),
+    )
+    sources = tier_sources(records, wanted, names, reading)
+    method = Method(_horizons(lead_time, review_period, len(sources)), forecaster, season, adjust)
+    chain = with_matching_items(read_tiers(sources))
+    measured = Measurement(align(chain), method, _by_shortest_period(chain))
+    warnings = dict.fromkeys(text for each in chain for text in each.warnings)
+    measured.cautions[:0] = [*warnings, *about_stock_levels(sources)]
     if folder is not None:
         make_folder(folder)
         check_table(folder / TABLE, "measure")
@@ -107,6 +138,34 @@ def measure(
             write_table(folder / TABLE, lambda file: file.write(table))
             write_page(folder / PAGE, measure_page(measured))
     return measured
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple | np.ndarray | pd.Index) else [given]
+
+
+def _texts(given: Any) -> list[Any]:
+    """Names of columns or values, which a DataFrame may hold as numbers."""
+    names = [] if given is None else _listed(given)
+    return [name if name is None or isinstance(name, list | tuple) else str(name) for name in names]
+
+
+def _horizons(lead_time: Any, review_period: Any, tiers: int) -> list[int]:
+    lead_times = per_tier("lead_time", _listed(lead_time), tiers)
+    reviews = per_tier("review_period", _listed(review_period), tiers)
+    return [
+        _whole("lead_time", lead, 0) + _whole("review_period", review, 1)
+        for lead, review in zip(lead_times, reviews, strict=True)
+    ]
+
+
+def _by_shortest_period(tiers: list[Tier]) -> Aligned | None:
+    """Records that were added up, as they were before; unless they cannot be measured so."""
+    sources = by_shortest_period(tiers)
+    try:
+        return align(with_matching_items(read_quietly(sources))) if sources else None
+    except InputError:
+        return None
 
 
 def _one_table(measured: Measurement) -> pd.DataFrame:

@@ -44,6 +44,23 @@ def measure(
         list[str] | None,
         typer.Option(metavar="C", help=f"The column of quantities; {EACH}, also of a single file."),
     ] = None,
+    tier: Annotated[
+        str | None, typer.Option(metavar="C", help="The column whose values are the tiers.")
+    ] = None,
+    tiers: Annotated[
+        list[str] | None,
+        typer.Option(metavar="VALUE", help="A value of it; once for each tier, going upstream."),
+    ] = None,
+    stock: Annotated[
+        list[str] | None,
+        typer.Option(metavar="C", help="Closing stock: orders are then sales plus its change."),
+    ] = None,
+    adjust: Annotated[
+        str,
+        typer.Option(
+            metavar="WHAT", help="What the verdicts leave out: auto, none, pattern, volume or both."
+        ),
+    ] = "auto",
     only: Annotated[
         list[str] | None,
         typer.Option(
@@ -60,6 +77,10 @@ def measure(
         measured = measuring.measure(
             *_with_own_options(files, only or []),
             quantity=quantity,
+            tier=tier,
+            tiers=tiers,
+            stock=stock,
+            adjust=adjust,
             names=name,
             lead_time=lead_time or 0,
             review_period=review_period or 1,
@@ -71,6 +92,8 @@ def measure(
     print_measurement(measured)
     if out is not None:
         print(f"{measuring.TABLE} and {measuring.PAGE} are in {out}.")
+    else:
+        print("For a page with a chart of the orders of each tier, add --out DIR.")
 
 
 def _with_own_options(files: list[Path], options: list[str]) -> list[dict[str, Any]]:

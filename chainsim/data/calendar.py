@@ -22,8 +22,10 @@ STEPS = {
     "quarter": ("month", 3),
     "year": ("month", 12),
 }
+HALF_YEAR = "month", 6
 SEASONS = {"hour": 24, "day": 7, "week": 52, "month": 12, "quarter": 4}
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+DAYS = {"number": 0.0, "second": 1 / 86400, "day": 1.0, "month": 30.0}
 BY_CHANCE = 0.01
 
 
@@ -61,6 +63,8 @@ class Calendar(Mapping[Any, int]):
     @property
     def season_length(self) -> int:
         """The usual periods in a season at this frequency, or 1."""
+        if (self.unit, self.step) == HALF_YEAR:
+            return 2
         return SEASONS.get(self.frequency or "", 1) - len(self.closed)
 
     def label(self, position: int) -> Any:
@@ -86,6 +90,8 @@ class Calendar(Mapping[Any, int]):
     def span(self, periods: int) -> str:
         """So many periods, as in "3 weeks"."""
         name, plural = self.frequency or "period", "" if periods == 1 else "s"
+        if (self.unit, self.step) == HALF_YEAR:
+            return f"{periods:,} half-year{plural}"
         if self.frequency is None and self.unit != "number":
             return f"{periods:,} period{plural} of {self.in_words().removeprefix('steps of ')}"
         return f"{periods:,} {'working ' * bool(self.closed)}{name}{plural}"
@@ -112,6 +118,20 @@ class Calendar(Mapping[Any, int]):
 def as_written(label: object) -> str:
     """A period's number or date as a user would write it: midnight has no time."""
     return str(label).removesuffix(" 00:00:00")
+
+
+def days_in(unit: str, step: int) -> float:
+    """Roughly, for comparing the lengths of periods. Numbered ones have none."""
+    return DAYS[unit] * step
+
+
+def period_starts(stamps: Stamps, frequency: str) -> Stamps:
+    """The start of the period that holds each stamp. Weeks start on Monday."""
+    unit, step = STEPS[frequency]
+    code, step = ("h", 1) if unit == "second" else (unit[0].upper(), step)
+    counts = stamps.astype(f"M8[{code}]").astype(np.int64)
+    counts -= (counts + 3 * (frequency == "week")) % step
+    return counts.astype(f"M8[{code}]").astype("M8[us]")
 
 
 def lay_out(stamps: Stamps) -> tuple[Indices, Calendar]:

@@ -62,9 +62,19 @@ KEYS = {
         '"keep" or "drop"',
         "HOW",
     ),
+    "week_dates": Key(
+        "Whether a week is dated by its first or its last day, where weeks are added up to months",
+        '"start" or "end"',
+        "DAY",
+    ),
     "gaps": Key(
         "How a missing period is filled; by default zero between transactions, else recent_median",
         '"recent_median", "carry_forward", "zero" or "refuse"',
+        "HOW",
+    ),
+    "holes": Key(
+        "What an implausibly long run of periods without a row is, where other gaps are zeros",
+        '"zero" or "missing"',
         "HOW",
     ),
     "repeats": Key(
@@ -111,6 +121,8 @@ AS_FLAGS: ContextVar[bool] = ContextVar("as_flags", default=False)
 """Whether the options were typed on the command line."""
 AS_TOML: ContextVar[bool] = ContextVar("as_toml", default=False)
 """Whether they are keys of a scenario."""
+ONLY: ContextVar[int | None] = ContextVar("only", default=None)
+"""The number of the file that is being read, where a plain flag would apply to others too."""
 
 
 def argument(name: str) -> str:
@@ -120,6 +132,8 @@ def argument(name: str) -> str:
 
 def spelled(key: str) -> str:
     """The same for an option of the reader. Keys of other tables are never flags."""
+    if key in KEYS and AS_FLAGS.get() and ONLY.get():
+        return f"--only {ONLY.get()}:{key}"
     return argument(key) if key in KEYS else key
 
 
@@ -140,8 +154,15 @@ def typed(options: Mapping[str, Any]) -> str:
         values = as_list(value)
         if isinstance(value, Mapping):
             values = [f"{name}={each}" for name in value for each in as_list(value[name])]
-        flags += [f"{argument(key)} {_for_a_shell(each)}" for each in values]
+        flags += [_flag(key, each) for each in values]
     return " ".join(flags)
+
+
+def _flag(key: str, value: object) -> str:
+    if key not in KEYS or not ONLY.get():
+        return f"{argument(key)} {_for_a_shell(value)}"
+    setting = f"{ONLY.get()}:{key}={value}"
+    return f"--only {setting if shlex.quote(setting) == setting else _for_a_shell(setting)}"
 
 
 def as_list(value: Any) -> list[Any]:

@@ -1,5 +1,6 @@
 """Reading demand from a file or a DataFrame, in whatever layout it has."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -10,16 +11,18 @@ import pandas as pd
 
 from chainsim.base.errors import InputError
 from chainsim.data.answers import check_columns, remember, with_saved_answers
+from chainsim.data.cells.grid import Grid
 from chainsim.data.cells.sources import File, Source
 from chainsim.data.cells.text import blaming
 from chainsim.data.history.assembly import OWN_COLUMNS, to_records
+from chainsim.data.history.holes import ask_about_holes, find_holes
 from chainsim.data.history.panel import Panel, to_panel
 from chainsim.data.history.records import Records
 from chainsim.data.layout.long import read_period_rows
 from chainsim.data.layout.outline import find_table
 from chainsim.data.layout.wide import has_period_columns, read_period_columns
 from chainsim.data.options import ReadOptions
-from chainsim.data.questions import Options, Reader
+from chainsim.data.questions import Options, Question, Reader, ReadingWarning
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +72,8 @@ def read_demand(
         options: `where` keeps rows by their values, as `{"Type": ["Issue", "Sale"]}`, and `start`
             and `end` by their dates. `sign="negative"` says that demand is written as negative
             numbers. `answers` is a file of saved options. docs/data.md describes these and
-            `frequency`, `partial`, `gaps`, `repeats`, `returns`, `totals`, `layout`, `fill_down`,
-            `years`, `sheet`, `header_line`, `separator` and `encoding`.
+            `frequency`, `partial`, `week_dates`, `gaps`, `holes`, `repeats`, `returns`, `totals`,
+            `layout`, `fill_down`, `years`, `sheet`, `header_line`, `separator` and `encoding`.
 
     Returns:
         Columns `unique_id`, `ds` and `y`, with items in the file's order and periods ascending.
@@ -87,6 +90,7 @@ def read_demand(
     reading = read(path, given | options, fill_gaps=False)
     records, panel = reading.records, reading.filled
     table, understood = records.rows[["unique_id", "ds", "y"]], records.understood
+    understood = " ".join(filter(None, [understood, records.earlier_gaps]))
     if panel is not None:
         items, positions = np.nonzero(~np.isnan(panel.values))
         labels = pd.Index([panel.calendar.label(at) for at in range(panel.values.shape[1])])
@@ -107,6 +111,8 @@ def read(
     fill_gaps: bool = True,
     whole_periods: bool = False,
     section: str = "",
+    tier: str = "",
+    is_stock: bool = False,
 ) -> Reading:
     """Read a file or a DataFrame, and ask whatever it leaves open.
 
@@ -118,17 +124,29 @@ def read(
         whole_periods: Whether `partial` is "drop" unless it is given, because half a week at either
             end would count as a swing in demand.
         section: Where this file's answers are in a file of saved ones.
+        tier: Which tier of a chain this is, for messages. A tier's variance is to be measured, so
+            a hole in any one item stops the reading.
+        is_stock: Whether the quantities are closing stock, which is read as its changes.
     """
     file, extra = File(source), list(dict.fromkeys(extra))
     if own := [name for name in extra if name in OWN_COLUMNS]:
         raise InputError(f'{file.path}: a further column cannot be called "{own[0]}"; rename it')
 
+    name = f"{file.path}, {tier}" if tier else str(file.path)
     outline_of = lru_cache(maxsize=1)(find_table)
 
     def attempt(keys: Options) -> Reading:
         if whole_periods and keys.get("frequency") is not None:
             keys = {"partial": "drop", **keys}
         options = ReadOptions(**keys)
+        try:
+            return read_with(options)
+        except InputError as error:
+            raise _renamed(error, str(file.path), name) from None
+
+    def read_with(options: ReadOptions) -> Reading:
+        if options.frequency not in ("month", "quarter", "year") and not tier:
+            options.refuse("no weeks are added up to months", "week_dates")
         loaded = file.load(options)
         with blaming(file.path):
             outline = outline_of(loaded.grid, options.header_line)
@@ -140,16 +158,51 @@ def read(
             entries = (read_period_columns if is_wide else read_period_rows)(
                 outline, options, extra
             )
-            records = to_records(entries, loaded, outline.remarks, options, rates)
-            panel = to_panel(records, options.gaps) if fill_gaps or options.gaps else None
+            records = to_records(
+                entries, loaded, outline.remarks, options, rates, is_stock=is_stock
+            )
+            is_filled = fill_gaps or options.gaps or options.holes
+            panel = _panel(records, options, strict=bool(tier)) if is_filled else None
         return Reading(records, options, columns, panel)
 
-    reader = Reader(str(file.path), attempt, lambda reading: reading.records.in_brief())
-    reading, options, warnings = reader.settle(
-        with_saved_answers(given, given.get("answers"), section)
-    )
+    reader = Reader(name, attempt, lambda reading: reading.records.in_brief())
+    reading, options, told = reader.settle(with_saved_answers(given, given.get("answers"), section))
     remember(section, options, reading.columns)
-    return replace(reading, warnings=warnings)
+    return replace(reading, warnings=told)
+
+
+def _panel(records: Records, options: ReadOptions, *, strict: bool) -> Panel:
+    """Where gaps would be zeros, a hole in the export must not become zeros unnoticed."""
+    are_zeros = options.gaps == "zero" or (records.transactions and options.gaps is None)
+    holes = find_holes(records) if are_zeros and options.holes != "zero" else []
+    if options.holes is None:
+        ask_about_holes(holes, records, vouched=options.gaps == "zero", strict=strict)
+    return to_panel(records, options.gaps, holes if options.holes == "missing" else ())
+
+
+def _renamed(error: InputError, path: str, name: str) -> InputError:
+    if name == path:
+        return error
+    message = f"{name}: {str(error).removeprefix(f'{path}: ')}"
+    return Question(message, error.choices) if isinstance(error, Question) else InputError(message)
+
+
+def table_of(source: Source, given: Options, section: str = "") -> tuple[Grid, dict[str, Any]]:
+    """A file's table under its header, to look for names in; and the answers that it took."""
+    file = File(source)
+
+    def attempt(keys: Options) -> Grid:
+        options = ReadOptions(**keys)
+        grid = file.load(options).grid
+        with blaming(file.path):
+            return find_table(grid, options.header_line).table
+
+    reader = Reader(str(file.path), attempt, lambda table: f"{len(table):,} row(s)")
+    before = with_saved_answers(given, given.get("answers"), section)
+    # Reading the table's contents will give the same warnings.
+    with warnings.catch_warnings(action="ignore", category=ReadingWarning):
+        table, options, _ = reader.settle(before)
+    return table, {key: value for key, value in options.items() if key not in before}
 
 
 def read_records(

@@ -11,6 +11,8 @@ MATERIAL = 0.2
 SIGNIFICANCE = 0.005
 UNIT_ROOT = 20.0
 """A random walk has n × (1 − ρ) below this about 99 times in 100 (Dickey and Fuller)."""
+STEP_OVER_LEVEL, STEP_OVER_TREND = 20.0, 6.0
+"""By how much a step must beat one level, and a trend, in twice the log likelihood."""
 USUAL_SEASONS = (4, 7, 12, 24, 52)
 DAYS_IN_A_YEAR = 365.25
 
@@ -23,6 +25,8 @@ class Patterns(NamedTuple):
         trend: Whether each item has one; likewise `season`.
         fitted: The coefficients that were fitted to each item, besides its mean.
         explained: `(tiers, items)`: the variance that they explain, beyond what chance would.
+        step: Where demand moves once to another level, the share of its variance that this
+            explains, and otherwise 0. A step is no trend, and nothing is removed for it.
     """
 
     residuals: Array
@@ -30,21 +34,33 @@ class Patterns(NamedTuple):
     season: Mask
     fitted: Array
     explained: Array
+    step: Array
 
 
-def find_patterns(values: Array, season_length: int, daily: bool) -> Patterns:
-    """`values` is `(tiers, items, periods)`, with NaN in the same cells of every tier."""
+def no_patterns(values: Array) -> Patterns:
     tiers, items, _ = values.shape
-    flags = np.zeros((2, items), bool)
-    found = Patterns(values.copy(), flags[0], flags[1], np.zeros(items), np.zeros((tiers, items)))
+    trend, season = np.zeros((2, items), bool)
+    explained = np.zeros((tiers, items))
+    return Patterns(values.copy(), trend, season, np.zeros(items), explained, np.zeros(items))
+
+
+def find_patterns(values: Array, season_length: int, daily: bool, *, steps: bool) -> Patterns:
+    """`values` is `(tiers, items, periods)`, with NaN in the same cells of every tier.
+
+    Without `steps`, a step is taken for a trend.
+    """
+    found = no_patterns(values)
     masks, group_of = np.unique(~np.isnan(values[0]), axis=0, return_inverse=True)
     for group, mask in enumerate(masks):
         rows, times = np.flatnonzero(group_of.ravel() == group), np.flatnonzero(mask)
         series = values[:, rows[:, None], times]
         terms = _trend_terms(times), _season_terms(times, season_length, daily)
-        flags[:, rows] = _detect(series, *terms)
+        if steps:
+            found.step[rows] = _step_share(series[0], terms[0])
+        flags = _detect(series, *terms) & (found.step[rows] == 0)
+        found.trend[rows], found.season[rows] = flags
         for which in ((True, False), (False, True), (True, True)):
-            if (chosen := np.equal(flags[:, rows].T, which).all(axis=1)).any():
+            if (chosen := np.equal(flags.T, which).all(axis=1)).any():
                 wanted = [each for each, use in zip(terms, which, strict=True) if use]
                 left, rank = _regress(series[:, chosen], *wanted)
                 found.residuals[:, rows[chosen, None], times] = left
@@ -66,6 +82,28 @@ def likely_season(series: Array) -> int:
             floor = (ROUNDING * np.abs(known).max()) ** 2
             criteria[length] = n * np.log(left.var() + floor) + rank * np.log(n)
     return min(criteria, key=criteria.__getitem__, default=1)
+
+
+def _step_share(demand: Array, trend: Array) -> Array:
+    """The share of each row's variance that its best split into two levels explains; or 0.
+
+    The split must be material, more than chance, fit better than a trend, and leave no slow swings.
+    """
+    n = demand.shape[1]
+    apart = demand - demand.mean(axis=1, keepdims=True)
+    before = np.arange(1, n)
+    sums = np.cumsum(apart, axis=1)[:, :-1]
+    best = np.argmax(sums**2 / (before * (n - before)), axis=1)
+    split, summed = before[best, None], sums[np.arange(len(demand)), best, None]
+    left = apart - np.where(np.arange(n) < split, summed / split, -summed / (n - split))
+    floor = n * (ROUNDING * np.abs(demand).max(axis=1)) ** 2 + 1e-300
+    total, squares = (apart**2).sum(axis=1) + floor, (left**2).sum(axis=1) + floor
+    after_trend = (_regress(demand, trend)[0] ** 2).sum(axis=1) + floor
+    share = 1 - squares / total
+    is_step = (share >= MATERIAL) & (n * np.log(total / squares) > STEP_OVER_LEVEL)
+    is_step &= n * np.log(after_trend / squares) > STEP_OVER_TREND
+    is_step &= np.minimum(split, n - split)[:, 0] > 1
+    return np.where(is_step & (_autocorrelation(left, floor) < 0.4), share, 0.0)
 
 
 def _trend_terms(times: Indices) -> Array:

@@ -58,7 +58,7 @@ def _gaps(reading: Reading) -> str:
     written[records.rows["unique_id"].cat.codes, records.rows["position"]] = True
     gaps = ~written & ~np.isnan(panel.values)
     if not gaps.any():
-        return "None."
+        return records.earlier_gaps or "None."
     are_zero = reading.options.gaps == "zero" or (records.transactions and not reading.options.gaps)
     counts = gaps.sum(axis=1)
     most = (f"{panel.items[at]} ({counts[at]:,})" for at in np.argsort(-counts) if counts[at])
@@ -66,7 +66,9 @@ def _gaps(reading: Reading) -> str:
     text += f"{'zero' if are_zero else 'unknown'}. The most are in {listed(most, most=5)}."
     if empty := np.flatnonzero(~written.any(axis=0)).tolist():
         text += f" No item has a value in {listed(map(panel.calendar.text, empty), most=5)}."
-    return text
+    if panel.in_holes is not None:
+        text += f" Those in holes, {panel.in_holes.sum():,} with their edges, are unknown."
+    return " ".join(filter(None, [records.earlier_gaps, text]))
 
 
 def _first_periods(reading: Reading) -> Table:

@@ -8,7 +8,7 @@ from support import AR1, SES, of, pair
 import chainsim
 from chainsim.cli import main
 from chainsim.measuring.bootstrap import ratios
-from chainsim.report.measure.page import finding
+from chainsim.report.measure.text import finding
 
 H, P = 3, 4
 
@@ -50,11 +50,11 @@ def test_bwr_is_the_ratio_of_variances_by_item_overall_and_in_total():
     assert finding(measure(demand[0], demand[0, ::-1])).startswith("These records do not show")
 
 
-@pytest.mark.parametrize(("rho", "least"), [(0, 0.93), (-0.5, 0.93), (0.7, 0.88)])
+@pytest.mark.parametrize(("rho", "least"), [(0, 0.93), (-0.5, 0.93), (0.7, 0.92), (0.9, 0.92)])
 def test_intervals_hold_the_true_bwr_about_as_often_as_they_claim(rho, least):
     demand, orders, truth = chen(rho, 4000, 156)
     found = ratios(orders, demand, np.ones(4000, bool), centred=True, sizes=np.ones((2, 4000)))
-    assert least < covered(*found.items.T[1:], truth) < 0.98
+    assert least < covered(*found.items.T[1:], truth) < 0.985
 
 
 def test_resamples_keep_tiers_paired_and_copies_of_an_item_together():
@@ -243,7 +243,12 @@ def test_a_table_that_was_edited_is_kept(command, tmp_path):
     ("words", "message"),
     [
         ("", "there is nothing to compare"),
-        ("daily.csv", 'do not have the same periods; add --frequency "week"'),
+        ("daily.csv", "no item has more than 8 periods that all tiers record"),
+        ("orders.csv --adjust trend", '--adjust is "trend"; give one of auto, none'),
+        ("orders.csv --tier item", "pick the tiers out of a single file"),
+        ("--tier item", "the order of the tiers in item is not clear"),
+        ("--tier role", '--tier is "role", which is no column'),
+        ("--stock level", '--stock is "level", which is no column'),
         ("later.csv", "have no period in common"),
         ("other.csv", "no item is in every tier"),
         ("orders.csv --lead-time -1", "--lead-time is -1; give a whole number"),

@@ -26,6 +26,7 @@ _DATES = [
     rf"(?:{_NTH}{_GAP})?{MONTH}{_GAP}(?:{_NTH}{_GAP})?{_ANY_YEAR}",
     rf"{_ANY_YEAR}{_GAP}{MONTH}(?:{_GAP}{_DAY})?",
     rf"{_ANY_YEAR}{_GAP}q[1-4]|(?:q[1-4]|[1-4]q){_GAP}{_ANY_YEAR}",
+    rf"{_YEAR}{_GAP}[hs][12]|(?:[hs][12]|[12][hs]){_GAP}{_YEAR}|(?:h[12][-/_' ]|[12]h ?)[0-9]{{2}}",
     rf"{_YEAR}年[0-9]{{1,2}}月(?:{_DAY}日)?",
 ]
 DATE = (

@@ -10,8 +10,10 @@ from chainsim.base.arrays import Mask
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
 from chainsim.data.cells.sources import Loaded
-from chainsim.data.history.frequency import Placed, place
+from chainsim.data.history.frequency import Placed, own_days, place
+from chainsim.data.history.gaps import with_gaps_filled, without_guesses
 from chainsim.data.history.records import Records
+from chainsim.data.history.stock import as_changes
 from chainsim.data.history.summing import added_up, join_split_weeks, settle_repeats
 from chainsim.data.history.years import in_calendar_years
 from chainsim.data.keys import set_to
@@ -25,9 +27,16 @@ OWN_COLUMNS = ("unique_id", "ds", "y", "position")
 
 
 def to_records(
-    entries: Entries, file: Loaded, remarks: list[str], options: ReadOptions, rates: Sequence[str]
+    entries: Entries,
+    file: Loaded,
+    remarks: list[str],
+    options: ReadOptions,
+    rates: Sequence[str],
+    *,
+    is_stock: bool = False,
 ) -> Records:
-    """`remarks` are those on the table's outline."""
+    """`remarks` are those on the table's outline. Closing stock is read as its changes."""
+    has_blanks = bool(np.isnan(entries.y).any())
     remarks = [*remarks, file.remark]
     entries = _filled(entries)
     if empty := int((~_present(entries)).sum()):
@@ -38,13 +47,19 @@ def to_records(
     in_parts = join_split_weeks(entries) is not entries
     entries = settle_repeats(entries, names, options, in_parts=in_parts)
     entries = join_split_weeks(entries)
-    placed = place(entries, options)
+    entries = as_changes(entries) if is_stock else entries
+    days = own_days(entries)
+    entries, gaps = with_gaps_filled(entries, names, options, has_blanks=has_blanks)
+    entries, placed = place(entries, options, rates)
     if options.frequency is None:
         options.refuse("no frequency is", "partial")
     entries = added_up(_in_whole_periods(entries, placed), placed.positions, rates)
+    entries = _filled(without_guesses(entries))
     left_out = [each.in_words() for each in entries.left_out]
     remarks = [entries.periods.remark, *left_out, *entries.remarks, placed.remark, *remarks]
-    return _records(entries, placed, names, file, remarks)
+    return replace(
+        _records(entries, placed, names, file, remarks), own_days=days, earlier_gaps=gaps
+    )
 
 
 def _filled(entries: Entries) -> Entries:

@@ -1,5 +1,6 @@
 """Putting a file's periods on a calendar, at its own frequency or a coarser one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,13 +9,20 @@ import pandas as pd
 
 from chainsim.base.arrays import Indices, Mask
 from chainsim.base.errors import InputError
-from chainsim.data.calendar import STEPS, Calendar, Stamps, by_open_days, lay_out
+from chainsim.data.calendar import (
+    STEPS,
+    Calendar,
+    Stamps,
+    by_open_days,
+    days_in,
+    lay_out,
+    period_starts,
+)
+from chainsim.data.history.weeks import first_days, in_parts, shares_by_days, straddles
 from chainsim.data.history.years import refuse_restarts
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.layout.entries import Entries
 from chainsim.data.options import ReadOptions
-
-DAYS = {"second": 1 / 86400, "day": 1.0, "month": 30.0}
 
 
 class Placed(NamedTuple):
@@ -30,7 +38,45 @@ class Placed(NamedTuple):
     partial_end: int | None = None
 
 
-def place(entries: Entries, options: ReadOptions) -> Placed:
+def place(entries: Entries, options: ReadOptions, rates: Sequence[str]) -> tuple[Entries, Placed]:
+    """The entries, cut in two where a week lies in two months, and the places of their stamps."""
+    stamps = entries.periods.stamps
+    own = lay_out(stamps)[1]
+    is_regular = _on_one_weekday(stamps) if entries.transactions else len(stamps) > 3
+    if straddles(own, options.frequency) and is_regular:
+        return _place_parts(entries, own, options, rates)
+    return entries, _place_whole(entries, options)
+
+
+def own_days(entries: Entries) -> float:
+    """The days in the shortest period that the file could be read by; 0 for numbered periods."""
+    stamps = entries.periods.stamps
+    own = lay_out(stamps)[1]
+    is_daily = entries.transactions and own.unit != "number" and not _is_coarse(stamps, own)
+    return 1.0 if is_daily else days_in(own.unit, own.step)
+
+
+def _place_parts(
+    entries: Entries, own: Calendar, options: ReadOptions, rates: Sequence[str]
+) -> tuple[Entries, Placed]:
+    wanted = str(options.frequency)
+    days = first_days(entries, own.step, options.week_dates)
+    with_demand = entries.periods.codes[~np.isnan(entries.y)]
+    first, last = days[with_demand.min()], days[with_demand.max()] + own.step - 1
+    ends = period_starts(np.array([first, last]), wanted)
+    is_partial = period_starts(np.array([first - 1, last + 1]), wanted) == ends
+    entries = in_parts(entries, shares_by_days(days, own.step, wanted), rates)
+    labels = entries.periods.stamps
+    remark = (
+        f"added up by {wanted}, with a {own.frequency or 'period'} that lies in two {wanted}s "
+        "shared between them by its days"
+    )
+    placed = Placed(labels, *_laid_out(labels, wanted), remark)
+    positions = placed.positions[np.searchsorted(labels, ends)]
+    return entries, _with_ends(placed, positions, is_partial, options.partial)
+
+
+def _place_whole(entries: Entries, options: ReadOptions) -> Placed:
     periods = entries.periods
     stamps, wanted = periods.stamps, options.frequency
     positions, own = lay_out(stamps)
@@ -50,20 +96,20 @@ def place(entries: Entries, options: ReadOptions) -> Placed:
         wanted = wanted or ("week" if _on_one_weekday(stamps) else "day")
     elif wanted in (None, own.frequency):
         return Placed(stamps, positions, own)
-    elif len(stamps) > 3 and _days(own.unit, own.step) > _days(*STEPS[str(wanted)]):
+    elif len(stamps) > 3 and days_in(own.unit, own.step) > days_in(*STEPS[str(wanted)]):
         raise InputError(
             f'{spelled("frequency")} is "{wanted}", but its periods are in {own.in_words()} and '
             "cannot be split; give a longer one"
         )
     assert wanted is not None
-    labels = _starts(stamps, wanted)
+    labels = period_starts(stamps, wanted)
     placed = Placed(labels, *_laid_out(labels, wanted), f"added up by {wanted}")
     with_demand = periods.codes[~np.isnan(entries.y)]
     ends = [int(with_demand.min()), int(with_demand.max())]
     own = own.with_labels(stamps, positions)
     beyond = pd.DatetimeIndex([own.label(at) for at in positions[ends] + [-1, 1]])
     # An end is partial if the file's own next period would also fall in it.
-    is_partial = _starts(beyond.to_numpy(), wanted) == labels[ends]
+    is_partial = period_starts(beyond.to_numpy(), wanted) == labels[ends]
     return _with_ends(placed, placed.positions[ends], is_partial, options.partial)
 
 
@@ -75,19 +121,6 @@ def _is_coarse(stamps: Stamps, own: Calendar) -> bool:
 def _on_one_weekday(stamps: Stamps) -> bool:
     days = np.unique(stamps.astype("M8[D]").astype(np.int64))
     return len(days) > 3 and not (np.diff(days) % 7).any()
-
-
-def _days(unit: str, step: int) -> float:
-    return DAYS[unit] * step
-
-
-def _starts(stamps: Stamps, frequency: str) -> Stamps:
-    """The start of the period that holds each stamp. Weeks start on Monday."""
-    unit, step = STEPS[frequency]
-    code, step = ("h", 1) if unit == "second" else (unit[0].upper(), step)
-    counts = stamps.astype(f"M8[{code}]").astype(np.int64)
-    counts -= (counts + 3 * (frequency == "week")) % step
-    return counts.astype(f"M8[{code}]").astype("M8[us]")
 
 
 def _laid_out(labels: Stamps, frequency: str) -> tuple[Indices, Calendar]:

@@ -1,5 +1,6 @@
 """Recorded demand as a full table of items by periods, with its gaps filled causally."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,14 +9,13 @@ import pandas as pd
 from chainsim.base.arrays import Array, Indices, Mask
 from chainsim.base.errors import InputError
 from chainsim.data.calendar import Calendar
+from chainsim.data.history.gaps import FILLED_WITH, MOST_GAPS_UNASKED, RECENT, fill_from_recent
+from chainsim.data.history.holes import Hole, cells_in
 from chainsim.data.history.records import Records
 from chainsim.data.keys import set_to
 from chainsim.data.limits import MOST_CELLS
 from chainsim.data.options import Gaps
 from chainsim.data.questions import Choice, Question
-
-RECENT = 5
-MOST_GAPS_UNASKED = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,7 @@ class Panel:
     """`values` and `recorded` are `(items, periods)`; an item is NaN before its `starts`.
 
     Each of `extra` is `(items, periods + periods ahead)`, with NaN where the file has no value.
+    `in_holes` marks the cells that are unknown although other gaps are zeros.
     """
 
     items: list[str]
@@ -34,10 +35,14 @@ class Panel:
     calendar: Calendar
     ids: pd.DataFrame
     extra: dict[str, Array]
+    in_holes: Mask | None = None
 
 
-def to_panel(records: Records, gaps: Gaps | None) -> Panel:
-    """Fill each gap from the item's earlier values alone, so that no decision sees the future."""
+def to_panel(records: Records, gaps: Gaps | None, holes: Sequence[Hole] = ()) -> Panel:
+    """Fill each gap from the item's earlier values alone, so that no decision sees the future.
+
+    Where gaps are zeros, those in `holes` are not.
+    """
     codes, items = records.rows["unique_id"].cat.codes.to_numpy(), records.ids.index
     positions = records.rows["position"].to_numpy()
     # Sales of nothing leave no line, so a few items of such a file last as long as all of them.
@@ -45,7 +50,8 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
     values = _empty(records, periods)
     values[codes, positions] = records.rows["y"]
     recorded = ~np.isnan(values)
-    starts = np.zeros(len(items), np.int64) if gaps == "zero" else recorded.argmax(axis=1)
+    first = recorded.argmax(axis=1)
+    starts = np.zeros(len(items), np.int64) if gaps == "zero" else first
     missing = ~recorded & (np.arange(periods) >= starts[:, None])
     count = int(missing.sum())
     if gaps == "refuse" and count:
@@ -55,20 +61,28 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
             f"({records.calendar.text(period)}); fill it in, or "
             + set_to("gaps", "recent_median", "carry_forward", "zero")
         )
-    if gaps in (None, "zero") and records.transactions:
-        gaps, recorded = "zero", recorded | missing
+    if gaps is None and records.transactions:
+        gaps = "zero"
     if gaps is None:
         _refuse_if_gaps_may_be_zeros(recorded, missing, records.understood)
+    unknown, how = missing, gaps or "recent_median"
     if gaps == "zero":
-        values[missing], how = 0.0, "zero"
-    elif gaps == "carry_forward":
-        _fill_from_recent(values, missing, 1)
-        how = "the item's last value"
-    else:
-        _fill_from_recent(values, missing, RECENT)
-        how = f"the median of the item's last {RECENT} values"
-    understood = records.understood
-    understood += f" {count:,} missing value(s) filled with {how}." if count else " No gaps."
+        unknown = cells_in(holes, records, values.shape) & (np.arange(periods) > first[:, None])
+        values[missing], values[unknown] = 0.0, np.nan
+        recorded = (recorded | (missing & records.transactions)) & ~unknown
+        count = int((missing & ~unknown).sum())
+    fill_from_recent(values, unknown, 1 if gaps == "carry_forward" else RECENT)
+    understood = " ".join(filter(None, [records.understood, records.earlier_gaps]))
+    if count:
+        understood += f" {count:,} missing value(s) filled with {FILLED_WITH[how]}."
+    if holes:
+        understood += (
+            f" {unknown.sum():,} value(s) in {len(holes):,} hole(s), the first from "
+            f"{records.calendar.text(min(hole.first for hole in holes))}, are unknown and were "
+            f"filled with {FILLED_WITH['recent_median']}."
+        )
+    if not (count or holes or records.earlier_gaps):
+        understood += " No gaps."
     if count and gaps is None and np.abs(values[recorded]).min() == 1:
         understood += (
             f" The file has ones but no zeros: {set_to('gaps', 'zero')} if gaps are zeros."
@@ -76,7 +90,7 @@ def to_panel(records: Records, gaps: Gaps | None) -> Panel:
     if late := int((starts > 0).sum()):
         understood += f" {late:,} item(s) start late, and train on fewer periods."
     facts = understood, records.sha256, records.calendar, records.ids, _extra(records)
-    return Panel(list(items), values, recorded, starts, *facts)
+    return Panel(list(items), values, recorded, starts, *facts, unknown if holes else None)
 
 
 def _empty(records: Records, periods: int) -> Array:
@@ -111,18 +125,3 @@ def _refuse_if_gaps_may_be_zeros(recorded: Mask, missing: Mask, understood: str)
                 Choice({"gaps": "recent_median"}, f"{inside:,} periods whose demand is unknown"),
             ],
         )
-
-
-def _fill_from_recent(values: Array, missing: Mask, window: int) -> None:
-    for start in range(0, len(values), 1000):
-        block, holes = values[start : start + 1000], missing[start : start + 1000]
-        if not holes.any():
-            continue
-        known = ~np.isnan(block)
-        seen = np.cumsum(known).reshape(block.shape)
-        earlier_items = np.broadcast_to(seen[:, :1] - known[:, :1], block.shape)
-        ends, first, which = np.unique(seen[holes], return_index=True, return_inverse=True)
-        recent = ends[:, None] - np.arange(1, window + 1)
-        is_own = recent >= earlier_items[holes][first, None]
-        candidates = np.where(is_own, block[known][np.maximum(recent, 0)], np.nan)
-        block[holes] = np.nanmedian(candidates, axis=1)[which]

@@ -25,6 +25,8 @@ class Records:
         only_in_partial: The items that were left out with such a first or last period.
         roles: What each column that was used was taken for.
         rows_read: How many of the table's rows were read, and `left_out` has the others.
+        own_days: The days in the shortest period that the file could be read by, or 0.
+        earlier_gaps: A sentence on the gaps that were found before periods were added up.
     """
 
     rows: pd.DataFrame
@@ -40,6 +42,8 @@ class Records:
     roles: dict[str, Role]
     rows_read: int
     left_out: list[LeftOut]
+    own_days: float = 0.0
+    earlier_gaps: str = ""
 
     def in_brief(self) -> str:
         calendar = self.calendar

@@ -162,12 +162,17 @@ def _split_clock(text: str) -> tuple[str, int]:
 
 
 def _plain(label: str) -> str:
-    """Numbers and English abbreviations with a space between, and a quarter as its first month."""
+    """Numbers and English abbreviations with a space between, and a quarter as its first month.
+
+    So is a half-year, such as H2 2024, 2024-S2 or 2H24.
+    """
     if len(label) > 100:
         return ""
     text = re.sub(
         rf"^{WEEKDAY}\b|^{WEEK_OF}|{UNTIL}$|(?<=[0-9])(st|nd|rd|th)\b|\bde\b", "", folded(label)
     )
+    text = re.sub(r"^([12])[hs](?=.?[0-9]{2})", r"h\1 ", text)
+    text = re.sub(r"(?<![a-z])[hs]([12])(?![0-9])", lambda h: f"q{2 * int(h[1]) - 1}", text)
     text = re.sub(r"(?<![0-9])([1-4])q(?=.?[0-9]{2})", r"q\1 ", text)
     text = re.sub(r"q([1-4])(?![0-9])", lambda q: f" {ABBREVIATIONS[int(q[1]) * 3 - 3]} ", text)
     text = re.sub(r"(?<=[0-9]{4})[- ]?m(?=[0-9])|[年月日]", " ", text)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chainsim.measuring.comparison import disagrees
 from chainsim.measuring.measurement import MeasuredBullwhip
+from chainsim.report.measure.text import against_demand
 from chainsim.report.parts.charts import intervals, over_time, spans_decades
 from chainsim.report.parts.figure import COLOURS, GREEN, GREY, ORANGE, Figure, clipped, figure
 
@@ -33,16 +33,19 @@ def by_tier(measured: MeasuredBullwhip) -> Iterator[Figure]:
                 rows.append(("adjusted", adjusted))
         if measured.overall[ratio].notna().any():
             labels, estimates = zip(*rows, strict=True)
-            caption = f"Relative to {measured.tiers[0]} (dashed), with 95% intervals."
+            caption = f"Relative to {measured.tiers[0]} (dashed)"
+            has_intervals = measured.overall[f"{ratio}_low"].notna().any()
+            caption += ", with 95% intervals." if has_intervals else "."
             yield intervals(labels, estimates, title, caption, reference=1, ratios=True)
 
 
 def histories(measured: MeasuredBullwhip) -> Iterator[Figure]:
     series, colours = measured.series.copy(), dict(zip(measured.tiers, cycle(COLOURS)))
     caption = ""
-    for tier, volume in zip(measured.tiers[1:], measured.overall["volume_ratio"], strict=True):
-        if disagrees(volume):
-            series[tier] /= volume
+    volumes = measured.overall["volume_ratio"]
+    for verdict, volume in zip(against_demand(measured), volumes, strict=True):
+        if "volume" in verdict.basis and volume > 0:
+            series[verdict.tier] /= volume
             caption = (
                 f"Where totals disagree, a tier is scaled to the volume of {series.columns[0]}."
             )
@@ -52,7 +55,7 @@ def histories(measured: MeasuredBullwhip) -> Iterator[Figure]:
             over_time(axes, series.index, series[tier], colours[tier])
         axes.set_ylabel("Per period")
 
-    title = "All items together" if len(measured.total) else "Demand and orders"
+    title = "Demand and orders by tier" + (", all items together" if len(measured.total) else "")
     yield figure(paint, title, caption, legend=colours, wide=True)
 
 

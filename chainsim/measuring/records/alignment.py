@@ -11,9 +11,9 @@ import pandas as pd
 from chainsim.base.arrays import Array, Mask
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
-from chainsim.data.calendar import Calendar
-from chainsim.data.keys import set_to
-from chainsim.measuring.tiers import Tier
+from chainsim.data.calendar import Calendar, days_in
+from chainsim.data.keys import set_to, spelled
+from chainsim.measuring.records.tiers import Tier
 
 FEWEST_PERIODS = 12
 WHOLE_PERIODS = {"week": "W", "month": "M", "quarter": "Q", "year": "Y"}
@@ -26,7 +26,8 @@ class Aligned:
     Attributes:
         values: `(tiers, items, periods)`, with gaps filled, and NaN outside an item's span.
         known: `(items, periods)`, where every tier has a record. Only these cells are measured.
-        remarks: What was left out, and how periods were matched.
+        first: The position of the first period in the calendar.
+        remarks: How the records were read and matched, and what was left out.
     """
 
     tiers: list[str]
@@ -35,23 +36,31 @@ class Aligned:
     values: Array
     known: Mask
     calendar: Calendar
+    first: int
     remarks: list[str]
 
 
 def align(tiers: Sequence[Tier]) -> Aligned:
-    demand, remarks = tiers[0], list[str]()
+    demand, remarks = tiers[0], [tier.understood for tier in tiers]
     items = _common_items(tiers, remarks)
     offsets = [_offset(demand, tier, remarks) for tier in tiers]
-    lengths = [tier.panel.values.shape[1] for tier in tiers]
+    lengths = [tier.values.shape[1] for tier in tiers]
     first, end = max(offsets), min(np.add(offsets, lengths))
-    values, masks = [], []
+    values: list[Array] = []
+    masks = []
     for tier, rows, offset, length in zip(tiers, items.values(), offsets, lengths, strict=True):
         columns = slice(first - offset, end - offset)
-        values.append(tier.panel.values[rows, columns])
+        values.append(tier.values[rows, columns])
+        if tier.source.is_stock:
+            values[-1] = values[-2] + values[-1]
+            remarks.append(
+                f"{tier.name} is derived: {tiers[len(values) - 2].name} plus the change in closing "
+                "stock. That is what arrived, so it stands for the orders of a lead time before."
+            )
         masks.append(tier.known[rows, columns])
         if extra := length - (end - first):
             remarks.append(f"Left out: {extra:,} period(s) of {tier.name} that another tier lacks.")
-    names = np.array(demand.panel.items, dtype=object)[items[demand.name]]
+    names = np.array(demand.items, dtype=object)[items[demand.name]]
     known = np.logical_and.reduce(masks)
     long_enough = known.sum(axis=1) >= FEWEST_PERIODS
     if not long_enough.any():
@@ -65,16 +74,19 @@ def align(tiers: Sequence[Tier]) -> Aligned:
             f"tiers record ({listed(short, 8)})."
         )
     if one_sided := int((np.logical_or.reduce(masks) & ~known)[long_enough].sum()):
+        is_told = any(tier.source.options.get("holes") or tier.source.is_stock for tier in tiers)
+        mend = f" If no record means that nothing was ordered, {set_to('gaps', 'zero')}."
         remarks.append(
             f"Left out: {one_sided:,} period(s) of single items that one tier records and another "
-            f"does not. If no record means that nothing was ordered, {set_to('gaps', 'zero')}."
+            f"does not.{'' if is_told else mend}"
         )
     known = known[long_enough]
     spanned = np.where(_between_first_and_last(known), np.array(values)[:, long_enough], np.nan)
-    calendar = demand.panel.calendar
+    calendar = demand.calendar
     periods = [calendar.label(position) for position in range(first, end)]
     kept = list(names[long_enough])
-    return Aligned([tier.name for tier in tiers], kept, periods, spanned, known, calendar, remarks)
+    named = [tier.name for tier in tiers]
+    return Aligned(named, kept, periods, spanned, known, calendar, int(first), remarks)
 
 
 def _between_first_and_last(known: Mask) -> Mask:
@@ -84,17 +96,19 @@ def _between_first_and_last(known: Mask) -> Mask:
 
 def _common_items(tiers: Sequence[Tier], remarks: list[str]) -> dict[str, list[int]]:
     """The rows of each tier, in the order of customer demand. A lone series needs no name."""
-    panels = [tier.panel for tier in tiers]
-    if all(len(p.items) == 1 for p in panels) and sum(p.ids.shape[1] > 0 for p in panels) < 2:
+    if all(len(t.ids) == 1 for t in tiers) and sum(t.ids.shape[1] > 0 for t in tiers) < 2:
         return {tier.name: [0] for tier in tiers}
-    rows = [{item: row for row, item in enumerate(panel.items)} for panel in panels]
+    rows = [{item: row for row, item in enumerate(tier.items)} for tier in tiers]
     common = [item for item in rows[0] if all(item in each for each in rows)]
     if not common:
-        found = "; ".join(f"{tier.name} has {listed(tier.panel.items, 3)}" for tier in tiers)
-        raise InputError(f"no item is in every tier ({found}); name items alike in all the records")
+        found = "; ".join(f"{tier.name} has {listed(tier.items, 3)}" for tier in tiers)
+        raise InputError(
+            f"no item is in every tier ({found}); name items alike in all the records, or give "
+            f"{spelled('item')} the columns that do"
+        )
     shared = set(common)
     for tier in tiers:
-        if alone := [item for item in tier.panel.items if item not in shared]:
+        if alone := [item for item in tier.items if item not in shared]:
             remarks.append(
                 f"Left out: {len(alone):,} item(s) of {tier.name} that another tier lacks "
                 f"({listed(alone, 8)})."
@@ -104,7 +118,7 @@ def _common_items(tiers: Sequence[Tier], remarks: list[str]) -> dict[str, list[i
 
 def _offset(demand: Tier, tier: Tier, remarks: list[str]) -> int:
     """The position, in the calendar of customer demand, of a tier's first period."""
-    ours, theirs = demand.panel.calendar, tier.panel.calendar
+    ours, theirs = demand.calendar, tier.calendar
     pair = f"{demand.name} and {tier.name}"
     offsets = _offsets(ours.positions, theirs.positions)
     alike = ours.frequency == theirs.frequency and ours.frequency in WHOLE_PERIODS
@@ -117,7 +131,10 @@ def _offset(demand: Tier, tier: Tier, remarks: list[str]) -> int:
         return offset
     if len(offsets) > 1 or ours.frequency != theirs.frequency:
         coarser = [f for f in WHOLE_PERIODS if f in (ours.frequency, theirs.frequency)] or ["week"]
-        dated = ours.frequency and theirs.frequency
+        if not (ours.frequency and theirs.frequency):
+            longest = max(days_in(each.unit, each.step) for each in (ours, theirs))
+            coarser = ["month" if longest <= 30 else "year"]
+        dated = "number" not in (ours.unit, theirs.unit)
         mend = set_to("frequency", coarser[-1]) if dated else "give both the same periods"
         raise InputError(f"{pair} do not have the same periods; {mend}. {_as_read([demand, tier])}")
     if not offsets:
@@ -139,4 +156,4 @@ def _whole_periods(calendar: Calendar) -> dict[Any, int]:
 
 
 def _as_read(tiers: Sequence[Tier]) -> str:
-    return " ".join(tier.panel.understood for tier in tiers)
+    return " ".join(tier.understood for tier in tiers)
