@@ -78,6 +78,12 @@ RETURN = word_set(
     "retour retoure storno gutschrift devolucion devolucao"
 )
 UNIT_NAMES = word_set("unit uom unitofmeasure salesunit einheit me unidad unidade unite")
+STATISTICS = word_set(
+    "variance var std stdev sd standard deviation dev min max minimum maximum median cv bullwhip "
+    "bwr ratio varianz mittelwert standardabweichung varianza"
+)
+ROUND = word_set("round turn runde ronda")
+"""The periods of a game."""
 SUMMARY = word_set("all overall average avg mean")
 
 _MONTHS = """

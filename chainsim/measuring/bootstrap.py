@@ -102,8 +102,9 @@ def _weights(periods: int, block: int) -> Array:
     """`(periods, 1 + RESAMPLES)`: how often each period is drawn. First comes the sample itself."""
     starts = np.random.default_rng(0).integers(periods, size=(RESAMPLES, -(-periods // block), 1))
     drawn = (starts + np.arange(block)).reshape(RESAMPLES, -1)[:, :periods] % periods
-    counts = [np.bincount(row, minlength=periods) for row in drawn]
-    return np.array([np.ones(periods), *counts]).T
+    cells = drawn + periods * np.arange(RESAMPLES)[:, None]
+    counts = np.bincount(cells.ravel(), minlength=drawn.size).reshape(drawn.shape)
+    return np.vstack([np.ones(periods), counts]).T
 
 
 def _squares(values: Array, weights: Array, centred: bool) -> Array:

@@ -80,7 +80,7 @@ class MeasuredBullwhip:
         for tier in range(1, len(self.tiers)):
             compared = {against: chain.compare(tier, against) for against in sorted({0, tier - 1})}
             for each in compared.values() if is_game else ():
-                each[[name for name in each if str(name).endswith(ENDS[1:])]] = np.nan
+                each.loc[:, each.columns.str.endswith(ENDS[1:])] = np.nan
             overall = {against: next(each.itertuples()) for against, each in compared.items()}
             basis = basis_of(overall[0], adjust, chain.scales[tier, -1])
             for against, row in overall.items():

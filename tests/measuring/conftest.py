@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from chainsim.cli import main
+from chainsim.report.parts.page import Page
 
 
 @pytest.fixture
@@ -17,7 +18,12 @@ def run(tmp_path, monkeypatch, capsys):
     for file in (Path(__file__).parent / "files").iterdir():
         (tmp_path / file.name).write_bytes(file.read_bytes())
 
-    def call(words):
+    def call(words, *, page=False):
+        """Drawing the page takes most of the time, so it is drawn only on request."""
+        if not page:
+            monkeypatch.setattr(
+                "chainsim.api.measuring.measure_page", lambda _: Page("measure", "", "")
+            )
         with pytest.raises(SystemExit) as end:
             main(["measure", *shlex.split(words), "--forecaster", "ses", "--out", "out"])
         said = "".join(capsys.readouterr())

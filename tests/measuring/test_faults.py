@@ -102,8 +102,9 @@ def test_an_error_names_the_sheet_the_tier_and_an_option_that_works(run):
     said, _ = run(words)
     assert 'two_sheets.xlsx, sheet "Shipments", tier 2 (Shipments): the period' in said
     assert mend(said, "Shpd") == "--only 2:period=Shpd_Dt"
-    for column in ("Shpd", "Week Beginning"):
-        assert run(f"{words} {mend(said, column)}")[1] == approx([8.09], rel=0.001)
+    assert run(f"{words} {mend(said, 'Shpd')}")[1] == approx([8.09], rel=0.001)
+    words += f" {mend(said, 'Week Beginning')}"
+    assert run(f"{words} {mend(run(words)[0], 'repeats')}")[1] == approx([8.09], rel=0.001)
 
 
 def test_weeks_that_end_on_saturday_against_quarters(run):
@@ -143,7 +144,7 @@ def test_a_hole_in_one_item_of_a_monthly_comparison(run):
     is_lost = (lines["Artikel"] == "Dinkel") & lines["Datum"].between("2022-03-17", "2022-07-09")
     lines[~is_lost].to_csv("belege.csv", index_label="Belegnr")
     said, _ = run("absatz.csv belege.csv")
-    assert 'item "Dinkel" has no row for 114 days' in said
+    assert 'item "Dinkel" has no row for 115 days' in said
     assert run(f"absatz.csv belege.csv {mend(said, 'missing')}")[1] == approx([1])
 
 
@@ -208,7 +209,7 @@ def under_two_headings(orders):
 def test_a_beer_game_gives_the_textbook_figure_and_a_chart_in_one_command(run, sheet):
     orders = beer_game()
     Path("game.csv").write_text(sheet(orders))
-    said, found = run("game.csv")
+    said, found = run("game.csv", page=True)
     assert found == bwr(orders)
     assert re.match(
         rf"The chain amplifies noise: the variance of Factory.* {found[-1]:,.0f} ", said

@@ -33,7 +33,8 @@ def find_holes(records: Records) -> list[Hole]:
     positions, y = records.rows["position"].to_numpy(), records.rows["y"].to_numpy()
     fewest = max(2, FEWEST_DAYS / _days_each(records))
     used, at = np.unique(positions, return_inverse=True)
-    found = _implausible(np.zeros(len(used), np.int64), used, np.bincount(at, y), fewest)
+    totals = np.bincount(at, y).astype(np.float64)
+    found = _implausible(np.zeros(len(used), np.int64), used, totals, fewest)
     holes = [hole._replace(item=None) for hole in found]
     is_empty = np.zeros(positions.max() + 1, bool)
     for hole in holes:
@@ -116,9 +117,7 @@ def ask_about_holes(holes: list[Hole], records: Records, *, vouched: bool, stric
     one_side = ", or read one side of it only" if ends else ""
     raise Question(
         f"{problem}; {set_to('holes', 'missing')} if records are lacking, or "
-        f"{set_to('holes', 'zero')} if there was no demand"
-        + ", or read one side only"
-        * bool(ends),
+        f"{set_to('holes', 'zero')} if there was no demand{one_side}",
         [missing, zero, *dates],
     )
 

@@ -45,13 +45,14 @@ def shares_by_days(first_days: Stamps, days: int, frequency: str) -> Shares:
 def first_days(entries: Entries, days: int, week_dates: str | None) -> Stamps:
     """The day on which each of the file's weeks starts."""
     stamps = entries.periods.stamps.astype("M8[D]")
-    return stamps - (days - 1) * ((week_dates or _week_dates(entries, days)) == "end")
+    is_at_end = (week_dates or _week_dates(entries, days)) == "end"
+    return stamps - np.timedelta64(days - 1, "D") if is_at_end else stamps
 
 
 def _week_dates(entries: Entries, days: int) -> str:
     """By the heading, or else by the day: weeks start on Monday, and end on Friday to Sunday."""
     name = entries.periods.name
-    heading = words(re.sub(r"(?i)\bw/(?=[ce]\b)", "w", name))
+    heading = words(re.sub(r"(?i)\bw/(?=[ce]\b)", "w", name).lower()) | words(name)
     if bool(heading & STARTING) != bool(heading & ENDING):
         return "start" if heading & STARTING else "end"
     dates = entries.periods.stamps.astype("M8[D]")

@@ -1,6 +1,7 @@
 """Where the table lies among a file's titles, notes and other tables."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -41,6 +42,9 @@ def find_table(grid: Grid, header_line: int | None) -> Outline:
         remarks.append(f"the table from line {table.lines[starts[0]]} on is not read")
         again[starts[0] :] = True
     table = with_rows(table.rows(~again), line)
+    if row and not periods and (grouped := _under_groups(table.header, grid.row(row - 1))):
+        remarks.append(f"line {grid.lines[row - 1]} is read as part of the header")
+        table = replace(table, header=grouped)
     if _gives_units(table):
         remarks.append(f"line {table.lines[0]} is read as part of the header")
         names = [own or below for own, below in zip(table.header, table.row(0), strict=False)]
@@ -48,6 +52,24 @@ def find_table(grid: Grid, header_line: int | None) -> Outline:
     if (end := _end(table)) < len(table):
         remarks.append(f"notes from line {table.lines[end]} on are not read")
     return Outline(table.rows(slice(end)), line, periods, remarks)
+
+
+def _under_groups(header: list[str], above: list[str]) -> list[str] | None:
+    """Headings that repeat, each with the name of its group, if that tells them apart.
+
+    A group's name, often in a merged cell, holds until the next one.
+    """
+    counts = Counter(filter(None, header))
+    if sum(map(bool, above)) < 2 or max(counts.values(), default=0) < 2:
+        return None
+    groups = [*above, *[""] * len(header)]
+    for at in range(1, len(header)):
+        groups[at] = groups[at] or groups[at - 1]
+    names = [
+        f"{group} {name}".strip() if counts[name] > 1 else name
+        for group, name in zip(groups, header, strict=False)
+    ]
+    return names if len(set(filter(None, names))) == counts.total() else None
 
 
 def _further_headers(

@@ -14,7 +14,7 @@ from chainsim.data.cells.grid import Grid, Kind, matches
 from chainsim.data.keys import set_to
 from chainsim.data.layout.entries import Entries
 from chainsim.data.questions import Choice, Question, assume, one_of
-from chainsim.data.words import SUMMARY, TOTAL, is_total, words
+from chainsim.data.words import STATISTICS, SUMMARY, TOTAL, is_total, words
 
 ROUNDING = 0.002
 
@@ -25,12 +25,21 @@ def total_rows(table: Grid, keys: Sequence[int], *, periods: bool) -> Mask:
     codes = codes[matches(table.texts.take(codes), f"(?s).*({'|'.join(TOTAL | SUMMARY)}).*")]
     says_total = np.zeros(len(table.texts), bool)
     says_total[codes] = [is_total(text) for text in table.words(codes)]
+    if periods:
+        says_total[_statistics(table, keys)] = True
     if not keys or not says_total.any():
         return np.zeros(len(table), bool)
     own = table.codes[:, list(keys)]
     lacking = ((own == 0) | says_total[own]).any(axis=1) if periods else (own == 0).all(axis=1)
     dropped = lacking & says_total[table.codes].any(axis=1)
     return np.asarray(dropped & ~dropped.all())
+
+
+def _statistics(table: Grid, period: Sequence[int]) -> list[int]:
+    """The codes of labels such as "Variance" at the foot of the period's columns."""
+    codes = np.unique(table.codes[-20:, list(period)])
+    labels = zip(codes.tolist(), map(words, table.words(codes)), strict=True)
+    return [code for code, own in labels if own and own <= STATISTICS]
 
 
 def without_total_items(entries: Entries, totals: str | None) -> Entries:

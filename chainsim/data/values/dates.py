@@ -8,7 +8,7 @@ import pandas as pd
 
 from chainsim.base.errors import InputError
 from chainsim.base.settings import shown
-from chainsim.data.calendar import Stamps, lay_out
+from chainsim.data.calendar import HALF_YEAR, Stamps, lay_out
 from chainsim.data.cells.grid import Column
 from chainsim.data.cells.shapes import TIME, UNTIL, WEEK, WEEK_OF, WEEKDAY, ZONE
 from chainsim.data.keys import set_to, spelled
@@ -134,7 +134,9 @@ def _is_plausible(stamps: Stamps, form: str, labels: list[str]) -> bool:
     if "%m" in form and not all(re.search("[-/]", label) for label in labels):
         return False  # Numbers with a decimal mark.
     steps = ("week",) if "%V" in form else ("month", "quarter")
-    return lay_out(stamps)[1].frequency in steps and _regularity(stamps) >= 0.75
+    calendar = lay_out(stamps)[1]
+    are_halves = (calendar.unit, calendar.step) == HALF_YEAR and "h" in labels[0].lower()
+    return (calendar.frequency in steps or are_halves) and _regularity(stamps) >= 0.75
 
 
 def _most_regular(readings: dict[str, Stamps]) -> str | None:

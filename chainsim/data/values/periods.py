@@ -15,7 +15,7 @@ from chainsim.data.calendar import Stamps, lay_out
 from chainsim.data.cells.grid import Codes, Column, combined, first_rows
 from chainsim.data.keys import spelled
 from chainsim.data.values.dates import ABBREVIATIONS, parse_dates
-from chainsim.data.words import DATE, MONTHS, PARTS, PERIOD, folded, part_named, words
+from chainsim.data.words import DATE, MONTHS, PARTS, PERIOD, ROUND, folded, part_named, words
 
 Labels = Mapping[Any, int]
 """The period of each number or date in a file."""
@@ -93,7 +93,7 @@ def numbered(texts: Sequence[str]) -> tuple[str, list[int]] | None:
 
 
 def counts_periods(word: str) -> bool:
-    return word in PERIOD or word in ("m", "p", "q")
+    return word in PERIOD | ROUND or word in ("m", "p", "q")
 
 
 def _first_of_one_year(texts: list[str]) -> int | None:

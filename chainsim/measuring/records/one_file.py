@@ -9,7 +9,7 @@ from chainsim.data.keys import AS_FLAGS, argument, typed
 from chainsim.data.layout.columns import find_column
 from chainsim.data.layout.quantities import may_be_demand
 from chainsim.data.questions import merged
-from chainsim.data.words import plain_name, simplified
+from chainsim.data.words import PERIOD, ROUND, plain_name, simplified, words
 from chainsim.measuring.records.roles import CUSTOMER, RETAILER, in_chain_order, place_in_chain
 
 MOST_LABELS = 40
@@ -53,6 +53,20 @@ def parts_of(table: Grid, wanted: Wanted) -> list[Part]:
     else:
         parts = _by_values(table, column, tiers, quantity)
     return parts + [_stock(table, name, column, parts[-1]) for name in wanted.stock]
+
+
+def round_column(table: Grid) -> str | None:
+    """The column that counts a game's rounds, if none is named for a period."""
+    headings = _headings(table)
+    if any(words(name) & PERIOD for name in headings):
+        return None
+    return next(
+        (name for name in headings if simplified(name) in ROUND and _counts(table, name)), None
+    )
+
+
+def _counts(table: Grid, column: str) -> bool:
+    return table.column_kinds[_headings(table).index(column)] == Kind.NUMBER
 
 
 def per_tier(name: str, values: Sequence[Any], tiers: int) -> list[Any]:

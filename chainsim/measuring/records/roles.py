@@ -44,6 +44,8 @@ def place_in_chain(name: str) -> int | None:
 def in_chain_order(names: Sequence[str]) -> list[str]:
     """Those that name a tier's orders, going upstream. None at all if two name the same."""
     places = {name: place for name in names if (place := place_in_chain(name)) is not None}
+    if any(words(name) & ROLES[CUSTOMER] for name in places):  # It is also the retailer's demand.
+        places = {n: p for n, p in places.items() if p != CUSTOMER or words(n) & ROLES[CUSTOMER]}
     if len(set(places.values())) < len(places):
         return []
     return sorted(places, key=places.__getitem__)

@@ -14,7 +14,7 @@ from chainsim.data.cells.text import as_path, blaming
 from chainsim.data.keys import argument, as_list
 from chainsim.data.questions import merged
 from chainsim.data.reader import table_of
-from chainsim.measuring.records.one_file import Part, Wanted, parts_of, per_tier
+from chainsim.measuring.records.one_file import Part, Wanted, parts_of, per_tier, round_column
 
 Records = Source | Mapping[str, Any]
 """A file or a DataFrame; or a dict of it as `path` and the reader's options for it alone."""
@@ -57,6 +57,8 @@ def tier_sources(
         table, answers = table_of(tables[0]["path"], _options(tables[0]), section="tier_1")
         with blaming(name_of(tables[0]["path"])):
             parts = parts_of(table, wanted)
+        if not tables[0].get("period") and (rounds := round_column(table)):
+            answers["period"] = rounds
         tables = [merged(tables[0] | answers, part.options) for part in parts]
     elif tables:
         parts = _one_for_each_file(len(tables), wanted)
