@@ -4,6 +4,7 @@ This module imports nothing heavy, because the command line builds its flags fro
 """
 
 import json
+import re
 from collections.abc import Mapping
 from contextvars import ContextVar
 from typing import Any, NamedTuple
@@ -162,7 +163,8 @@ def _flag(key: str, value: object) -> str:
     if key not in KEYS or not ONLY.get():
         return f"{argument(key)} {_for_a_shell(value)}"
     setting = f"{ONLY.get()}:{key}={value}"
-    return f"--only {setting if shlex.quote(setting) == setting else _for_a_shell(setting)}"
+    is_plain = re.fullmatch(r"[\w:=.-]+", setting, re.ASCII)
+    return f"--only {setting if is_plain else _for_a_shell(setting)}"
 
 
 def as_list(value: Any) -> list[Any]:

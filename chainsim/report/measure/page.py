@@ -126,7 +126,7 @@ def _ratios(rows: pd.DataFrame) -> dict[str, list[str]]:
     }
     if texts["bwr_adjusted"] == texts["bwr"]:
         del texts["bwr_adjusted"]
-    if np.isclose(rows["rfu"], rows["rfu_adjusted"], equal_nan=True).mean() > 0.75:
+    if np.equal(texts["rfu"], texts["rfu_adjusted"]).mean() > 0.75:
         del texts["rfu_adjusted"]
     if rows["rfu"].isna().all():
         del texts["rfu"]

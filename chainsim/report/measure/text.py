@@ -71,7 +71,10 @@ def lead(measured: MeasuredBullwhip) -> str:
     if names_stock(measured.tiers[-1]):
         return "The cautions say how to derive orders from it."
     tiers = [each for each in against_demand(measured) if not math.isnan(each.extra_safety_stock)]
-    text = "Forecast uncertainty could not be compared; the notes say why."
+    text = (
+        "The bullwhip ratio, BWR, is the variance of a tier's orders ÷ that of customer demand. "
+        "The notes say why forecast errors are not compared."
+    )
     if tiers:
         text = _safety_stock(max(tiers, key=lambda each: each.extra_safety_stock))
     return " ".join([text, *_about_periods(measured)])
