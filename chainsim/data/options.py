@@ -92,6 +92,11 @@ class ReadOptions(Spec):
         """Whether only the periods from `start` or up to `end` are read."""
         return self.start is not None or self.end is not None
 
+    @property
+    def all_gaps_are_zeros(self) -> bool:
+        """Whether the user has vouched for every period that has no record."""
+        return self.gaps == "zero" and self.holes != "missing"
+
     def refuse(self, reason: str, *keys: str) -> None:
         """An option that would have no effect is a misunderstanding."""
         for key in keys:

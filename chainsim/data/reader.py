@@ -177,7 +177,7 @@ def _panel(records: Records, options: ReadOptions, *, strict: bool) -> Panel:
     holes = find_holes(records) if are_zeros and options.holes != "zero" else []
     if options.holes is None:
         ask_about_holes(holes, records, vouched=options.gaps == "zero", strict=strict)
-    return to_panel(records, options.gaps, holes if options.holes == "missing" else ())
+    return to_panel(records, options.gaps, holes if options.holes == "missing" else None)
 
 
 def _renamed(error: InputError, path: str, name: str) -> InputError:

@@ -194,7 +194,7 @@ class DemandFile(ReadOptions, Recorded):
 
     def recorded(self, replications: Sequence[int]) -> Mask:
         """`(periods, replications)`. A gap that is known to be zero counts as a record."""
-        return (self.panel.recorded[self._rows_of(replications)] | (self.gaps == "zero")).T
+        return (self.panel.recorded[self._rows_of(replications)] | self.all_gaps_are_zeros).T
 
     def _rows_of(self, replications: Sequence[int]) -> list[int]:
         return [self._rows.get(replication, replication) for replication in replications]

@@ -89,7 +89,7 @@ def read_sales(
     reading = read(source, given, extra=extra, rates=promotions, whole_periods=True)
     records, panel, options = reading.records, reading.panel, reading.options
     with blaming(path := name_of(source)):
-        real = panel.recorded | (options.gaps == "zero")
+        real = panel.recorded | options.all_gaps_are_zeros
         demand = np.ascontiguousarray(np.where(real, panel.values, np.nan).T)
         if len(demand) < 2:
             raise InputError("it has one period; a plan needs a history of at least two")

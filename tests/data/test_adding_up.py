@@ -86,6 +86,15 @@ def test_a_hole_of_months_stops_the_reading_and_can_be_called_missing():
     assert read(table, {"holes": "zero"}).panel.values.sum() == table["qty"].sum()
 
 
+def test_a_hole_stays_unknown_where_other_gaps_are_zeros():
+    table = weeks(count=100).drop([5, 20, *range(40, 65)])
+    with pytest.warns(ReadingWarning, match="no row for 25 weeks"):
+        read(table, {"gaps": "zero"})
+    panel = read(table, {"gaps": "zero", "holes": "missing"}).panel
+    assert np.flatnonzero(~panel.recorded).tolist() == list(range(40, 65))
+    assert np.flatnonzero(panel.values == 0).tolist() == [5, 20]
+
+
 def test_slow_items_have_no_holes_and_a_trade_that_shuts_each_winter_is_only_warned_of():
     days, random = pd.date_range("2021", "2023-12-31"), np.random.default_rng(0)
     slow = lines(np.sort(random.choice(days, 4000)), sku=random.integers(0, 200, 4000))

@@ -38,10 +38,11 @@ class Panel:
     in_holes: Mask | None = None
 
 
-def to_panel(records: Records, gaps: Gaps | None, holes: Sequence[Hole] = ()) -> Panel:
+def to_panel(records: Records, gaps: Gaps | None, holes: Sequence[Hole] | None = None) -> Panel:
     """Fill each gap from the item's earlier values alone, so that no decision sees the future.
 
-    Where gaps are zeros, those in `holes` are not.
+    Where gaps are zeros, those in `holes` are not. If the holes were looked for, the other
+    gaps count as recorded.
     """
     codes, items = records.rows["unique_id"].cat.codes.to_numpy(), records.ids.index
     positions = records.rows["position"].to_numpy()
@@ -67,9 +68,11 @@ def to_panel(records: Records, gaps: Gaps | None, holes: Sequence[Hole] = ()) ->
         _refuse_if_gaps_may_be_zeros(recorded, missing, records.understood)
     unknown, how = missing, gaps or "recent_median"
     if gaps == "zero":
-        unknown = cells_in(holes, records, values.shape) & (np.arange(periods) > first[:, None])
+        unknown = cells_in(holes or (), records, values.shape) & (
+            np.arange(periods) > first[:, None]
+        )
         values[missing], values[unknown] = 0.0, np.nan
-        recorded = (recorded | (missing & records.transactions)) & ~unknown
+        recorded = (recorded | (missing & (records.transactions or holes is not None))) & ~unknown
         count = int((missing & ~unknown).sum())
     fill_from_recent(values, unknown, 1 if gaps == "carry_forward" else RECENT)
     understood = " ".join(filter(None, [records.understood, records.earlier_gaps]))

@@ -93,9 +93,7 @@ def read_quietly(sources: Sequence[TierSource]) -> list[Tier]:
 def read_tier(source: TierSource) -> Tier:
     reading = _read(source)
     panel, options = reading.panel, reading.options
-    known = ~np.isnan(panel.values) if options.gaps == "zero" else panel.recorded
-    if panel.in_holes is not None:
-        known = known & ~panel.in_holes
+    known = ~np.isnan(panel.values) if options.all_gaps_are_zeros else panel.recorded
     answered = {key: value for key, value in options.given().items() if key != "partial"}
     return Tier(
         source=source.with_options(answered),
