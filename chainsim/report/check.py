@@ -61,7 +61,7 @@ def _link(link: Link) -> str:
     units = f"{link.units:g} × " if link.units != 1 else ""
     share = f"{link.share:.0%} " if link.share != 1 else ""
     delay = f" + {link.order_delay} to order" if link.order_delay else ""
-    return f"{share}{units}{link.supplier or 'source'} ({label(link.lead_time)}{delay})"
+    return f"{share}{units}{link.name or 'source'} ({label(link.lead_time)}{delay})"
 
 
 def _names(names: list[str]) -> str:

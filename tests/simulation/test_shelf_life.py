@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import base_stock, periods, series, shop
+from support import ROOT, base_stock, periods, series, shop
 
 import chainsim
 from analysis import perishables
 from benchmarks.random_networks import Chance, random_network
+from chainsim.cli import main
 from chainsim.simulation import engine
 from chainsim.simulation.lanes.groups import alike_nodes
 
@@ -149,3 +150,12 @@ def test_waste_does_not_depend_on_how_nodes_are_grouped(seed, monkeypatch):
 def test_ages_without_a_life_are_refused(keys, message):
     with pytest.raises(chainsim.InputError, match=message):
         shop(demand={"kind": "poisson", "mean": 4}, **keys)
+
+
+def test_the_commands_show_waste_and_stock_by_age(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
+    study = [str(ROOT / "scenarios" / "perishable.toml"), "--set", "replications=2"]
+    for words, heading in ((["run", *study], "Waste"), (["trace", *study], "age_3")):
+        with pytest.raises(SystemExit):
+            main(words)
+        assert heading in capsys.readouterr().out

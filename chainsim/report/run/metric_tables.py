@@ -11,6 +11,7 @@ HEADINGS = {
     "rfu": "RFU",
     "cycle_service_level": "Service %",
     "fill_rate": "Fill rate %",
+    "mean_waste": "Waste",
     "total_cost": "Cost",
     "time_to_recover": "Recovery time",
     "recovered": "Recovered %",

@@ -23,6 +23,8 @@ TRACE_HEADINGS = {
     "position": "position",
 }
 OUTCOMES = ("order", "shipped", "lost", "on_hand", "backlog", "on_order")
+MOST_AGES = 12
+"""Columns of stock by age. A trace's CSV file has them all."""
 
 
 def print_trace(states: Sequence[AgentState], notes: dict[str, str]) -> None:
@@ -39,6 +41,10 @@ def trace_table(states: Sequence[AgentState]) -> Table:
     records = [state.as_row() for state in states]
     workings = dict.fromkeys(name for state in states for name in state.workings)
     headings = TRACE_HEADINGS | {name: name for name in (*workings, *OUTCOMES)}
+    if any(state.expired is not None for state in states):
+        held = {age for state in states for age, units in enumerate(state.by_age) if units}
+        ages = [f"age_{age}" for age in sorted(held)[:MOST_AGES]]
+        headings |= {name: name for name in ("expired", *ages)}
     if not any(row["lost"] for row in records):
         del headings["lost"]
     if all(row["point_of_sale"] == row["demand"] for row in records):
