@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainsim.base.arrays import ROUNDING, Array
+from chainsim.base.arrays import ROUNDING, Array, Indices
 from chainsim.base.kernels import kernel
 from chainsim.metrics.base import Closing, Terms
 from chainsim.metrics.running import (
@@ -26,9 +26,11 @@ class Ratios:
     def __init__(self, noise: Array) -> None:
         self._noise, self.count = noise, 0
         self._totals = np.zeros((2 * MOMENTS + 2 * SQUARES, len(noise)))
+        self._whole_periods = np.zeros(2, dtype=np.int64)
 
     def add(self, order: Array, sales: Array, error: Array, customer_error: Array) -> None:
-        _add_flows(order, sales, error, customer_error, self._totals, self.count == 0)
+        flows = order, sales, error, customer_error
+        _add_flows(*flows, self._totals, self._whole_periods, self.count == 0)
         self.count += 1
 
     def beside_sales(self, variance: Array) -> Array:
@@ -41,13 +43,15 @@ class Ratios:
 
     @property
     def root_mean_square(self) -> Array:
-        return denoised(root_mean_square(self._totals, ERRORS), self._rounding)
+        return denoised(
+            root_mean_square(self._totals, ERRORS, self._whole_periods[0]), self._rounding
+        )
 
     @property
     def uncertainty(self) -> Array:
         # Without sales, the retailer's errors are only a forecast that is decaying to zero.
         mean, variance = self._sales
-        at_customer = root_mean_square(self._totals, CUSTOMER_ERRORS)
+        at_customer = root_mean_square(self._totals, CUSTOMER_ERRORS, self._whole_periods[1])
         values = ratio(self.root_mean_square, at_customer, self._rounding)
         return np.where((mean == 0) & ~(variance > 0), np.nan, values)
 
@@ -90,20 +94,29 @@ class Amplification:
 
 @kernel
 def _add_flows(
-    order: Array, sales: Array, error: Array, customer_error: Array, totals: Array, is_first: bool
+    order: Array,
+    sales: Array,
+    error: Array,
+    customer_error: Array,
+    totals: Array,
+    whole_periods: Indices,
+    is_first: bool,
 ) -> None:
     add_moments(order, totals, ORDERS, is_first)
     add_moments(sales, totals, SALES, is_first)
-    add_squares(error, totals, ERRORS)
-    add_squares(customer_error, totals, CUSTOMER_ERRORS)
+    whole_periods[0] += add_squares(error, totals, ERRORS)
+    whole_periods[1] += add_squares(customer_error, totals, CUSTOMER_ERRORS)
 
 
 @kernel
 def _add_stock(
     on_hand: Array, backlog: Array, demand: Array, totals: Array, is_first: bool
 ) -> None:
-    net_stock = np.empty(len(on_hand))
+    first, sums, squares = totals[NET_STOCK], totals[NET_STOCK + 1], totals[NET_STOCK + 2]
+    for lane in range(len(on_hand) if is_first else 0):
+        first[lane] = on_hand[lane] - backlog[lane]
     for lane in range(len(on_hand)):
-        net_stock[lane] = on_hand[lane] - backlog[lane]
-    add_moments(net_stock, totals, NET_STOCK, is_first)
+        deviation = on_hand[lane] - backlog[lane] - first[lane]
+        sums[lane] += deviation
+        squares[lane] += deviation * deviation
     add_moments(demand, totals, DEMAND, is_first)

@@ -22,14 +22,24 @@ def add_moments(values: Array, totals: Array, row: int, is_first: bool) -> None:
 
 
 @kernel
-def add_squares(values: Array, totals: Array, row: int) -> None:
-    """Of the values that are not NaN."""
+def add_squares(values: Array, totals: Array, row: int) -> int:
+    """Of the values that are not NaN. Returns 1 if that is all of them, and 0 otherwise.
+
+    Only the other periods are counted lane by lane, which spares a pass over memory.
+    """
     squares, counts = totals[row], totals[row + 1]
+    known = 0
     for lane in range(len(values)):
-        value = values[lane]
-        is_known = value == value
-        squares[lane] += value * value if is_known else 0.0
-        counts[lane] += 1.0 if is_known else 0.0
+        known += values[lane] == values[lane]
+    if known == len(values):
+        for lane in range(len(values)):
+            squares[lane] += values[lane] * values[lane]
+        return 1
+    for lane in range(len(values) if known else 0):
+        if values[lane] == values[lane]:
+            squares[lane] += values[lane] * values[lane]
+            counts[lane] += 1.0
+    return 0
 
 
 def mean_and_variance(totals: Array, row: int, count: int) -> tuple[Array, Array]:
@@ -39,8 +49,9 @@ def mean_and_variance(totals: Array, row: int, count: int) -> tuple[Array, Array
     return first + sums / count, spread / (count - 1 if count > 1 else np.nan)
 
 
-def root_mean_square(totals: Array, row: int) -> Array:
-    return np.sqrt(ratio(totals[row], totals[row + 1]))
+def root_mean_square(totals: Array, row: int, whole_periods: int) -> Array:
+    """`whole_periods` is the sum of what `add_squares` returned."""
+    return np.sqrt(ratio(totals[row], totals[row + 1] + whole_periods))
 
 
 def denoised(values: Array, noise: Array) -> Array:

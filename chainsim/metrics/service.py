@@ -52,20 +52,21 @@ class Service:
 def _count_period(
     demand: Array, on_hand: Array, backlog: Array, lost: Array, late: Array | None, totals: Array
 ) -> None:
-    """`size` is the largest quantity so far, beside which a shortage may be only rounding."""
-    asked, unmet, size, short_periods = (
-        totals[ASKED],
-        totals[LATE],
-        totals[SIZE],
-        totals[SHORT_PERIODS],
-    )
+    """`size` is the largest quantity so far, beside which a shortage may be only rounding.
+
+    Each loop touches few arrays, so that it can use vector instructions.
+    """
+    asked, size = totals[ASKED], totals[SIZE]
     for lane in range(len(demand)):
-        units, short = _larger(demand[lane], 0.0), backlog[lane] + lost[lane]
-        largest = _larger(size[lane], _larger(units, on_hand[lane]))
-        unmet[lane] -= _larger(-(short if late is None else late[lane]), -units)
+        units = _larger(demand[lane], 0.0)
         asked[lane] += units
-        size[lane] = largest
-        short_periods[lane] += 1.0 if short > ROUNDING * largest else 0.0
+        size[lane] = _larger(size[lane], _larger(units, on_hand[lane]))
+    unmet, short_periods = totals[LATE], totals[SHORT_PERIODS]
+    for lane in range(len(demand)):
+        short = backlog[lane] + lost[lane] if late is None else late[lane]
+        unmet[lane] -= _larger(-short, -_larger(demand[lane], 0.0))
+    for lane in range(len(demand)):
+        short_periods[lane] += 1.0 if backlog[lane] + lost[lane] > ROUNDING * size[lane] else 0.0
 
 
 @kernel

@@ -7,6 +7,7 @@ that causes it, and the rest touch separate quantities or only add to them.
 
 from collections.abc import Sequence
 from enum import IntEnum
+from heapq import heappush
 from typing import Any, NamedTuple
 
 import simpy
@@ -73,4 +74,5 @@ class Clock(simpy.Environment):
     def schedule_as(self, tag: Tag, event: simpy.Event, delay: int = 0) -> None:
         if (log := self.log) is not None and tag.event:
             event.callbacks.insert(0, lambda _: log.append((self.period, tag, event.value)))
-        self.schedule(event, tag.phase, delay)  # type: ignore[arg-type]
+        # As `schedule` does, whose call would cost as much again.
+        heappush(self._queue, (self._now + delay, tag.phase, next(self._eid), event))  # type: ignore[misc]

@@ -9,6 +9,7 @@ from chainsim.base.arrays import Array, Indices
 from chainsim.base.kernels import kernel
 
 Selection = Indices | slice
+ALL = slice(None)
 MANY_ROWS = 500
 
 

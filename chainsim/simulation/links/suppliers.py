@@ -48,6 +48,7 @@ class Suppliers:
         self._from_source = np.array([[link.supplier is None] for link in group.links])
         self._has_source = bool(self._from_source.any())
         self._has_suppliers = not self._from_source.all()
+        self._announces_orders = self._has_suppliers or clock.log is not None
         self._can_be_cancelled = _buys_where_sales_are_lost(group)
         self._to_reorder: Array | None = None
         reroutes = any(group.per_member(lambda node: node.reroute))
@@ -83,7 +84,7 @@ class Suppliers:
         self.asked = self.supply.post(period, self.placed)
         if self._has_suppliers:
             self._flows.asked.write(self._links, self.asked.ravel())
-        if self._has_suppliers or self._clock.log is not None:
+        if self._announces_orders:
             self.orders_placed.succeed(self.asked)
 
     def report_echelon(self, period: int, position: Array) -> None:
@@ -103,7 +104,8 @@ class Suppliers:
         self.due = self.supply.road.take(period + 1)
         if self._can_be_cancelled:
             self._cancel(period)
-        self.orders_placed = Awaited(self._clock, self._order_tag)
+        if self._announces_orders:
+            self.orders_placed = Awaited(self._clock, self._order_tag)
 
     def cancelled(self) -> Array:
         """What suppliers that lose sales have struck from its orders in this period."""

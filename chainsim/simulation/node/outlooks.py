@@ -8,7 +8,7 @@ import numpy as np
 from chainsim.base.arrays import Array
 from chainsim.policies.base import Outlook, PolicyTraits, looks_ahead
 from chainsim.scenario.keys.node import Node
-from chainsim.simulation.lanes.indexing import Selection, take
+from chainsim.simulation.lanes.indexing import ALL, Selection, take
 from chainsim.simulation.links.open_orders import OpenOrders, usual_waits
 from chainsim.simulation.node.forecasts import Forecasts
 from chainsim.simulation.node.stock import Stock
@@ -64,12 +64,13 @@ class Outlooks:
         """`below` is the echelon stock of the nodes below, in runs that track it."""
         forecasts, stock = self._forecasts, self._stock
         outlook = Outlook(
-            period,
-            take(forecasts.forecast, lanes),
-            take(forecasts.safety_stock, lanes),
-            take(stock.position, lanes),
-            take(stock.on_order, lanes),
+            period, forecasts.forecast, forecasts.safety_stock, stock.position, stock.on_order
         )
+        if lanes is not ALL:
+            outlook.forecast = take(outlook.forecast, lanes)
+            outlook.safety_stock = take(outlook.safety_stock, lanes)
+            outlook.position = take(outlook.position, lanes)
+            outlook.on_order = take(outlook.on_order, lanes)
         if extras is None:
             return outlook
         if extras.forecast_steps:

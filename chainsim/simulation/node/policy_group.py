@@ -17,7 +17,7 @@ from chainsim.policies.base import Order, OrderingTask, Outlook, PolicyTraits, l
 from chainsim.scenario.keys.node import Node
 from chainsim.simulation.lanes.components import joined, method_of
 from chainsim.simulation.lanes.groups import NodeGroup
-from chainsim.simulation.lanes.indexing import as_selection, distinct, grouped
+from chainsim.simulation.lanes.indexing import ALL, as_selection, distinct, grouped
 from chainsim.simulation.node.outlooks import extras_for
 from chainsim.simulation.node.stock import Stock
 from chainsim.simulation.node.user_components import (
@@ -51,7 +51,7 @@ class PolicyGroup:
         self._place = f"nodes.{first.name}.policy"
         self._is_trusted = is_trusted(node.policy)
         self.lane_numbers = group.lanes_of(members)
-        self.lanes = as_selection(self.lane_numbers)
+        self.lanes = ALL if len(members) == len(group.members) else as_selection(self.lane_numbers)
         self.review_period = node.review_period
         self.ready = first.window.ready
         self.extras = extras_for(node)
