@@ -27,7 +27,7 @@ def ragged(tmp_path_factory):
     table["period"] = pd.date_range("2024-01-01", periods=43, freq="7D")[table["period"]]
     terms = pd.DataFrame({"item": NAMES[:3], "lead_time": [0, 2, 2], "review_period": [2, 1, 1]})
     terms = terms.assign(holding_cost=[0.125, 2, 1], shortage_cost=[1.234, 30, None])
-    folder = tmp_path_factory.mktemp("plan")
+    folder = tmp_path_factory.mktemp("plan") / "new"
     known = {"promotion": "deal", "holidays": "DE", "totals": "keep"}
     return chainsim.plan(table, 1, item_table=terms, out=folder, **known), folder
 

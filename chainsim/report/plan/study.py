@@ -38,7 +38,8 @@ def has_changed_study(folder: Path) -> bool:
     """Whether one of the study's files is there, and is not as a plan wrote it."""
     try:
         for name in (STUDY, SALES_FILE, ITEMS_FILE):
-            check_table(folder / name, "plan")
+            if (folder / name).exists():
+                check_table(folder / name, "plan")
     except InputError:
         return True
     return False
