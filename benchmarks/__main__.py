@@ -18,6 +18,7 @@ BENCHMARKS += [
     "rival",
     "workers",
     "chapter4",
+    "chapter4_cases",
 ]
 
 if __name__ == "__main__":
