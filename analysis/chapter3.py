@@ -271,7 +271,7 @@ def main() -> None:
     out.figure("figure-3-3", violins(cells, "bwr"))
     main_effects(out, table)
     regressions(out, cells)
-    three_measures(out, table)
+    three_measures(out, table[table[RETAILER_SERVICE] == 0.95])
     readings(out, table)
     chapter_4_reading(out)
     out.finish()

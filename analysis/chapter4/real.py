@@ -129,7 +129,7 @@ def cost_figure(cells: pd.DataFrame) -> Figure:
             ]
             label = "Retailer over-orders" if adjusted else "No adjustments"
             axis.scatter(*zip(*points, strict=True), s=18, color=colour, alpha=0.8, label=label)
-        axis.set(title=process, xscale="log", xlabel="Manufacturer's cost ÷ that without sharing")
+        axis.set(title=process, xscale="log", xlabel="Cost ÷ cost without sharing")
         ticks = [0.7, 1, 1.5, 2, 3]
         axis.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         axis.minorticks_off()
