@@ -11,8 +11,11 @@ MATERIAL = 0.2
 SIGNIFICANCE = 0.005
 UNIT_ROOT = 20.0
 """A random walk has n × (1 − ρ) below this about 99 times in 100 (Dickey and Fuller)."""
-STEP_OVER_LEVEL, STEP_OVER_TREND = 20.0, 6.0
-"""By how much a step must beat one level, and a trend, in twice the log likelihood."""
+STEP_OVER_LEVEL, STEP_OVER_TREND = 20.0, -2.0
+"""By how much a step must beat one level, and a trend, in twice the log likelihood.
+
+A step has one coefficient fewer than a cubic, so it may fit a little worse (Akaike).
+"""
 USUAL_SEASONS = (4, 7, 12, 24, 52)
 DAYS_IN_A_YEAR = 365.25
 
@@ -87,7 +90,7 @@ def likely_season(series: Array) -> int:
 def _step_share(demand: Array, trend: Array) -> Array:
     """The share of each row's variance that its best split into two levels explains; or 0.
 
-    The split must be material, more than chance, fit better than a trend, and leave no slow swings.
+    The split must be material, more than chance, fit as well as a trend, and leave no slow swings.
     """
     n = demand.shape[1]
     apart = demand - demand.mean(axis=1, keepdims=True)

@@ -8,7 +8,6 @@ from chainsim.base.arrays import Array, Mask
 
 AGREEING = 1.1
 """Totals agree if neither is more than this many times the other."""
-FAR_APART = 5.0
 
 
 def disagrees(volume: Any) -> Any:
@@ -28,19 +27,18 @@ def volume_scales(values: Array, *, vouched: bool) -> Array:
     """
     means = np.nanmean(values, axis=2)
     volumes = share(means, means[0])
-    other_units = _disagrees_throughout(values, volumes) & ~_starts_alike(values)
+    other_units = _disagrees_throughout(values) & ~_starts_alike(values)
     is_scaled = disagrees(volumes) & (vouched | other_units | other_units[:, -1:])
     return np.where(is_scaled, volumes, 1.0)
 
 
-def _disagrees_throughout(values: Array, volumes: Array) -> Mask:
+def _disagrees_throughout(values: Array) -> Mask:
     """Other units show in every quarter of the records. Stock that was built up does not."""
     known = ~np.isnan(values[0])
     quarter = 4 * (np.cumsum(known, axis=1) - 1) // known.sum(axis=1, keepdims=True)
     sums = np.array([np.nansum(values * (quarter == each), axis=2) for each in range(4)])
     demand = sums[:, :1]
-    is_between_batches = (sums == 0) & (volumes > FAR_APART)
-    above = (sums > AGREEING * demand) | is_between_batches
+    above = sums > AGREEING * demand
     below = sums * AGREEING < demand
     return np.asarray((above | (demand == 0)).all(axis=0) | (below | (demand == 0)).all(axis=0))
 

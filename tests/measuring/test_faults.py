@@ -218,6 +218,17 @@ def test_a_beer_game_gives_the_textbook_figure_and_a_chart_in_one_command(run, s
     assert "Demand and orders by tier" in Path("out/report.html").read_text()
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_game_with_noisy_demand_and_a_factory_that_panics_leads_with_the_plain_bwr(seed):
+    table = pd.DataFrame(beer_game().T, columns=["Customer", *PLAYERS]).reset_index(names="Week")
+    table["Customer"] += np.random.default_rng(seed).integers(-1, 2, 36)
+    table["Factory"] *= 3
+    measured = chainsim.measure(table, forecaster="naive")
+    plain = table["Factory"].var() / table["Customer"].var()
+    assert f"amplifies noise: the variance of Factory is {plain:,.0f} times" in measured.finding
+    assert set(measured.verdicts["basis"]) == {""}
+
+
 def test_tiers_in_rows_for_each_product_with_months_across(run):
     months = pd.date_range("2022", periods=30, freq="MS").strftime("%b %Y")
     both = [chain(30, seed=seed) for seed in (1, 2)]
