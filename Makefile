@@ -7,7 +7,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 STUDIES := chapter2 chapter3 chapter4 prak babai trapero methods retailers orange_juice
 
-.PHONY: demo test lint reference public wheel lowest bench $(STUDIES) $(STUDIES:=-quick)
+.PHONY: demo test lint reference site public wheel lowest bench $(STUDIES) $(STUDIES:=-quick)
 
 demo: .venv/.usable
 	$(BIN)/chainsim demo
@@ -22,6 +22,10 @@ lint: $(READY)
 
 reference: $(READY)
 	$(BIN)/python docs/make_keys.py
+
+site: .venv/.usable
+	$(INSTALL) mkdocs
+	$(BIN)/mkdocs build --strict
 
 public: $(READY)
 	$(BIN)/python -m tests.public
