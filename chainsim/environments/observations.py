@@ -75,7 +75,7 @@ class NodeLayout:
 
 def as_observations(blocks: list[Array]) -> Array:
     """`(lanes, entries)`."""
-    return np.ascontiguousarray(np.concatenate(blocks).T)
+    return np.concatenate(blocks).T
 
 
 def _rows(by_lane: Array, count: int) -> Array:

@@ -26,11 +26,11 @@ class OpenOrders:
     def add(self, period: int, placed: Array) -> None:
         """Enter the orders of a period, `(links, runs)`. It must be told of every period."""
         self._by_period[period % len(self._by_period)] = 0.0
-        self._enter(placed, period + self._waits)
+        self._enter(period, placed, self._waits)
 
     def cancel(self, period: int, cancelled: Array) -> None:
         """Strike out what suppliers cancelled of the orders that reached them in this period."""
-        self._enter(-cancelled, period + self._waits - self._order_delays)
+        self._enter(period, -cancelled, self._waits - self._order_delays)
 
     def restart(self, lanes: Mask, start: int, placed: Array, review_period: Array) -> None:
         """In some lanes, as if `placed` had been ordered at every review before `start`."""
@@ -41,10 +41,11 @@ class OpenOrders:
 
     def due(self, period: int, on_order: Array, steps: int) -> Array:
         """What will arrive at the start of each coming period, `(lanes, steps)`."""
-        return _reconciled(self._by_period, period, on_order, steps)
+        return _reconciled(self._by_period, period, on_order, steps).T
 
-    def _enter(self, units: Array, arrivals: Indices) -> None:
-        _add_at(self._by_period, units * self._per_unit, arrivals, self._node_of_link)
+    def _enter(self, period: int, units: Array, waits: Indices) -> None:
+        now = period % len(self._by_period)
+        _add_at(self._by_period, now, units * self._per_unit, waits, self._node_of_link)
 
 
 def usual_waits(node: Node) -> list[int]:
@@ -59,23 +60,26 @@ def _finished_per_unit(node: Node) -> list[float]:
 
 
 @kernel
-def _add_at(by_period: Array, units: Array, arrivals: Indices, node_of_link: Indices) -> None:
+def _add_at(
+    by_period: Array, now: int, units: Array, waits: Indices, node_of_link: Indices
+) -> None:
     runs = units.shape[1]
     for link in range(len(units)):
         for run in range(runs):
-            slot = arrivals[link, run] % len(by_period)
+            slot = now + waits[link, run]
+            slot -= len(by_period) * (slot >= len(by_period))
             by_period[slot, node_of_link[link] * runs + run] += units[link, run]
 
 
 @kernel
 def _reconciled(by_period: Array, period: int, on_order: Array, steps: int) -> Array:
-    """Going back from the latest order, until all that is `on_order` is accounted for."""
-    due = np.zeros((len(on_order), steps))
-    for lane in range(len(on_order)):
-        left = max(on_order[lane], 0.0)
-        for step in range(min(steps, len(by_period) - 1) - 1, 0, -1):
-            ordered = by_period[(period + 1 + step) % len(by_period), lane]
-            due[lane, step] = min(max(ordered, 0.0), left)
-            left -= due[lane, step]
-        due[lane, 0] = left
+    """`(steps, lanes)`, going back from the latest order until all `on_order` is accounted for."""
+    due = np.zeros((steps, len(on_order)))
+    left = due[0]
+    left[:] = np.maximum(on_order, 0.0)
+    for step in range(min(steps, len(by_period) - 1) - 1, 0, -1):
+        ordered, expected = by_period[(period + 1 + step) % len(by_period)], due[step]
+        for lane in range(len(left)):
+            expected[lane] = min(max(ordered[lane], 0.0), left[lane])
+            left[lane] -= expected[lane]
     return due
