@@ -108,6 +108,7 @@ def read(
     *,
     extra: Sequence[str] = (),
     rates: Sequence[str] = (),
+    stocks: Sequence[str] = (),
     fill_gaps: bool = True,
     whole_periods: bool = False,
     section: str = "",
@@ -120,6 +121,7 @@ def read(
         given: The reader's options.
         extra: Further columns of numbers, or of yes and no.
         rates: Those of `extra`, such as a price, that are averaged where rows are added up.
+        stocks: Those of `extra`, such as an in-stock flag, that then give their least value.
         fill_gaps: Whether to make the full table even if `gaps` is not given.
         whole_periods: Whether `partial` is "drop" unless it is given, because half a week at either
             end would count as a swing in demand.
@@ -158,6 +160,7 @@ def read(
             entries = (read_period_columns if is_wide else read_period_rows)(
                 outline, options, extra
             )
+            entries = replace(entries, stocks=stocks)
             records = to_records(
                 entries, loaded, outline.remarks, options, rates, is_stock=is_stock
             )

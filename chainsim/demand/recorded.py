@@ -85,6 +85,12 @@ class DemandFile(ReadOptions, Recorded):
         "The country or region whose public holidays apply",
         give='a code, such as "DE" or "DE-BY"',
     )
+    in_stock: str | None = setting(
+        None,
+        "A column that is false or 0 where stock ran out; demand there is estimated from the sales",
+        give="a column's name",
+        min_length=1,
+    )
     skip_gaps: Flag = setting(
         False,
         "Whether every item runs, and periods with no record are neither learnt from nor scored",
@@ -131,10 +137,17 @@ class DemandFile(ReadOptions, Recorded):
         promotions = self.promotion_columns
         if len({*promotions, self.forecast}) <= len(promotions):
             raise SettingError("promotion", "and forecast name a column twice; name each once")
-        stores = read_stores(self.path, options, promotions=promotions, forecast=self.forecast)
+        stores = read_stores(
+            self.path,
+            options,
+            promotions=promotions,
+            forecast=self.forecast,
+            in_stock=self.in_stock,
+        )
         for column in stores.empty_columns():
-            key = "forecast" if column == self.forecast else "promotion"
+            key = {self.forecast: "forecast", self.in_stock: "in_stock"}.get(column, "promotion")
             raise SettingError(key, f'has "{column}", which is empty in every row; name another')
+        stores = stores.with_hidden_demand(self.in_stock) if self.in_stock else stores
         return stores.with_promotions(promotions)
 
     @cached_property

@@ -14,13 +14,19 @@ from chainsim.base.errors import InputError, SettingError
 from chainsim.base.settings import choose_from
 from chainsim.data.keys import AS_TOML, as_list
 from chainsim.demand.known import as_promotion
+from chainsim.demand.stockouts import ran_out_in, with_hidden_demand
 
 if TYPE_CHECKING:
     from chainsim.data.history.panel import Panel
 
 
 def read_stores(
-    path: Path, options: Mapping[str, Any], *, promotions: Sequence[str], forecast: str | None
+    path: Path,
+    options: Mapping[str, Any],
+    *,
+    promotions: Sequence[str],
+    forecast: str | None,
+    in_stock: str | None = None,
 ) -> "Stores":
     """A column with one value in `where` names a store, if the file can be read that way.
 
@@ -30,7 +36,9 @@ def read_stores(
     from chainsim.data.lines.selection import ANY
 
     where = options["where"] or {}
-    further = {"extra": [*promotions, *filter(None, [forecast])], "rates": promotions}
+    stocks = list(filter(None, [in_stock]))
+    extra = [*promotions, *filter(None, [forecast]), *stocks]
+    further = {"extra": extra, "rates": promotions, "stocks": stocks}
     each = [column for column, value in where.items() if value is None]
     single = [c for c, value in where.items() if isinstance(value, str | int) and value != ANY]
     for size in range(len(single), 0, -1):
@@ -85,6 +93,10 @@ class Stores:
         for name in columns:
             extra[name] = as_promotion(extra[name].T, panel.values.shape[1]).T
         return Stores(replace(panel, extra=extra), list(self.columns), self.warnings)
+
+    def with_hidden_demand(self, in_stock: str) -> "Stores":
+        panel = with_hidden_demand(self._panel, ran_out_in(self._panel, in_stock))
+        return Stores(panel, list(self.columns), self.warnings)
 
     def empty_columns(self) -> list[str]:
         return [name for name, table in self._panel.extra.items() if np.isnan(table).all()]

@@ -5,8 +5,10 @@ from chainsim.policies.anchoring import Anchoring
 from chainsim.policies.base import Policy
 from chainsim.policies.cover import DaysOfCover
 from chainsim.policies.dual_index import CappedDualIndex, DualIndex
+from chainsim.policies.min_max import AutomaticMinMax
 from chainsim.policies.order_up_to import BaseStock, EchelonBaseStock, OrderUpTo
 from chainsim.policies.perishable import EstimatedWaste
+from chainsim.policies.projected_stock import ProjectedStock
 from chainsim.policies.proportional import Proportional
 from chainsim.policies.reorder_point import MinMax, ReorderPoint
 
@@ -23,4 +25,6 @@ POLICIES = Role[Policy](
     EstimatedWaste,
     DualIndex,
     CappedDualIndex,
+    ProjectedStock,
+    AutomaticMinMax,
 )

@@ -59,6 +59,22 @@ class Order:
 
 
 @dataclass(frozen=True)
+class NodeTerms:
+    """The keys of each lane's node, or of its item, as `(lanes,)`.
+
+    `min_order` is 0 and `shelf_life` infinite where there is none.
+    """
+
+    service_level: Array
+    is_fill_rate: Mask
+    loses_sales: Mask
+    holding_cost: Array
+    order_cost: Array
+    min_order: Array
+    shelf_life: Array
+
+
+@dataclass(frozen=True)
 class OrderingTask:
     """What a policy is told before its first review.
 
@@ -71,6 +87,7 @@ class OrderingTask:
         interval: The protection interval of all lanes; only if the policy sets `looks_ahead`.
         lead_times: That of each supplier, with any delays; only if it sets `divides_orders`.
         shelf_life, newest_first: Those of each lane; only if it sets `uses_ages`.
+        terms: Targets, costs and limits; only if it sets `uses_terms`.
     """
 
     horizon: Array
@@ -81,6 +98,7 @@ class OrderingTask:
     lead_times: Mapping[str, float] = field(default_factory=dict)
     shelf_life: Indices | None = None
     newest_first: Mask | None = None
+    terms: NodeTerms | None = None
 
 
 Rule = Callable[[Outlook], Order]
@@ -114,6 +132,10 @@ class PolicyTraits(Traits):
     """It is shown when its open orders are due."""
     uses_ages: bool = False
     """It is shown its stock by age, so its node needs a shelf life."""
+    uses_terms: bool = False
+    """It is told its node's target, costs and limits."""
+    balances_costs: bool = False
+    """Under lost sales and with no `service_level`, its node's target follows from its costs."""
     recent_periods: int = 0
     """It is shown the demand of so many periods."""
     divides_orders: bool = False

@@ -18,6 +18,7 @@ from chainsim.simulation.links.suppliers import Suppliers
 from chainsim.simulation.node.accounts import Accounts
 from chainsim.simulation.node.forecasts import Forecasts
 from chainsim.simulation.node.ordering import Ordering
+from chainsim.simulation.node.sales_only import SalesOnly
 from chainsim.simulation.node.stock import Stock
 
 
@@ -39,6 +40,7 @@ class Agent:
     downstream: Downstream
     disruptions: Disruptions
     accounts: Accounts
+    sales_only: SalesOnly | None
 
     def __post_init__(self) -> None:
         self._test_start = self.group.runs.periods.test_start
@@ -50,6 +52,7 @@ class Agent:
         nothing = np.zeros(self.group.lanes)
         self.received = self.destroyed = self.order = self.shipped = nothing
         self.point_of_sale = self.error = self.customer_error = nothing
+        self._seen: Array | None = None
 
     def run(self) -> ProcessGenerator:
         time_to_ship = Tag(Phase.SHIP, "ship", self.group.names)
@@ -98,6 +101,9 @@ class Agent:
         demand = self.downstream.demand(period, asked)
         self.point_of_sale = demand.point_of_sale
         self.stock.face(self.stock.drawn_down_by(due, demand.point_of_sale), most_shipped)
+        if self.sales_only is not None:
+            demand = self.sales_only.seen(demand, self.stock)
+            self._seen = demand.orders
         self.forecasts.update(period, demand)
         if period >= self._test_start:
             is_scored = None if period >= self._all_scored else self._first_scored <= period
@@ -108,7 +114,7 @@ class Agent:
         stock, below = self.stock, None
         if self._tracks_echelon:
             below = self.downstream.echelon_stock(stock.demand, stock.lost)
-        self.order = self.ordering.order(period, below)
+        self.order = self.ordering.order(period, below, self._seen)
         self._place(period, below)
 
     def _place(self, period: int, below: Array | None) -> None:

@@ -120,6 +120,7 @@ def added_up(entries: Entries, positions: Indices, rates: Sequence[str]) -> Entr
         name: summed(values, flags=True, mean=name in rates)
         for name, values in entries.extra.items()
     }
+    extra |= {n: np.fmin.reduceat(entries.extra[n][order], starts) for n in entries.stocks}
     return replace(entries.taken(order[starts]), y=summed(entries.y, flags=False), extra=extra)
 
 

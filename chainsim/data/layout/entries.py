@@ -1,5 +1,6 @@
 """Demand as every layout gives it: one entry for each cell that may hold a quantity."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -37,6 +38,7 @@ class Entries:
     Attributes:
         quantity: What `y` is, in words.
         spare: The names of the columns that were not used.
+        stocks: Those of `extra` that give their least value where rows are added up.
         splitting: Item columns that would leave no repeated rows, if there are such.
         transactions: Whether the rows are single sales.
         copies: How many rows are the same as an earlier one in every cell.
@@ -52,6 +54,7 @@ class Entries:
     spare: list[str]
     remarks: list[str]
     extra: dict[str, Array] = field(default_factory=dict)
+    stocks: Sequence[str] = ()
     splitting: list[str] = field(default_factory=list)
     transactions: bool = False
     copies: int = 0

@@ -39,6 +39,8 @@ def require_textbook(case: Case, also: frozenset[str] = frozenset()) -> str:
                 raise SettingError(place, "is set; the model holds only without it")
         if node.interval.is_random:
             raise SettingError(case.origins.of(name, "lead_time"), "is random; the model's is not")
+        if any(link.part_period for link in node.links):
+            raise SettingError(case.origins.of(name, "lead_time"), "is not whole; the model's is")
     return stores[0]
 
 

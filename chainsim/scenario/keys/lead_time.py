@@ -1,4 +1,4 @@
-"""Lead times that are drawn anew for each shipment."""
+"""Lead times: fixed ones, and those that are drawn anew for each shipment."""
 
 import math
 from functools import cache
@@ -90,32 +90,71 @@ class DiscreteLeadTime(RandomLeadTime):
         return np.asarray(counts / counts.sum())
 
 
+class GammaLeadTime(RandomLeadTime):
+    """From a mean and a standard deviation, as an ERP keeps them.
+
+    Lead times are whole periods with that mean. They vary by `sigma`, or by as little as whole
+    periods can. All but one shipment in 500 would meet the longest.
+    """
+
+    kind: Literal["gamma"] = "gamma"
+    mean: Number = setting(REQUIRED, "In periods", give="a number above 0, up to 500", gt=0, le=500)
+    sigma: Number = setting(
+        REQUIRED, "The standard deviation", give="a number above 0, up to 100", gt=0, le=100
+    )
+
+    def probabilities(self) -> Array:
+        from scipy.optimize import brentq
+
+        def excess(sigma: float) -> float:
+            chances = self._in_whole_periods(sigma)
+            deviations = np.arange(len(chances)) - self.mean
+            return float(chances @ deviations**2 - self.sigma**2)
+
+        least, most = self.sigma / 1000, 1.5 * self.sigma
+        if excess(least) >= 0 or excess(most) <= 0:
+            return self._in_whole_periods(least if excess(least) >= 0 else self.sigma)
+        return self._in_whole_periods(brentq(excess, least, most))
+
+    def _in_whole_periods(self, sigma: float) -> Array:
+        """Each of many equally likely times is shared between the whole periods on either side."""
+        from scipy.special import gammaincinv
+
+        times = gammaincinv((self.mean / sigma) ** 2, (np.arange(250) + 0.5) / 250) + 1e-300
+        times = np.minimum(times * (self.mean / times.mean()), LONGEST - 1)
+        below, part = times.astype(np.int64), times % 1
+        counts = np.bincount(np.append(below, below + 1), np.append(1 - part, part))
+        counts = np.trim_zeros(np.where(counts > 0.25, counts, 0.0), "b")
+        return np.asarray(counts / counts.sum())
+
+
 LEAD_TIMES = Role[RandomLeadTime](
-    "probabilities", UniformLeadTime, GeometricLeadTime, DiscreteLeadTime
+    "probabilities", UniformLeadTime, GeometricLeadTime, DiscreteLeadTime, GammaLeadTime
 )
 
 
-def as_lead_time(value: Any) -> int | RandomLeadTime:
+def as_lead_time(value: Any) -> float | RandomLeadTime:
     if isinstance(value, dict | RandomLeadTime):
         return LEAD_TIMES.resolve(value)
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, int | float)
-        or value not in range(LONGEST + 1)
-    ):
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= LONGEST:
         raise ValueError("not a lead time")
-    return int(value)
+    return int(value) if value % 1 == 0 else value
 
 
 @cache
 def protection_interval(
-    lead_time: int | RandomLeadTime, review_period: int, order_delay: int = 0
+    lead_time: float | RandomLeadTime, review_period: int, order_delay: int = 0
 ) -> Interval:
     """A shipment that may not overtake is on time only if all those before it are."""
-    if isinstance(lead_time, int):
+    if not isinstance(lead_time, RandomLeadTime):
         if order_delay:
             return protection_interval(lead_time + order_delay, review_period, 0)
-        return Interval.fixed(lead_time + review_period, review_period)
+        whole, part = int(lead_time), lead_time % 1
+        shorter = Interval.fixed(whole + review_period, review_period)
+        if not part:
+            return shorter
+        longer = Interval.fixed(whole + 1 + review_period, review_period)
+        return Interval.split([(1 - part, shorter), (part, longer)])
     chances = lead_time.probabilities()
     if not lead_time.crossing:
         within = np.cumsum(chances)

@@ -19,13 +19,13 @@ from chainsim.theory.interval import Interval
 
 A_COST = "a number, 0 or more"
 A_DELAY = "a whole number of periods, from 0 to 1,000"
-A_LEAD_TIME = f"{A_DELAY}, or a table with a distribution's kind"
+A_LEAD_TIME = "a number of periods, from 0 to 1,000, or a table with a distribution's kind"
 INHERITED = ("lead_time", "order_delay", "transit_cost", "order_cost", "purchase_cost")
 """The keys of a node that hold for each of its links, unless the link has its own."""
 SHARES_TOLERANCE = 1e-6
 
 
-def _optional_lead_time(value: Any) -> int | RandomLeadTime | None:
+def _optional_lead_time(value: Any) -> float | RandomLeadTime | None:
     return None if value is None else as_lead_time(value)
 
 
@@ -45,7 +45,7 @@ class LinkKeys(Spec):
     part: str | None = setting(
         None, "Names the part, where several parts have shares", give='a name, such as "wheel"'
     )
-    lead_time: Annotated[int | RandomLeadTime | None, PlainValidator(_optional_lead_time)] = (
+    lead_time: Annotated[float | RandomLeadTime | None, PlainValidator(_optional_lead_time)] = (
         setting(None, "The node's if absent; then all such links share each draw", give=A_LEAD_TIME)
     )
     order_delay: Whole | None = setting(
@@ -83,7 +83,7 @@ class Link(NamedTuple):
     units: float
     share: float
     route: str
-    lead_time: int | RandomLeadTime
+    lead_time: float | RandomLeadTime
     order_delay: int
     transit_cost: float
     order_cost: float
@@ -100,9 +100,14 @@ class Link(NamedTuple):
     @property
     def shortest(self) -> int:
         """The least that its lead time can be."""
-        if isinstance(self.lead_time, int):
-            return self.lead_time
+        if not isinstance(self.lead_time, RandomLeadTime):
+            return int(self.lead_time)
         return int(self.lead_time.probabilities().nonzero()[0][0])
+
+    @property
+    def part_period(self) -> float:
+        """What a fixed lead time has beyond whole periods."""
+        return 0.0 if isinstance(self.lead_time, RandomLeadTime) else self.lead_time % 1
 
     def interval(self, review_period: int) -> Interval:
         return protection_interval(self.lead_time, review_period, self.order_delay)

@@ -69,7 +69,7 @@ class Node(Spec):
     group: str | None = setting(
         None, "The group whose keys it takes, and by whose name it can be listed", give="a name"
     )
-    lead_time: Annotated[int | RandomLeadTime, PlainValidator(as_lead_time)] = setting(
+    lead_time: Annotated[float | RandomLeadTime, PlainValidator(as_lead_time)] = setting(
         0,
         "Goods shipped to it in period t arrive at the start of t + lead_time + 1",
         give=A_LEAD_TIME,
@@ -130,6 +130,11 @@ class Node(Spec):
         "What becomes of demand that its stock cannot meet",
         give='"backorder", "lost_sales" or "expedite"',
     )
+    sees: Literal["demand", "sales", "sales_and_stockouts"] = setting(
+        "demand",
+        "What it forecasts from under lost sales; with stock-outs it estimates what they hid",
+        give='"demand", "sales" or "sales_and_stockouts"',
+    )
     holding_cost: Number = setting(
         1.0, "Per unit on hand at the end of a period", give=A_COST, ge=0, le=1e100
     )
@@ -188,7 +193,9 @@ class Node(Spec):
             raise SettingError(
                 "suppliers", "is set, and so is supplier; list them all in suppliers"
             )
-        _ = self.links
+        if len(self.links) > 1 and any(link.part_period for link in self.links):
+            problem = "has a lead time that is not whole, which needs a single supplier"
+            raise SettingError("suppliers", f"{problem}; round it")
         self._check_division()
         if self.service_time and SharingTraits(self.sharing).accounting == "demand":
             problem = "is set, but its sharing draws stock down by sales, not by orders"
@@ -289,6 +296,13 @@ class Node(Spec):
     def delay_in_sharing(self) -> int:
         shares = self.forecasts and not isinstance(self.sharing, NoSharing)
         return self.reporting_delay if shares else 0
+
+    @property
+    def seeks_least_cost(self) -> bool:
+        """Whether its target follows from its costs, if it has a shortage cost."""
+        has_target = bool({"service_level", "service_measure"} & self.model_fields_set)
+        balances = PolicyTraits(self.policy).balances_costs
+        return balances and self.shortage == "lost_sales" and not has_target
 
     @property
     def cost_of_shortage(self) -> float:

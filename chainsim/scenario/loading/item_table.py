@@ -9,13 +9,15 @@ import numpy as np
 
 from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError, SettingError
-from chainsim.base.settings import frozen, listed, shown
+from chainsim.base.settings import frozen, is_built_in, listed, shown
 from chainsim.data.cells.text import as_path, beside_scenario
 from chainsim.scenario.keys.node import Node
 from chainsim.scenario.loading.tables import NOTES, as_key, value_of, values_of
 
-NUMBERS_BY_LANE = ("service_level", "holding_cost", "shortage_cost")
+NUMBERS_BY_LANE = ("service_level", "holding_cost", "shortage_cost", "min_order")
 """Items that differ only in these keys still run together."""
+POLICY_NUMBERS = ("batch_size", "quantity", "reorder_level", "level", "gap")
+"""So do those that differ in these keys of a policy, if the node's own policy has them too."""
 SAME_FOR_ALL_ITEMS = ("demand", "supplier", "suppliers", "group")
 
 
@@ -55,7 +57,9 @@ class ItemTable:
             twice = self._items[self._items.duplicated()][0]
             raise SettingError("item_table", f'has "{twice}" twice; keep one row for each item')
 
-    def keys_of(self, items: Sequence[str] | None, stores: Sequence[str]) -> ItemKeys:
+    def keys_of(
+        self, items: Sequence[str] | None, stores: Sequence[str], all_nodes: Mapping[str, Node]
+    ) -> ItemKeys:
         import pandas as pd
 
         if items is None:
@@ -69,9 +73,9 @@ class ItemTable:
         others: dict[str, list[Any]] = {}
         for column, cells in self._columns.items():
             nodes, key = _nodes_and_key(column, stores)
-            if key in NUMBERS_BY_LANE:
+            if key in NUMBERS_BY_LANE or self._suits_lanes(key, cells, nodes, all_nodes):
                 values = np.full(len(items), np.nan)
-                values[positions] = self._numbers(key, cells)
+                values[positions] = self._numbers(key, cells) if key in NUMBERS_BY_LANE else cells
                 numbers |= {(node, key): values for node in nodes}
             else:
                 others |= {f"nodes.{node}.{key}": cells for node in nodes}
@@ -82,6 +86,25 @@ class ItemTable:
                 variants.setdefault(frozen(changes), (changes, []))[1].append(position)
         contents = repr((self._items.tolist(), self._columns)).encode(errors="replace")
         return ItemKeys(numbers, list(variants.values()), hashlib.sha256(contents).hexdigest())
+
+    def _suits_lanes(
+        self, key: str, cells: list[Any], names: Sequence[str], nodes: Mapping[str, Node]
+    ) -> bool:
+        """Whether a column is a number that these nodes' policies can take for each lane."""
+        role, _, name = key.partition(".")
+        given = [cell for cell in cells if cell is not None]
+        if role != "policy" or name not in POLICY_NUMBERS or not set(names) <= nodes.keys():
+            return False
+        may_be_zero = name not in ("batch_size", "quantity")
+        if not all(
+            type(c) in (int, float) and (0 < c < 1e100 or (c == 0 and may_be_zero)) for c in given
+        ):
+            return False
+        policies: list[Any] = [nodes[each].policy for each in names]
+        return all(
+            is_built_in(policy) and name in policy.per_lane and getattr(policy, name) is not None
+            for policy in policies
+        )
 
     def _numbers(self, key: str, cells: list[Any]) -> Array:
         """The node's own rule checks the least and the greatest, and whatever is no number."""

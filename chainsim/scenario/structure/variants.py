@@ -16,7 +16,7 @@ def with_item_table(
     case: Case, table: ItemTable, rebuilt: Callable[[Mapping[str, Any]], Case]
 ) -> Case:
     """`rebuilt` makes the same case with some dotted paths set."""
-    keys = table.keys_of(case.items, case.network.stores)
+    keys = table.keys_of(case.items, case.network.stores, case.nodes)
     paths = (path.split(".")[1] for changes, _ in keys.variants for path in changes)
     for name in {*paths, *(name for name, _ in keys.numbers)} - case.nodes.keys():
         raise SettingError(

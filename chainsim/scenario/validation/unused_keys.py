@@ -32,6 +32,10 @@ def unused_keys(node: Node, uses_forecaster: bool = True, customers: int = 1) ->
         unused["forecaster"] = "its sharing strategy makes the forecast itself"
     if not (uses_safety_stock(node.policy) and SafetyStockTraits(node.safety_stock).learns):
         unused["service_measure"] = "it does not estimate a safety stock"
+    if node.shortage != "lost_sales":
+        unused["sees"] = "it loses no sales"
+    elif not node.forecasts:
+        unused["sees"] = "its policy uses no forecast"
     if not node.interval.is_random:
         unused["safety_stock.lead_time_variance"] = "its lead time is fixed"
     if customers < 2:

@@ -70,6 +70,8 @@ class Runs:
         for name in network.upstream_order:
             below = [orders[edge.customer] for edge in network.edges[name]]
             demands[name] = _numbered(list(zip(self.market_numbers(name), *below, strict=True)))
+            if any(case.nodes[name].sees != "demand" for case in self.cases):
+                demands[name] = list(range(len(self.cases)))
             if name in losing_stock:
                 orders[name] = list(range(len(self.cases)))
             elif network.graph.in_degree(name):

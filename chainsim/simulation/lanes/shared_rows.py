@@ -34,7 +34,8 @@ class SharedRows:
 
         def stock_of(at: int) -> Hashable:
             node = each[at].node
-            return forecast_row[at], node.service_level, identity(node.safety_stock)
+            costs = (node.holding_cost, node.shortage_cost) if node.seeks_least_cost else None
+            return forecast_row[at], node.service_level, costs, identity(node.safety_stock)
 
         self.forecasting, forecast_row, self.forecast_pools = self._share(forecast_of)
         self.stocking, stock_row, self.stock_pools = self._share(stock_of)

@@ -19,6 +19,8 @@ class LeadTimes:
 
     Attributes:
         longest, usual: The most that they can be, and their rounded mean.
+        early: With a lead time that is not whole, the share of a shipment that comes a period
+            before the rest, to serve the remainder of that period. None if all are whole.
         order_delays: The periods that an order takes to reach the supplier.
     """
 
@@ -30,6 +32,7 @@ class LeadTimes:
         usual = group.table([[round(each.mean) for each in own] for own in intervals])
         self.longest: Indices = longest - delays
         self.usual: Indices = usual - delays
+        self.early = _early_shares(group)
         self.review_period = group.per_lane(lambda node: node.review_period)
         self.is_fixed = not any(group.per_member(_has_random_lead_time))
         self._random = None if self.is_fixed else _RandomLeadTimes(group)
@@ -57,7 +60,7 @@ class _RandomLeadTimes:
         distributions: dict[RandomLeadTime, int] = {}
 
         def number(link: Link) -> int:
-            if isinstance(link.lead_time, int):
+            if not isinstance(link.lead_time, RandomLeadTime):
                 return FIXED
             return distributions.setdefault(link.lead_time, len(distributions))
 
@@ -133,6 +136,14 @@ class _ReviewCycles:
 
     def _of_main_link(self, by_link: Indices) -> Indices:
         return np.take_along_axis(by_link, self._main_link, axis=0).ravel()
+
+
+def _early_shares(group: NodeGroup) -> Array | None:
+    def shares(node: Node) -> list[float]:
+        return [(-link.part_period % 1) / node.review_period for link in node.links]
+
+    by_member = group.per_member(shares)
+    return group.table(by_member) if any(map(any, by_member)) else None
 
 
 def _has_random_lead_time(node: Node) -> bool:

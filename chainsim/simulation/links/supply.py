@@ -46,7 +46,8 @@ class Supply:
         self.open_orders = OpenOrders(group) if uses_due or group.is_controlled else None
         self._has_mail = bool(times.order_delays.any())
         self.mail = pipeline_for(times.order_delays, is_fixed=True)
-        self.road = pipeline_for(times.longest + longest_hold, times.is_fixed and not longest_hold)
+        is_fixed = times.is_fixed and times.early is None and not longest_hold
+        self.road = pipeline_for(times.longest + longest_hold, is_fixed)
 
     def split(self, order: Array, divided: Array | None = None) -> Array:
         """An order, `(lanes,)`, as it is placed on each link.
@@ -73,8 +74,15 @@ class Supply:
         delays = self.lead_times.delays(period, shipped)
         if held is not None:
             delays = delays + held
-        self.road.send(period, shipped, delays)
+        if (share := self.lead_times.early) is not None:
+            early = share * shipped
+            self._put_on_road(period, early, delays - (share > 0))
+            shipped = shipped - early
+        self._put_on_road(period, shipped, delays)
         return delays
+
+    def _put_on_road(self, period: int, shipped: Array, delays: Indices) -> None:
+        self.road.send(period, shipped, delays)
 
     def make(self, arrived: Array, within_capacity: bool = True) -> Array:
         """Take in what has arrived, and return the finished units, `(lanes,)`."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chainsim.base.arrays import Array, or_else
+from chainsim.base.arrays import Array
 from chainsim.base.settings import fresh
 from chainsim.forecasting.base import FitCache, Forecaster, ForecastTask, ask_model
 from chainsim.policies.base import uses_safety_stock
@@ -20,6 +20,7 @@ from chainsim.simulation.lanes.indexing import as_selection, take
 from chainsim.simulation.lanes.shared_rows import SharedRows
 from chainsim.simulation.node.known import known_of_orders, known_of_sales, recorded_periods
 from chainsim.simulation.node.shared_data import Demand, DemandHistory, SharedData
+from chainsim.simulation.node.terms import service_levels
 from chainsim.simulation.node.user_components import checked, is_trusted, read_only_copy, snapshot
 from chainsim.theory.arima import ArimaParameters
 
@@ -171,8 +172,7 @@ class ForecastGroup:
         in_sample = self._tracker.in_sample(self._scored_against(history), forecasts, origin)
 
         nodes = [group.members[at].node for at in self.rows.stocking]
-        levels = np.repeat([each.service_level for each in nodes], group.replications)
-        levels = or_else(group.per_item("service_level", self.rows.stocking), levels)
+        levels = service_levels(group, self.rows.stocking)
         asked = task.on_orders if self._scored_on_orders else task.on_sales
         if self._has_more_stocks:
             asked = asked.of_lanes(self.rows.forecast_of_stock.tolist())

@@ -44,7 +44,7 @@ class Ordering:
         stock: Stock,
     ) -> None:
         self._group = group
-        self._policies = policies
+        self.policies = policies
         self.outlooks = outlooks
         self._forecasts = forecasts
         self._stock = stock
@@ -55,12 +55,12 @@ class Ordering:
 
     def keep_decisions(self) -> None:
         self._keeps_decisions = True
-        for policy in self._policies:
+        for policy in self.policies:
             policy.is_traced = True
 
     def give_opening_stock(self, period: int, below: Array | None) -> None:
         """To the lanes that place their first order after this period."""
-        for policy in self._policies:
+        for policy in self.policies:
             if policy.ready == period + 1:
                 self._keep_forecast(policy)
                 outlook = self.outlooks.of(policy.lanes, max(period, 0), policy.extras, below)
@@ -69,18 +69,18 @@ class Ordering:
                 units[policy.lanes] = np.maximum(policy.order(outlook).quantity, 0.0)
                 self._stock.add_opening_stock(units)
 
-    def order(self, period: int, below: Array | None) -> Array:
-        """That of every lane. It must be asked in every period."""
+    def order(self, period: int, below: Array | None, seen: Array | None = None) -> Array:
+        """That of every lane. It must be asked in every period. `seen` stands in for demand."""
         self.decisions, self.divided = [], None
-        self.outlooks.recent_demand.appendleft(self._stock.demand)
+        self.outlooks.recent_demand.appendleft(self._stock.demand if seen is None else seen)
         for policy in self._with_old_forecasts:
             if period >= policy.ready:
                 self._keep_forecast(policy)
         units = None
-        for policy in self._policies:
+        for policy in self.policies:
             if period >= policy.ready and period % policy.review_period == 0:
                 quantity = self._ask(policy, period, below)
-                if len(self._policies) == 1:
+                if len(self.policies) == 1:
                     return quantity
                 units = np.zeros(self._group.lanes) if units is None else units
                 units[policy.lanes] = quantity

@@ -4,15 +4,16 @@ from collections import deque
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from chainsim.base.arrays import ROUNDING, Array, is_finite
+from chainsim.base.arrays import ROUNDING, Array, is_finite, or_else
 from chainsim.base.errors import InputError
-from chainsim.base.settings import fresh, listed
+from chainsim.base.settings import fresh, is_built_in, listed
 from chainsim.forecasting.arima.differencing import choose_differencing
 from chainsim.forecasting.base import FitCache, ForecasterTraits
-from chainsim.policies.adjustments import within_limits
+from chainsim.policies.adjustments import round_up, within_limits
 from chainsim.policies.base import Order, OrderingTask, Outlook, PolicyTraits, looks_ahead
 from chainsim.scenario.keys.node import Node
 from chainsim.simulation.lanes.components import joined, method_of
@@ -20,6 +21,7 @@ from chainsim.simulation.lanes.groups import NodeGroup
 from chainsim.simulation.lanes.indexing import ALL, as_selection, distinct, grouped
 from chainsim.simulation.node.outlooks import extras_for
 from chainsim.simulation.node.stock import Stock
+from chainsim.simulation.node.terms import node_terms
 from chainsim.simulation.node.user_components import (
     checked,
     is_trusted,
@@ -71,6 +73,7 @@ class PolicyGroup:
             start=group.runs.periods.train,
             interval=None if looks_ahead(node.policy) is None else node.interval,
             lead_times=_lead_times(node),
+            terms=node_terms(group, members) if traits.uses_terms else None,
         )
         if traits.uses_ages and isinstance(stock, PerishableStock):
             life, newest_first = (
@@ -79,6 +82,7 @@ class PolicyGroup:
             )
             task = replace(task, shelf_life=life, newest_first=newest_first)
         policy = joined([each.policy for each in nodes], group.replications)
+        policy = self._with_keys_of_items(policy, members)
         self._rule = fresh(policy).start(task)
         require_function(self._place, self._rule, "outlook")
 
@@ -91,6 +95,26 @@ class PolicyGroup:
         if self._limits is not None and not outlook.opening:
             order = within_limits(order, outlook.position, *self._limits)
         return order
+
+    def _with_keys_of_items(self, policy: Any, members: list[int]) -> Any:
+        """With the numbers that an item table gives it. A minimum order goes into the limits."""
+        group, numbers = self._group, {}
+        for key in policy.per_lane if is_built_in(policy) else ():
+            if (by_item := group.per_item(f"policy.{key}", members)) is not None:
+                numbers[key] = or_else(by_item, getattr(policy, key))
+        policy = policy.model_copy(update=numbers) if numbers else policy
+        by_item = group.per_item("min_order", members)
+        if by_item is not None or (numbers and self._limits is not None):
+            nodes = [group.members[at].node for at in members]
+            limits = [
+                (n.min_order or 0.0, np.inf if n.max_order is None else n.max_order) for n in nodes
+            ]
+            least, most = np.array(limits).T.repeat(group.replications, axis=1)
+            least = or_else(by_item, least)
+            if (size := PolicyTraits(policy).batch_size) is not None:
+                least, most = round_up(least, size), np.floor(most / size + ROUNDING) * size
+            self._limits = np.array([least, most])
+        return policy
 
     def _ask_users(self, outlook: Outlook) -> Order:
         order = self._rule(snapshot(outlook))
@@ -139,11 +163,11 @@ def same_policy(group: NodeGroup) -> list[list[int]]:
         return method_of(node.policy), node.order_limits is None, timing, shown
 
     rules = group.per_member(rule)
-    is_built_in = group.per_member(lambda node: is_trusted(node.policy))
+    trusted = group.per_member(lambda node: is_trusted(node.policy))
 
     def key(at: int) -> Hashable:
         member = group.members[at]
-        return rules[at], member.window, None if is_built_in[at] else member.name
+        return rules[at], member.window, None if trusted[at] else member.name
 
     return grouped(range(len(group.members)), key)
 

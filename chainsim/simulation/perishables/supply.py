@@ -43,13 +43,12 @@ class PerishableSupply(Supply):
         self._now = 0
         self.made_by_age = np.zeros(shape)
 
-    def dispatch(self, period: int, shipped: Array, held: Indices | None = None) -> Indices:
-        delays = super().dispatch(period, shipped, held)
+    def _put_on_road(self, period: int, shipped: Array, delays: Indices) -> None:
+        super()._put_on_road(period, shipped, delays)
         if len(self._on_road):
             units = np.maximum(shipped, 0.0) * self.per_unit[:, None]
             origin = self._supplier_rows, self._shares_by_age
             _send(units, delays, origin, self.node_of_link, self._on_road, self._now)
-        return delays
 
     def make(self, arrived: Array, within_capacity: bool = True) -> Array:
         made = super().make(arrived, within_capacity)

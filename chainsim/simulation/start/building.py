@@ -27,6 +27,7 @@ from chainsim.simulation.links.suppliers import Suppliers
 from chainsim.simulation.node.accounts import Accounts
 from chainsim.simulation.node.forecast_group import Training
 from chainsim.simulation.node.forecasts import Forecasts
+from chainsim.simulation.node.sales_only import SalesOnly
 from chainsim.simulation.node.shared_data import DemandHistory
 from chainsim.simulation.start.calibration import calibrate
 from chainsim.simulation.start.training import TrainingRecord
@@ -111,6 +112,7 @@ class AgentBuilder:
             order_book=OrderBook.of(group),
             downstream=Downstream(group, flows, sums, own_forecasts),
             disruptions=disruptions,
+            sales_only=SalesOnly.of(group, history.orders[self._runs.start :]),
             accounts=Accounts(
                 group, suppliers, stock, self._largest_sale(history), self._collectors
             ),

@@ -1,0 +1,172 @@
+"""Ordering for a shop whose customers do not wait."""
+
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from chainsim.base.arrays import Array, Indices, Mask
+from chainsim.base.kernels import kernel
+from chainsim.base.settings import Number, setting
+from chainsim.policies.base import Order, OrderingTask, Outlook, Rule
+from chainsim.policies.coming_demand import (
+    FORGETTING,
+    OUTCOMES,
+    Dispersion,
+    demand_between,
+    least_stock,
+    pairings,
+    set_outcomes,
+    shortage,
+)
+from chainsim.policies.order_up_to import UpToLevel
+
+
+class ProjectedStock(UpToLevel):
+    """For lost sales: project stock to the order's arrival, and order for the cycle after it.
+
+    Demand that is lost before the order arrives need not be replaced, so the order is at most the
+    level less the position. It is the least that runs the same risk as that level would if
+    customers waited. A node with a `shortage_cost` and no `service_level` takes the target that
+    costs least. With `level`, this is the projected inventory level policy of van Jaarsveld and
+    Arts.
+    """
+
+    kind: Literal["projected_stock"] = "projected_stock"
+    level: Number | None = setting(
+        None,
+        "The stock to expect just after each delivery; it follows from the target if absent",
+        give="a number, 0 or more",
+        ge=0,
+        le=1e100,
+    )
+    looks_ahead: ClassVar[int] = 0
+    recent_periods: ClassVar[int] = 1
+    uses_position_only: ClassVar[bool] = False
+    uses_due: ClassVar[bool] = True
+    uses_terms: ClassVar[bool] = True
+    per_lane: ClassVar[tuple[str, ...]] = ("batch_size", "level")
+    tunable: ClassVar[dict[str, str]] = {"level": "other"}
+
+    @property
+    def uses_safety_stock(self) -> bool:
+        return self.level is None
+
+    @property
+    def balances_costs(self) -> bool:
+        return self.level is None
+
+    def aim(self, task: OrderingTask) -> Rule:
+        terms, interval = task.terms, task.interval
+        assert terms is not None and interval is not None
+        # A fixed level presumes demand that does not change, so no error is forgotten.
+        dispersion = Dispersion(len(task.horizon), FORGETTING if self.level is None else 0.0)
+        lead_time = max(interval.mean - interval.review_period, 0.0)
+        least = np.where(terms.loses_sales, 0.0, -np.inf)
+        paired = pairings(interval.longest + 1)
+
+        def order(now: Outlook) -> Order:
+            assert now.due is not None and now.forecasts is not None
+            # Open orders arrive at whole periods before this one does. The last span is its cycle.
+            waits = min(now.due.shape[1] - 1, interval.longest)
+            times = np.append(lead_time - np.arange(waits)[::-1], interval.mean)
+            level = now.forecast + now.safety_stock
+            quantity, projected = _orders(
+                now.position - now.on_order,
+                np.ascontiguousarray(now.due),
+                demand_between(now.forecasts, times),
+                dispersion.ratio(now),
+                dispersion.whole,
+                least,
+                paired,
+                level,
+                terms.service_level,
+                terms.is_fill_rate,
+            )
+            if self.level is not None:
+                level = np.full(len(level), self.level)
+                quantity = np.maximum(level - projected, 0.0)
+            quantity = np.where(dispersion.whole, np.floor(quantity + 0.5), quantity)
+            if now.opening and self.level is None:
+                quantity = np.maximum(level, 0.0)
+            return Order(quantity, level, {"projected_stock": projected})
+
+        return order
+
+
+def cheapest_target(
+    holding_cost: Array | float,
+    shortage_cost: Array | float,
+    lead_time: Array | float,
+    review: Array | float,
+) -> Array:
+    """The cycle service level at which `ProjectedStock` costs least under lost sales.
+
+    One more unit is held until the next stock-out, and then saves a sale. With no lead time that
+    gives the newsvendor's ratio. With one, stock-outs come in runs, so the wait for the next is
+    longer; the square root is a rule of thumb, which docs/shortages.md checks.
+    """
+    waiting = holding_cost * review * np.sqrt(1 + lead_time / review)
+    return np.asarray(
+        np.clip(shortage_cost / np.maximum(shortage_cost + waiting, 1e-300), 1e-6, 1 - 1e-6)
+    )
+
+
+@kernel
+def _orders(
+    on_hand: Array,
+    due: Array,
+    means: Array,
+    ratios: Array,
+    whole: Mask,
+    least: Array,
+    paired: Indices,
+    levels: Array,
+    targets: Array,
+    is_fill_rate: Mask,
+) -> tuple[Array, Array]:
+    """Each lane's order, and the stock to expect when it arrives."""
+    orders, projected = np.zeros(len(due)), np.zeros(len(due))
+    outcomes, stock, before = np.empty(OUTCOMES), np.empty(OUTCOMES), np.empty(OUTCOMES)
+    total, needed = np.empty(OUTCOMES), np.empty(OUTCOMES)
+    cycle = means.shape[1] - 1
+    for lane in range(len(due)):
+        stock[:], before[:] = on_hand[lane], 0.0
+        for span in range(cycle):
+            set_outcomes(outcomes, means[lane, span], ratios[lane], whole[lane])
+            for path in range(OUTCOMES):
+                demand = outcomes[paired[span, path]]
+                stock[path] = max(stock[path] + due[lane, span] - demand, least[lane])
+                before[path] += demand
+        late = due[lane, cycle:].sum()
+        projected[lane] = stock.sum() / OUTCOMES + late
+        most = levels[lane] - on_hand[lane] - due[lane].sum()
+        if not most > 0:
+            continue
+
+        set_outcomes(outcomes, means[lane, cycle], ratios[lane], whole[lane])
+        for path in range(OUTCOMES):
+            demand = outcomes[paired[cycle, path]]
+            total[path] = before[path] + demand
+            needed[path] = demand - stock[path] - late
+            stock[path] = needed[path] - demand
+        in_units = is_fill_rate[lane]
+        wanted = (1 - targets[lane]) * (means[lane, cycle] if in_units else 1.0)
+        allowed = _risk_of_level(total, before, levels[lane], wanted, whole[lane], in_units)
+        beyond_all_paths = max(levels[lane] - total.max(), 0.0)
+        orders[lane] = min(least_stock(needed, stock, allowed, in_units) + beyond_all_paths, most)
+    return orders, projected
+
+
+@kernel
+def _risk_of_level(
+    total: Array, before: Array, level: float, wanted: float, whole: bool, in_units: bool
+) -> float:
+    """The shortage that these paths give the estimator's level, if customers wait.
+
+    The estimator knows the item's errors better than the paths do, so its level sets the risk.
+    A whole level stands for a range of risks, from which the nearest to the target is taken.
+    """
+    rounding = 0.5 if whole else 0.0
+    lowest = shortage(total, before, level + rounding, in_units)
+    highest = shortage(total, before, level - rounding, in_units) - 1e-9
+    return max(min(wanted, highest), lowest)
