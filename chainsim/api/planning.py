@@ -8,13 +8,15 @@ from chainsim.base.errors import InputError
 from chainsim.data.cells.sources import Source
 from chainsim.data.cells.text import as_path
 from chainsim.data.keys import argument
-from chainsim.planning.arguments import checked
-from chainsim.planning.items import item_terms
 from chainsim.planning.recommendation import Recommendation
 from chainsim.planning.sales import read_sales
+from chainsim.planning.terms.arguments import USUAL_TARGET, check_arguments, checked
+from chainsim.planning.terms.durations import as_periods
+from chainsim.planning.terms.items import item_terms
+from chainsim.planning.terms.rules import Rules
 from chainsim.report.plan.files import check_folder, write_plan
 from chainsim.report.plan.page import plan_page
-from chainsim.report.plan.text import cautions, finding
+from chainsim.report.plan.text import cautions, finding, hidden_and_wasted
 
 
 class Plan:
@@ -36,7 +38,8 @@ class Plan:
         self.scenario = recommendation.scenario
         self.items, self.backtest = recommendation.items, recommendation.backtest
         self.comparison, self.candidates = recommendation.comparison, recommendation.candidates
-        self.remarks, self.cautions = recommendation.remarks, list(cautions(recommendation))
+        self.remarks = [*recommendation.remarks, *hidden_and_wasted(recommendation)]
+        self.cautions = list(cautions(recommendation))
 
     def __repr__(self) -> str:
         return f"<Plan: {finding(self._recommendation)}>"
@@ -52,10 +55,21 @@ def recommendation_of(planned: Plan) -> Recommendation:
 
 def plan(
     sales: Source,
-    lead_time: int | None = None,
-    service_level: float = 0.95,
+    lead_time: float | str | None = None,
+    service_level: float = USUAL_TARGET,
     *,
-    review_period: int = 1,
+    review_period: int | str = 1,
+    lead_time_sd: float | str | None = None,
+    receipts: Source | None = None,
+    shortage: str = "backorder",
+    in_stock: Source | None = None,
+    service_measure: str = "cycle_service_level",
+    service_scope: str = "item",
+    policy: str | None = None,
+    holding_cost: float | None = None,
+    shortage_cost: float | None = None,
+    order_cost: float | None = None,
+    shelf_life: int | str | None = None,
     item_table: Source | Mapping[str, Any] | None = None,
     promotion: str | Sequence[str] | None = None,
     forecast: str | None = None,
@@ -73,10 +87,22 @@ def plan(
 
     Args:
         sales: A file or DataFrame, in any layout that `read_demand` takes.
-        lead_time: In the demand's periods, which for single sales are days unless `frequency` is
-            given. It may be left out if the item table has one for every item.
+        lead_time: A time such as "10 days", or a number of the demand's periods, which for single
+            sales are days unless `frequency` is given. The item table may have it instead.
         service_level: The share of review cycles that should end with no unmet demand.
         review_period: Periods between orders. A level covers this plus the lead time.
+        lead_time_sd: The standard deviation of the lead time, given in the same way.
+        receipts: A table of past deliveries, with the item and the dates `ordered` and `received`.
+            It gives each item its lead time and standard deviation.
+        shortage: "backorder" if customers wait, or "lost_sales" if they do not.
+        in_stock: The column of `sales` that is false or 0 where stock ran out; or a table of such
+            values that is laid out like the sales. Sales there are taken as lower bounds.
+        service_measure: "fill_rate" makes `service_level` the share of units served from stock.
+        service_scope: "range" meets that fill rate over all items, at the least value of stock.
+        policy: "order_up_to"; or "min_max" or "reorder_point", for the settings of an ERP. By
+            default it is the one whose settings the item table has, if any.
+        holding_cost, shortage_cost, order_cost, shelf_life: For items that the item table gives
+            none. With the first two and no `service_level`, the orders minimise cost.
         item_table: A file or DataFrame of lead times, targets, costs, pack sizes and stock. To
             say which column is which, give a dict, as `{"path": …, "on_hand": "Bestand"}`.
         promotion: Columns of `sales` that are known in advance, such as a deal flag or the price.
@@ -97,9 +123,26 @@ def plan(
         >>> plan(steady, lead_time=2).items["order_up_to"].tolist()
         [30.0]
     """
-    given = {"service_level": service_level, "review_period": review_period}
-    given |= {} if lead_time is None else {"lead_time": lead_time}
-    defaults = {name: checked(name, value) for name, value in given.items()}
+    rules = Rules.checked(
+        shortage=shortage,
+        service_measure=service_measure,
+        service_scope=service_scope,
+        policy=policy,
+    )
+    given: dict[str, Any] = {
+        "lead_time": lead_time,
+        "lead_time_sd": lead_time_sd,
+        "shelf_life": shelf_life,
+    }
+    given |= {
+        "holding_cost": holding_cost,
+        "shortage_cost": shortage_cost,
+        "order_cost": order_cost,
+    }
+    given["service_level"] = None if service_level is USUAL_TARGET else service_level
+    given = {name: value for name, value in given.items() if value is not None}
+    given["review_period"] = review_period
+    check_arguments(given, has_receipts=receipts is not None)
     season = None if season_length is None else int(checked("season_length", season_length))
     named: Any = () if promotion is None else promotion
     promotions = list(named) if isinstance(named, list | tuple) else [named]
@@ -112,8 +155,15 @@ def plan(
     if folder is not None:
         check_folder(folder)
     known = {"promotion": tuple(promotions), "forecast": forecast, "holidays": holidays}
-    read = read_sales(sales, reading, {key: each for key, each in known.items() if each}, season)
-    terms = item_terms(read, item_table, defaults, reading.get("answers"))
+    read = read_sales(
+        sales, reading, {key: each for key, each in known.items() if each}, season, in_stock
+    )
+    defaults = {
+        name: checked(name, as_periods(name, each, read.calendar)) for name, each in given.items()
+    }
+    terms = item_terms(
+        read, item_table, defaults, rules=rules, receipts=receipts, answers=reading.get("answers")
+    )
     planned = Recommendation(read, terms, forecaster, safety_stock)
     if folder is not None:
         write_plan(planned, folder)

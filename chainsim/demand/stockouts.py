@@ -11,8 +11,10 @@ from chainsim.data.history.panel import Panel
 LEVEL_RATE, SPREAD_RATE = 0.1, 0.04
 FIRST_GUESS_WORTH = 2.0
 """For how many errors the guess counts that demand strays by half of its mean."""
-WIDENING = 1.0
+WIDENING = 1.25
 """Of the variance. Stock-outs hide the largest demands, and real tails are heavier than gamma's."""
+MOST = 4.0
+"""No estimate is above so many times the largest sale, however often stock runs out."""
 GOLDEN = (5**0.5 - 1) / 2
 FEW_ITEMS = 10
 """So many items count half as evidence of a good or a bad period for all."""
@@ -29,17 +31,19 @@ class HiddenDemand:
     def __init__(self, lanes: int) -> None:
         self._level = RunningMean(lanes, LEVEL_RATE)
         self._squared_error = RunningMean(lanes, SPREAD_RATE)
-        self._stockouts = np.zeros(lanes)
+        self._stockouts, self._largest = np.zeros((2, lanes))
         self._whole = np.ones(lanes, bool)
 
     def update(self, sales: Array, ran_out: Mask, index: float = 1.0) -> Array:
         """`sales` is NaN where it has no record. `index` is this period's demand ÷ the usual."""
         self._whole &= ~(sales > np.floor(sales))
+        self._largest = np.fmax(self._largest, sales)
         has_sold, demand = self._level.count > 0, sales.copy()
         hidden = ran_out & (self._level.value > 0)
         if hidden.any():
             share_above = (0.5 + GOLDEN * self._stockouts[hidden]) % 1
             value = self._in_tail(hidden, sales[hidden], index, share_above)
+            value = np.minimum(value, MOST * self._largest[hidden])
             demand[hidden] = np.where(self._whole[hidden], np.floor(value + 0.5), value)
             self._stockouts += hidden
 

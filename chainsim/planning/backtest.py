@@ -7,9 +7,12 @@ import numpy as np
 from chainsim.base.arrays import ROUNDING, Array, Indices
 from chainsim.experiments.running.batches import Batch, plan_batches
 from chainsim.planning.study import Study
+from chainsim.planning.today import Stock, by_age
 from chainsim.scenario.scenario import Scenario
+from chainsim.simulation.agent import Agent
 from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes.runs import Runs
+from chainsim.simulation.perishables.stock import PerishableStock
 
 METRICS = {
     "service": "cycle_service_level",
@@ -27,26 +30,40 @@ class Backtest:
 
     Attributes:
         forecast, levels: Of the lead time plus the review period.
-        net_stock: On hand less backlog, with every order gone through the pipeline.
+        net_stock: On hand less backlog or lost sales, with every order gone through the pipeline.
         metrics: Those of `METRICS`, for each item.
+        demand, waste: Each item's mean in a scored period.
+        order, highest, reorder_level: What each item's policy makes of today's real stock, if
+            that was asked: its order, and the levels that it goes by.
     """
 
     def __init__(self, periods: int, items: int) -> None:
         self.forecast, self.levels, self.net_stock = np.empty((3, periods, items))
         self.metrics = {name: np.empty(items) for name in METRICS}
+        self.demand, self.waste, self.order, self.highest, self.reorder_level = np.zeros((5, items))
 
 
-def run_study(study: Study, scenario: Scenario) -> list[Backtest]:
-    """One for each case."""
+def run_study(study: Study, scenario: Scenario, today: Stock | None = None) -> list[Backtest]:
+    """One for each case. A scenario of one case can also decide on the stock of `today`."""
     periods, items = study.periods - study.train, len(study.items)
     backtests = [Backtest(periods, items) for _ in scenario.cases]
     column_of_replication = study.items.argsort().argsort()
     for batch in plan_batches(scenario.cases):
-        _run_batch(batch, backtests, column_of_replication[list(batch.replications)])
+        columns = column_of_replication[list(batch.replications)]
+        store = _run_batch(batch, backtests, columns)
+        if today is not None:
+            of_lanes = study.items[list(batch.all_replications)]
+            _decide(
+                store,
+                study.periods - 1,
+                today.of(of_lanes),
+                backtests[0],
+                columns,
+            )
     return backtests
 
 
-def _run_batch(batch: Batch, backtests: Sequence[Backtest], columns: Indices) -> None:
+def _run_batch(batch: Batch, backtests: Sequence[Backtest], columns: Indices) -> Agent:
     runs = Runs(batch.cases, batch.all_replications, batch.start)
     engine = Engine(runs)
     (store,) = engine.agents
@@ -55,7 +72,7 @@ def _run_batch(batch: Batch, backtests: Sequence[Backtest], columns: Indices) ->
         engine.run(until=period + 1)
         shown[0, row] = store.forecasts.forecast
         shown[1, row] = store.forecasts.forecast + store.forecasts.safety_stock
-        shown[2, row] = store.stock.on_hand - store.stock.backlog
+        shown[2, row] = store.stock.on_hand - store.stock.backlog - store.stock.lost
     shown[1:] = _without_rounding_noise(shown[1:], size=np.abs(shown[:2]).max(axis=(0, 1)))
     metrics = engine.metrics()
     for position, case in enumerate(batch.cases):
@@ -66,6 +83,32 @@ def _run_batch(batch: Batch, backtests: Sequence[Backtest], columns: Indices) ->
         backtest.net_stock[:, columns] = shown[2, :, own]
         for name, metric in METRICS.items():
             backtest.metrics[name][columns] = metrics[metric][0, own]
+        backtest.demand[columns] = metrics["mean_demand"][0, own]
+        if "mean_waste" in metrics:
+            backtest.waste[columns] = metrics["mean_waste"][0, own]
+    return store
+
+
+def _decide(store: Agent, period: int, today: Stock, backtest: Backtest, columns: Indices) -> None:
+    """Show the policy its last review again, with the real stock in place of the simulated."""
+    (policy,) = store.ordering.policies
+    outlook = store.ordering.outlooks.of(policy.lanes, period, policy.extras)
+    net, due = np.nan_to_num(today.net), today.due
+    if outlook.due is not None:
+        # What comes after this order's own cycle is of no help to it.
+        steps, due = outlook.due.shape[1], due[:, : store.group.members[0].node.horizon]
+        outlook.due = np.zeros(outlook.due.shape)
+        for ahead, units in enumerate(due.T):
+            outlook.due[:, min(ahead, steps - 1)] += units
+    outlook.on_order = due.sum(axis=1)
+    outlook.position = net + outlook.on_order
+    if outlook.by_age is not None and isinstance(store.stock, PerishableStock):
+        outlook.by_age = by_age(net, store.stock.life, outlook.by_age.shape[1])
+    order, own = policy.order(outlook), slice(len(columns))
+    assert order.order_up_to is not None
+    backtest.order[columns] = order.quantity[own]
+    backtest.highest[columns] = order.order_up_to[own]
+    backtest.reorder_level[columns] = order.workings.get("reorder_level", order.order_up_to)[own]
 
 
 def _without_rounding_noise(values: Array, size: Array) -> Array:

@@ -10,7 +10,7 @@ from chainsim.base.arrays import Array, Mask
 from chainsim.base.settings import listed
 from chainsim.data.calendar import Calendar
 from chainsim.data.history.records import Records
-from chainsim.data.keys import set_to
+from chainsim.data.keys import argument, set_to
 
 if TYPE_CHECKING:
     from chainsim.planning.sales import Sales
@@ -64,6 +64,16 @@ def about_the_plan(
     for flag, doubt in DOUBTS.items():
         if len(names := items["item"][flags[flag]]):
             yield f"{len(names):,} item(s) {doubt}: {listed(names, most=5)}."
+    if len(names := items["item"][flags["out_of_stock"] & (items["order_up_to"] == 0)]):
+        mend = (
+            ""
+            if sales.stockouts
+            else f" Mark the periods with no stock with {argument('in_stock')}."
+        )
+        yield (
+            f"{len(names):,} item(s) are out of stock and show no sign of demand, so they get no "
+            f"stock; check them: {listed(names, most=5)}.{mend}"
+        )
     if (short := flags["short"]).any():
         first_sale = (sales.demand[:, short] > 0).argmax(axis=0)
         newest_first = items["item"][short].iloc[np.argsort(-first_sale, kind="stable")]

@@ -11,6 +11,7 @@ from chainsim.planning.groups import GROUPS
 from chainsim.planning.methods import Method, candidates
 from chainsim.planning.scores import coming, cost, mean_size, shortfall, standard_error
 from chainsim.planning.study import Study
+from chainsim.planning.terms.rules import Rules
 from chainsim.scenario.structure.timeline import FEWEST_ERRORS
 
 USUAL_SEASONS = (4, 7, 12, 52)
@@ -28,11 +29,12 @@ COLUMNS = ["group", "items", "forecaster", "method", "service", "cost_ratio", "e
 
 def before_the_holdout(whole: Study) -> Study:
     """A sample of the items, all with the commonest horizon. Its later half is scored."""
-    horizon = int((whole.terms["lead_time"] + whole.terms["review_period"]).mode().iloc[0])
+    horizon = round((whole.terms["lead_time"] + whole.terms["review_period"]).mode().iloc[0])
     alike = {"lead_time": horizon - 1, "review_period": 1, "service_level": TARGET}
-    terms = whole.terms.assign(**alike, holding_cost=np.nan, shortage_cost=np.nan)
+    unset = "holding_cost", "shortage_cost", "lead_time_sd", "shelf_life"
+    terms = whole.terms.assign(**alike, **dict.fromkeys(unset, np.nan))
     sample = whole.sample(MOST_ITEMS)
-    return replace(sample, terms=terms, train=whole.train // 2, periods=whole.train)
+    return replace(sample, terms=terms, rules=Rules(), train=whole.train // 2, periods=whole.train)
 
 
 def find_season(trial: Study) -> int:

@@ -35,9 +35,13 @@ def classify(demand: Array) -> Indices:
 
 
 def flags(study: Study, scenario: Scenario, horizons: Indices) -> dict[str, Mask]:
-    demand = study.sales.demand
+    demand, stockouts = study.sales.demand, study.sales.stockouts
     records = records_since_launch(demand)
     discontinued, lapsed = _silent_items(study, scenario)
+    # With nothing on the shelf, a silence is no sign that customers have gone.
+    is_out = (discontinued | lapsed) & (study.terms["on_hand"] <= 0).to_numpy()
+    is_out |= stockouts is not None and stockouts.ran_out[-1]
+    discontinued, lapsed = discontinued & ~is_out, lapsed & ~is_out
     sparse = np.isin(classify(demand), [GROUPS.index("intermittent"), GROUPS.index("lumpy")])
     return {
         "no_sales": records == 0,
@@ -45,6 +49,7 @@ def flags(study: Study, scenario: Scenario, horizons: Indices) -> dict[str, Mask
         "intermittent": sparse & ~discontinued,
         "discontinued": discontinued,
         "lapsed": lapsed & ~discontinued,
+        "out_of_stock": is_out,
         "stale": np.isnan(demand[-1]) & ~discontinued,
         "returns": (demand < 0).any(axis=0),
     }

@@ -28,11 +28,12 @@ class HoldOut:
         self._demand, self._reviews = demand[first:], terms["review_period"].to_numpy()
         self._shortage = terms["shortage_ratio"].to_numpy()
         self._holding = terms["holding_cost"].fillna(1.0).to_numpy()
-        self._targets = terms["service_level"].to_numpy()
+        self._targets = terms["target"].to_numpy()
         leads = terms["lead_time"].to_numpy()
-        self.horizons: Indices = leads + self._reviews
+        self.spans: Array = leads + self._reviews
+        self.horizons: Indices = np.ceil(self.spans).astype(np.int64)
         self.means = mean_size(demand)
-        self.actual = coming(self._demand, self.horizons)
+        self.actual = coming(self._demand, self.spans)
         self.actual[~np.logical_or.accumulate(~np.isnan(demand), axis=0)[first:]] = np.nan
         self.last_review = self.actual - coming(self._demand, leads)
         self.scored: Mask = ~np.isnan(self.actual)
@@ -64,6 +65,7 @@ class HoldOut:
             "kept": np.nansum(cost(positions - self.actual, self._shortage), axis=0),
         }
         simulated = {f"simulated_{name}": values for name, values in backtest.metrics.items()}
+        simulated |= {"simulated_demand": backtest.demand}
         return pd.DataFrame(sums | simulated | {"mean": self.means, "holding": self._holding})
 
     def comparison(
@@ -111,9 +113,10 @@ class HoldOut:
 def overall(totals: pd.DataFrame) -> dict[str, float]:
     """Stock and cost are in periods of each item's mean demand, so that every item counts.
 
-    The simulated figures are means over items, as in the summary of a run.
+    The simulated figures are means over items, as in the summary of a run. The range's fill rate
+    counts units.
     """
-    selling = totals[totals["mean"] > 0]
+    selling, demand = totals[totals["mean"] > 0], totals["simulated_demand"].clip(lower=0)
 
     def share(above: float, below: float) -> float:
         return float(above / below) if below > 0 else np.nan
@@ -129,6 +132,9 @@ def overall(totals: pd.DataFrame) -> dict[str, float]:
         "cost_without_returns": scaled("kept"),
         "simulated_service": totals["simulated_service"].mean(),
         "simulated_fill_rate": totals["simulated_fill_rate"].mean(),
+        "simulated_range_fill_rate": share(
+            (totals["simulated_fill_rate"] * demand).sum(), demand.sum()
+        ),
         "simulated_stock": (selling["simulated_stock"] / selling["mean"]).mean(),
         "simulated_cost": (selling["simulated_cost"] / selling["holding"] / selling["mean"]).mean(),
     }

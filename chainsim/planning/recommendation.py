@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Indices, Mask
+from chainsim.base.arrays import Array, Indices, Mask
 from chainsim.planning import choice
 from chainsim.planning.backtest import run_study
 from chainsim.planning.cautions import about_the_plan
 from chainsim.planning.groups import GROUPS, classify, flags, in_words, lack_an_outlook
-from chainsim.planning.holdout import HoldOut, by_item, overall
-from chainsim.planning.items import Terms, orders
+from chainsim.planning.holdout import HoldOut, by_item
 from chainsim.planning.methods import TEXTBOOK, asked_for, named
+from chainsim.planning.range_target import RangeTargets
 from chainsim.planning.sales import Sales
+from chainsim.planning.settings_today import replay_settings
 from chainsim.planning.study import Study
+from chainsim.planning.terms.items import Terms
+from chainsim.planning.terms.rules import SETTINGS
+from chainsim.planning.today import Stock, placeable, running_out, stock_today, waste_ahead
+from chainsim.planning.tradeoff import tradeoff
 from chainsim.scenario.structure.timeline import FEWEST_ERRORS
-
-CURVE_TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99)
-MOST_ITEMS_ON_CURVE = 500
 
 
 class Recommendation:
@@ -36,24 +38,35 @@ class Recommendation:
     """
 
     def __init__(self, sales: Sales, terms: Terms, forecaster: Any, safety_stock: Any) -> None:
-        self.terms = terms.table
+        self.terms, self.rules = terms.table, terms.rules
         self.sales = sales if sales.season_known else _with_season(sales, self.terms)
-        self.study = Study.of(self.sales, self.terms)
+        self.study = Study.of(self.sales, self.terms, self.rules)
         self.holdout = HoldOut(sales.demand, sales.first, self.terms)
         self.groups = classify(sales.demand[: sales.first])
+        self.stock = stock_today(self.terms)
         self._choose(forecaster, safety_stock)
+        self._of_range = None
+        if self.rules.service_scope == "range":
+            self._of_range = RangeTargets(self.study, self.methods[0])
+            self.terms = self._of_range.terms_for(self.terms["target"].iloc[0])
+            self.study = replace(self.study, terms=self.terms)
 
-        (self.textbook,) = run_study(self.study, self.study.scenario([TEXTBOOK]))
+        plain = self.study.by_the_textbook()
+        (self.textbook,) = run_study(plain, plain.scenario([TEXTBOOK]))
         self.scenario = self.study.scenario(self.methods, self.choices)
-        (self.ours,) = run_study(self.study, self.scenario)
+        (self.ours,) = run_study(self.study, self.scenario, self._stock_for_policy())
         self.flags = flags(self.study, self.scenario, self.holdout.horizons)
         self.flags["no_outlook"] = self._plan_today_without_missing_columns()
 
         totals = [self.holdout.totals(each) for each in (self.ours, self.textbook)]
-        self.items = self._items(*totals)
+        self.items = self._items(*totals).join(replay_settings(self.study))
         self.comparison = self.holdout.comparison([self.ours, self.textbook], totals, self.groups)
         self.backtest = self._backtest()
         self.remarks = [*sales.remarks, *terms.remarks, self.sales.season_in_words()]
+        if self.rules.loses_sales and self.stock is not None and self.stock.undated.any():
+            self.remarks.append(
+                "Open orders with no due date are taken to arrive evenly over the lead time."
+            )
         own = about_the_plan(self.sales, self.items, self.flags, decisions=len(self.backtest))
         self.cautions = [*sales.cautions, *terms.cautions, *own]
 
@@ -64,22 +77,17 @@ class Recommendation:
 
     @cached_property
     def tradeoff(self) -> pd.DataFrame:
-        """Service, stock and cost in the hold-out at five targets, on a sample of the items."""
-        terms = self.terms.assign(service_level=0.5, holding_cost=np.nan, shortage_cost=np.nan)
-        study = replace(self.study, terms=terms).sample(MOST_ITEMS_ON_CURVE)
-        cases = [{"service_level": target} for target in CURVE_TARGETS]
-        rules = {
-            "recommended": run_study(study, study.sweep(self.methods, cases, self.choices)),
-            "textbook": run_study(study, study.sweep([TEXTBOOK], cases)),
-        }
-        items, rows = np.sort(study.items), []
-        for case, target in enumerate(CURVE_TARGETS):
-            at_target = terms.iloc[items].assign(shortage_ratio=target / (1 - target))
-            holdout = HoldOut(self.sales.demand[:, items], study.train, at_target)
-            for rule, backtests in rules.items():
-                scores = overall(holdout.totals(backtests[case]))
-                rows.append({"rule": rule, "target": target, **scores})
-        return pd.DataFrame(rows)
+        return tradeoff(self.study, self.methods, self.choices, self._of_range)
+
+    def _stock_for_policy(self) -> Stock | None:
+        """None if every order is simply the level less the position."""
+        if self.stock is None:
+            nothing = np.zeros(len(self.terms))
+            return (
+                Stock(nothing, nothing[:, None], nothing > 0) if self.rules.has_settings else None
+            )
+        has_policy = self.rules.has_settings or self.rules.loses_sales
+        return self.stock if has_policy or self.terms["shelf_life"].notna().any() else None
 
     def _choose(self, forecaster: Any, safety_stock: Any) -> None:
         self.choices: Indices = np.zeros(len(self.terms), np.int64)
@@ -90,7 +98,8 @@ class Recommendation:
         trial = choice.before_the_holdout(self.study)
         self.methods, by_group, self.candidates = choice.choose(trial, self.groups)
         # Only the default can do without errors of an item's own.
-        has_errors = self.holdout.horizons + FEWEST_ERRORS <= self.study.train
+        longest = self.holdout.horizons + 6 * self.terms["lead_time_sd"].fillna(0).to_numpy()
+        has_errors = longest + FEWEST_ERRORS <= self.study.train
         self.choices = by_group[self.groups] * has_errors
 
     def _plan_today_without_missing_columns(self) -> Mask:
@@ -100,7 +109,11 @@ class Recommendation:
         lacking &= np.array(needs_columns)[self.choices]
         if lacking.any():
             plain = [named(self.sales, "blend", m.keys["safety_stock"]) for m in self.methods]
-            (without,) = run_study(self.study, self.study.scenario(plain, self.choices))
+            scenario = self.study.scenario(plain, self.choices)
+            (without,) = run_study(self.study, scenario, self._stock_for_policy())
+            self.ours.order[lacking] = without.order[lacking]
+            self.ours.highest[lacking] = without.highest[lacking]
+            self.ours.reorder_level[lacking] = without.reorder_level[lacking]
             self.ours.forecast[-1, lacking] = without.forecast[-1, lacking]
             self.ours.levels[-1, lacking] = without.levels[-1, lacking]
         return lacking
@@ -108,12 +121,13 @@ class Recommendation:
     def _items(self, ours: pd.DataFrame, textbook: pd.DataFrame) -> pd.DataFrame:
         terms, level, forecast = self.terms, self.ours.levels[-1], self.ours.forecast[-1]
         names = np.array([method[:2] for method in self.methods], object)[self.choices]
-        ordered = orders(terms, level)
+        ordered = self._orders()
         columns = {
             "item": terms.index,
             "forecast": forecast,
             "safety_stock": level - forecast,
             "order_up_to": level,
+            **self._settings(),
             **ordered,
             "flags": in_words(self.flags),
             **{key: terms[key].array for key in ("lead_time", "review_period", "service_level")},
@@ -126,11 +140,46 @@ class Recommendation:
         if not np.isnan(unit_cost := terms["unit_cost"].to_numpy()).all():
             columns["safety_stock_value"] = (level - forecast) * unit_cost
             columns |= {"order_value": ordered["order"] * unit_cost} if ordered else {}
+            columns |= {"excess_value": ordered["excess"] * unit_cost} if ordered else {}
+        if terms["lead_time_sd"].notna().any():
+            columns["lead_time_sd"] = terms["lead_time_sd"].to_numpy()
+        if self.sales.stockouts is not None:
+            columns["lost_demand"] = self.sales.stockouts.lost
         for prefix, totals in (("holdout", ours), ("textbook", textbook)):
             columns |= {f"{prefix}_{name}": values for name, values in by_item(totals).items()}
         columns |= {f"simulated_{name}": values for name, values in self.ours.metrics.items()}
+        if (expires := terms["shelf_life"].notna().to_numpy()).any():
+            columns["simulated_waste"] = np.where(expires, self.ours.waste, np.nan)
         columns["textbook_simulated_cost"] = self.textbook.metrics["cost"]
         return pd.DataFrame(columns)
+
+    def _settings(self) -> dict[str, Array]:
+        """The two numbers that an ERP takes, if the policy has them."""
+        if not self.rules.has_settings:
+            return {}
+        low, high = self.ours.reorder_level, self.ours.highest
+        second = high if self.rules.policy == "min_max" else high - low
+        return dict(zip(SETTINGS[str(self.rules.policy)], (low, second), strict=True))
+
+    def _orders(self) -> dict[str, Array]:
+        """Today's order, and what the forecast says of today's stock."""
+        if (stock := self.stock) is None:
+            return {}
+        terms, level = self.terms, self.ours.levels[-1]
+        needed = level - stock.position
+        if self._stock_for_policy() is not None:
+            needed = self.ours.order + 0 * stock.net
+            needed = np.where(self.sales.in_whole_units, np.floor(needed + 0.5), needed)
+        if self.rules.has_settings:
+            level = self.ours.highest
+        order = placeable(terms, needed)
+        rate = np.maximum(self.ours.forecast[-1], 0) / self.holdout.spans
+        columns = {"position": stock.position, "order": order}
+        columns |= running_out(stock, rate, terms["lead_time"].to_numpy())
+        columns["excess"] = np.maximum(stock.position - level, 0)
+        if terms["shelf_life"].notna().any():
+            columns["expected_waste"] = waste_ahead(terms, stock, order, rate)
+        return columns
 
     def _backtest(self) -> pd.DataFrame:
         items, rows = np.nonzero(self.holdout.scored.T)

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Array
+from chainsim.base.arrays import Array, Mask
 from chainsim.base.errors import InputError, SettingError
 from chainsim.base.settings import listed
 from chainsim.data.calendar import Calendar
@@ -22,6 +23,7 @@ from chainsim.demand.holidays import Holidays
 from chainsim.demand.known import rows_from
 from chainsim.forecasting.blend.forecasters import seasons_of
 from chainsim.planning.cautions import about_the_ends
+from chainsim.planning.stockouts import Stockouts, about_a_stock_column, is_column, with_stockouts
 
 LARGEST = 1e100
 
@@ -31,7 +33,8 @@ class Sales:
     """A sales file as a plan takes it.
 
     Attributes:
-        demand: `(periods, items)`, with NaN where nothing was recorded.
+        demand: `(periods, items)`, with NaN where nothing was recorded. Where stock ran out it is
+            an estimate, as in the panel.
         gaps: How the panel's gaps were filled.
         known: The keys `promotion`, `forecast` and `holidays` of a demand, as far as they are set.
         season: Periods in the shortest season; 1 for none.
@@ -48,6 +51,11 @@ class Sales:
     by_day_unasked: bool
     remarks: list[str]
     cautions: list[str]
+    stockouts: Stockouts | None = None
+
+    @cached_property
+    def in_whole_units(self) -> Mask:
+        return np.asarray(~(self.demand > np.floor(self.demand)).any(axis=0))
 
     @property
     def ids(self) -> pd.DataFrame:
@@ -78,7 +86,11 @@ class Sales:
 
 
 def read_sales(
-    source: Source, given: Mapping[str, Any], known: dict[str, Any], season_length: int | None
+    source: Source,
+    given: Mapping[str, Any],
+    known: dict[str, Any],
+    season_length: int | None,
+    in_stock: Any = None,
 ) -> Sales:
     """`given` holds the reader's options. A gap is passed over, unless it is known to be zero."""
     promotions = list(known.get("promotion", ()))
@@ -86,8 +98,17 @@ def read_sales(
     if len(set(extra)) < len(extra):
         both = f"{argument('promotion')} and {argument('forecast')}"
         raise InputError(f"{both} name a column twice; name each once")
-    reading = read(source, given, extra=extra, rates=promotions, whole_periods=True)
+    stocks = [in_stock] if is_column(in_stock) else []
+    if set(stocks) & set(extra):
+        other = argument("promotion" if in_stock in promotions else "forecast")
+        raise InputError(f"{argument('in_stock')} and {other} name a column twice; name each once")
+    reading = read(
+        source, given, extra=[*extra, *stocks], rates=promotions, stocks=stocks, whole_periods=True
+    )
     records, panel, options = reading.records, reading.panel, reading.options
+    stockouts = None
+    if in_stock is not None:
+        panel, stockouts = with_stockouts(panel, in_stock, given)
     with blaming(path := name_of(source)):
         real = panel.recorded | options.all_gaps_are_zeros
         demand = np.ascontiguousarray(np.where(real, panel.values, np.nan).T)
@@ -111,6 +132,9 @@ def read_sales(
     passed_over = "passed over, and never scored"
     understood = re.sub(r"filled with the [^.]*item's last[^.]*", passed_over, panel.understood)
     remarks, cautions = [understood], [*reading.warnings, *about_the_ends(records, demand)]
+    if stockouts is None:
+        taken = [*extra, *records.ids.columns, *(str(each) for each in given.values())]
+        cautions += about_a_stock_column(reading.columns, taken)
     if extra:
         remarks.append(f"Took {listed(extra)} as known a lead time and a review period ahead.")
     if "holidays" in known:
@@ -138,4 +162,5 @@ def read_sales(
         by_day_unasked=by_day,
         remarks=remarks,
         cautions=cautions,
+        stockouts=stockouts,
     )

@@ -15,14 +15,19 @@ def cost(net_stock: Array, shortage_ratio: Array | float) -> Array:
     return np.asarray(np.maximum(net_stock, -shortage_ratio * net_stock))
 
 
-def coming(demand: Array, horizons: Indices | int) -> Array:
-    """Row t is the demand of each item's horizon after period t; NaN unless all is recorded."""
+def coming(demand: Array, horizons: Array | Indices | int) -> Array:
+    """Row t is the demand of each item's horizon after period t; NaN unless all is recorded.
+
+    A part of a period has that part of its demand.
+    """
     sums = np.full(demand.shape, np.nan)
     for horizon in np.unique(horizons):
         items = np.broadcast_to(horizons == horizon, demand.shape[1])
-        if (known := len(demand) - horizon) > 0:
+        steps = range(1, int(np.ceil(horizon)) + 1)
+        if (known := len(demand) - len(steps)) > 0:
             own = demand[:, items]
-            sums[:known, items] = sum(own[step : known + step] for step in range(1, horizon + 1))
+            parts = (min(horizon + 1 - step, 1) * own[step : known + step] for step in steps)
+            sums[:known, items] = sum(parts)
     return sums
 
 

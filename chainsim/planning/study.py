@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Indices
+from chainsim.base.arrays import Array, Indices, or_else
 from chainsim.base.errors import InputError, SettingError
 from chainsim.demand.recorded import DemandFile
 from chainsim.planning.methods import Method
 from chainsim.planning.sales import Sales
+from chainsim.planning.terms.rules import Rules, lead_time_keys
 from chainsim.scenario.scenario import Scenario
 
 STORE = "store"
 SALES_FILE = "study_sales.parquet"
-TERMS = ("lead_time", "review_period", "service_level", "holding_cost", "shortage_cost")
+ANY_AMOUNT = 1e-6
+TERMS = ("review_period", "service_level", "holding_cost", "shortage_cost", "shelf_life")
 """The columns of a plan's terms that are keys of the store."""
 
 
@@ -37,12 +39,21 @@ class Study:
     items: Indices
     train: int
     periods: int
+    rules: Rules
+    is_textbook: bool = False
 
     @classmethod
-    def of(cls, sales: Sales, terms: pd.DataFrame) -> "Study":
+    def of(cls, sales: Sales, terms: pd.DataFrame, rules: Rules | None = None) -> "Study":
         """All items, with the last quarter of the history as the test."""
         by_name = np.argsort(sales.ids.index.to_numpy(object))
-        return cls(sales, terms, by_name, train=sales.first, periods=len(sales.demand))
+        return cls(
+            sales,
+            terms,
+            by_name,
+            train=sales.first,
+            periods=len(sales.demand),
+            rules=rules or Rules(),
+        )
 
     def sample(self, most: int) -> "Study":
         """At most so many items, spread evenly."""
@@ -50,29 +61,65 @@ class Study:
         at = np.linspace(0, len(self.items) - 1, count, dtype=np.int64)
         return replace(self, items=self.items[at])
 
+    def by_the_textbook(self) -> "Study":
+        """Each item with the target that was asked for, and no policy for lost sales or waste."""
+        rules = replace(self.rules, service_scope="item")
+        terms = self.terms.assign(service_level=self.terms["target"])
+        return replace(self, rules=rules, terms=terms, is_textbook=True)
+
     def keys(self, methods: Sequence[Method], choices: Indices | None = None) -> dict[str, Any]:
         """The scenario's keys. `choices` says which method each item of the file has.
 
         The store has the first method and the commonest terms. An item table holds the exceptions.
-        It opens with no stock, so that no surplus from training is charged to the test. Its first
-        order arrives within the burn-in.
         """
-        store: dict[str, Any] = {"opening_stock": 0}
-        exceptions: dict[str, Any] = {}
-        for key in TERMS:
-            values = self.terms[key].iloc[self.items].reset_index(drop=True)
-            if values.notna().all():
-                store[key] = values.mode().iloc[0].item()
-            exceptions[key] = values.where(values != store.get(key))
+        store, exceptions = self.store_and_exceptions()
         for key, usual in methods[0].keys.items():
             store[key] = usual
             if choices is not None:
                 cells = np.empty(len(methods), object)
                 cells[:] = [None if m.keys[key] == usual else m.keys[key] for m in methods]
                 exceptions[key] = cells[choices[self.items]]
-        store["demand"] = self._demand({key for method in methods for key in method.uses})
+        store["demand"] = self.demand({key for method in methods for key in method.uses})
+        return self.with_periods({STORE: store}, exceptions)
 
-        shortest = int((self.terms["lead_time"] + self.terms["review_period"]).min())
+    def store_and_exceptions(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The store's keys other than its methods, and a column for each in which items differ.
+
+        It opens with no stock, so that no surplus from training is charged to the test. Its first
+        order arrives within the burn-in. With large orders that would start all items on a full
+        shelf, so those carry on from training.
+        """
+        rules, terms = self.rules, self.terms.iloc[self.items].reset_index(drop=True)
+        store, exceptions = rules.node_keys, dict[str, Any]()
+        columns = {key: terms[key] for key in TERMS} | {"lead_time": lead_time_keys(terms)}
+        if rules.has_settings:
+            store["policy"] = rules.policy_for(expires=False)
+            exceptions["policy.batch_size"] = np.where((packs := self.packs()) == 1, np.nan, packs)
+            columns |= {key: terms[key] for key in ("order_cost", "min_order")}
+        else:
+            store["opening_stock"] = 0
+            expires = terms["shelf_life"].notna()
+            if (rules.loses_sales or expires.any()) and not self.is_textbook:
+                policies = rules.policy_for(expires=False), rules.policy_for(expires=True)
+                store["policy"] = policies[int(expires.all())]
+                differs = expires.to_numpy() & ~expires.all()
+                exceptions["policy"] = [policies[1] if each else None for each in differs]
+        for key, values in columns.items():
+            same = values.map(id) if values.dtype == object else values
+            if values.notna().all():
+                is_usual = same == same.mode().iloc[0]
+                store[key], values = _plain(values[is_usual].iloc[0]), values.mask(is_usual)
+            exceptions[key] = values
+        return store, exceptions
+
+    def packs(self) -> Array:
+        """Of each replication. Without a pack size it comes in single units, or in any amount."""
+        smallest = np.where(self.sales.in_whole_units, 1.0, ANY_AMOUNT)
+        return or_else(self.terms["pack_size"].to_numpy(), smallest)[self.items]
+
+    def with_periods(self, nodes: dict[str, Any], exceptions: dict[str, Any]) -> dict[str, Any]:
+        """A scenario's keys."""
+        shortest = int(np.ceil((self.terms["lead_time"] + self.terms["review_period"]).min()))
         burn_in = min(shortest, self.periods - self.train - 1)
         test = self.periods - self.train - burn_in
         keys = {"periods": {"train": self.train, "burn_in": burn_in, "test": test}}
@@ -80,11 +127,11 @@ class Study:
         if len(table.columns):
             table.insert(0, "item", self.sales.ids.index[self.items])
             rows = table.dropna(subset=table.columns[1:], how="all")
-            return keys | {"item_table": rows, "nodes": {STORE: store}}
-        return keys | {"nodes": {STORE: store}}
+            return keys | {"item_table": rows, "nodes": nodes}
+        return keys | {"nodes": nodes}
 
     def scenario(self, methods: Sequence[Method], choices: Indices | None = None) -> Scenario:
-        return _built(self.keys(methods, choices))
+        return built(self.keys(methods, choices))
 
     def sweep(
         self,
@@ -97,9 +144,9 @@ class Study:
             {"label": label} | {f"nodes.{STORE}.{key}": value for key, value in case.items()}
             for label, case in enumerate(cases)
         ]
-        return _built(self.keys(methods, choices) | {"sweep": {"trial": tables}})
+        return built(self.keys(methods, choices) | {"sweep": {"trial": tables}})
 
-    def _demand(self, used: Collection[str]) -> DemandFile:
+    def demand(self, used: Collection[str]) -> DemandFile:
         """The items as they would be read from `SALES_FILE`, with what the methods use of it."""
         sales, whole = self.sales, self.sales.panel
         keys: dict[str, Any] = {"path": Path(SALES_FILE), "skip_gaps": True, "gaps": sales.gaps}
@@ -117,7 +164,13 @@ class Study:
         return DemandFile.holding(panel, **keys)
 
 
-def _built(keys: dict[str, Any]) -> Scenario:
+def _plain(value: Any) -> Any:
+    """As a scenario file would have it."""
+    value = value.item() if isinstance(value, np.generic) else value
+    return int(value) if isinstance(value, float) and value % 1 == 0 and value < 1e15 else value
+
+
+def built(keys: dict[str, Any]) -> Scenario:
     try:
         return Scenario(**keys)
     except SettingError as error:

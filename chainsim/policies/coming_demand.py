@@ -62,7 +62,8 @@ def demand_between(forecasts: Array, times: Array) -> Array:
 def pairings(spans: int) -> Indices:
     """For each span of time, which of its ascending outcomes is part of each path."""
     steps = np.array([[pow(LATTICE_STEP, span, OUTCOMES)] for span in range(spans)])
-    return (steps * np.arange(OUTCOMES) + LATTICE_SHIFT * np.arange(spans)[:, None]) % OUTCOMES
+    shifts = LATTICE_SHIFT * np.arange(spans)[:, None]
+    return np.asarray((steps * np.arange(OUTCOMES) + shifts) % OUTCOMES)
 
 
 @kernel

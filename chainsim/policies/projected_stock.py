@@ -6,7 +6,7 @@ import numpy as np
 
 from chainsim.base.arrays import Array, Indices, Mask
 from chainsim.base.kernels import kernel
-from chainsim.base.settings import Number, setting
+from chainsim.base.settings import Flag, Number, setting
 from chainsim.policies.base import Order, OrderingTask, Outlook, Rule
 from chainsim.policies.coming_demand import (
     FORGETTING,
@@ -19,6 +19,7 @@ from chainsim.policies.coming_demand import (
     shortage,
 )
 from chainsim.policies.order_up_to import UpToLevel
+from chainsim.theory.shelf_life import expected_waste
 
 
 class ProjectedStock(UpToLevel):
@@ -39,6 +40,11 @@ class ProjectedStock(UpToLevel):
         ge=0,
         le=1e100,
     )
+    expiry: Flag = setting(
+        False,
+        "Allow for a shelf life: leave out stock that will expire, and order only what can sell",
+        give="true or false",
+    )
     looks_ahead: ClassVar[int] = 0
     recent_periods: ClassVar[int] = 1
     uses_position_only: ClassVar[bool] = False
@@ -50,6 +56,10 @@ class ProjectedStock(UpToLevel):
     @property
     def uses_safety_stock(self) -> bool:
         return self.level is None
+
+    @property
+    def uses_ages(self) -> bool:
+        return self.expiry
 
     @property
     def balances_costs(self) -> bool:
@@ -70,10 +80,16 @@ class ProjectedStock(UpToLevel):
             waits = min(now.due.shape[1] - 1, interval.longest)
             times = np.append(lead_time - np.arange(waits)[::-1], interval.mean)
             level = now.forecast + now.safety_stock
+            means = demand_between(now.forecasts, times)
+            on_hand, due = now.position - now.on_order, np.ascontiguousarray(now.due)
+            if self.expiry:
+                on_hand, due = _without_waste(
+                    task, now, on_hand, waits + interval.review_period - 1
+                )
             quantity, projected = _orders(
-                now.position - now.on_order,
-                np.ascontiguousarray(now.due),
-                demand_between(now.forecasts, times),
+                on_hand,
+                due,
+                means,
                 dispersion.ratio(now),
                 dispersion.whole,
                 least,
@@ -85,12 +101,30 @@ class ProjectedStock(UpToLevel):
             if self.level is not None:
                 level = np.full(len(level), self.level)
                 quantity = np.maximum(level - projected, 0.0)
+            if self.expiry:
+                saleable = now.forecast / task.horizon * terms.shelf_life + np.fmax(
+                    now.safety_stock, 0
+                )
+                quantity = np.minimum(quantity, np.maximum(saleable, 0.0))
             quantity = np.where(dispersion.whole, np.floor(quantity + 0.5), quantity)
             if now.opening and self.level is None:
                 quantity = np.maximum(level, 0.0)
             return Order(quantity, level, {"projected_stock": projected})
 
         return order
+
+
+def _without_waste(
+    task: OrderingTask, now: Outlook, on_hand: Array, periods: int
+) -> tuple[Array, Array]:
+    """Stock on hand and open orders, less what the forecast leaves to expire, oldest first."""
+    assert now.by_age is not None and now.due is not None and now.forecasts is not None
+    assert task.shelf_life is not None and task.newest_first is not None
+    demand = np.ascontiguousarray(now.forecasts[:, :periods])
+    waste = expected_waste(now.by_age, now.due, demand, task.shelf_life, task.newest_first)
+    supply = np.column_stack([np.maximum(on_hand, 0.0), now.due])
+    kept = np.clip(np.cumsum(supply, axis=1) - waste[:, None], 0.0, supply)
+    return kept[:, 0] + np.minimum(on_hand, 0.0), np.ascontiguousarray(kept[:, 1:])
 
 
 def cheapest_target(

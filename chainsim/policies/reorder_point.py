@@ -8,6 +8,7 @@ from pydantic import model_validator
 from chainsim.base.arrays import ROUNDING, Array
 from chainsim.base.errors import SettingError
 from chainsim.base.settings import REQUIRED, Number, Spec, setting
+from chainsim.policies.adjustments import round_up
 from chainsim.policies.base import Order, OrderingTask, Outlook, Rule
 
 
@@ -61,8 +62,15 @@ class MinMax(Spec):
     gap: Number | None = setting(
         None, "S − s, in place of level", give="a number, 0 or more", ge=0, le=1e100
     )
+    batch_size: Number | None = setting(
+        None,
+        "Orders are rounded up to a multiple of this",
+        give="a positive number",
+        ge=1e-100,
+        le=1e100,
+    )
     uses_position_only: ClassVar[bool] = True
-    per_lane: ClassVar[tuple[str, ...]] = ("reorder_level", "level", "gap")
+    per_lane: ClassVar[tuple[str, ...]] = ("reorder_level", "level", "gap", "batch_size")
     tunable: ClassVar[dict[str, str]] = {
         "reorder_level": "level",
         "level": "maximum",
@@ -96,6 +104,8 @@ class MinMax(Spec):
             level = self._level_above(low)
             is_low = outlook.position <= low + ROUNDING * np.abs(level)
             quantity = np.maximum(level - outlook.position, 0.0) * (is_low | outlook.opening)
+            if self.batch_size is not None:
+                quantity = round_up(quantity, self.batch_size)
             return Order(quantity, level, {"reorder_level": low})
 
         return order

@@ -44,8 +44,8 @@ def test_an_erps_headings_are_understood_and_the_minimum_order_is_kept():
     assert plan.items["order_value"][0] == 90
     assert "empty Qty on hand and get no order" in plan.cautions[1]
     assert "no account of Stock (EUR), Customer orders" in plan.cautions[2]
-    with pytest.raises(chainsim.InputError, match=r"other units.* 2 means 2 months"):
-        chainsim.plan(STEADY, 0, item_table=table, frequency="month")
+    by_month = chainsim.plan(STEADY, 0, item_table=table, frequency="month").items["lead_time"]
+    assert by_month[0] == pytest.approx(plan.items["lead_time"][0] * 7 * 12 / 365.25)
 
 
 def test_costs_set_the_target_by_the_critical_ratio_and_levels_rise_with_it():
@@ -75,15 +75,15 @@ def test_items_can_be_named_by_the_demands_own_columns():
     [
         ("item,lead_time\nNA,1\n7,1\nNA,2\n", 'item "NA" is on lines 2, 4'),
         ("item,lead_time\n07,1\n", "none of its items (07) is in the demand"),
-        ("item,lead_time\n7,1.5\n", "line 2: lead_time is 1.5; give a whole number"),
+        ("item,lead_time\n7,-1\n", "line 2: lead_time is -1; give a number"),
         ("item,lead_time\n7,1\n", "there is no lead time for 007, NA, =1+1"),
-        ("item,lead_time_days,stock\n7,14,1\n", '"lead_time_days" may be in other units'),
-        ("item,LT (days),stock\n7,14,1\n", '"LT (days)" may be in other units'),
+        ("item,lead_time_days,stock\n7,14,1\n", '"lead_time_days" is in days, but the demand'),
+        ("item,LT (days),stock\n7,14,1\n", '"LT (days)" is in days, but the demand'),
         ("item,service_level\n7,95\n", "line 2: service_level is 95; give a fraction"),
         ("item,pack_size\n7,-6\n", "give a number above 0"),
         ("item,stock\nNA,1\n7,lots\n", "line 3"),
         ("item,stock,on_hand\n7,1,1\n", "stock, on_hand could each be on_hand"),
-        ("item,shortage_cost\n7,1\n", "needs a holding_cost"),
+        ("item,lead_time,shortage_cost\n7,1,1\nNA,1,\n007,1,\n=1+1,1,\n", "needs a holding_cost"),
         ("name,stock\n7,1\n", "no column names the items"),
         ("item,weight\n7,1\n", "no column is one of lead_time"),
     ],

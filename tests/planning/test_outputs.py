@@ -129,9 +129,9 @@ def test_a_workbook_that_was_saved_again_is_the_users(folder, tmp_path):
     ("words", "message"),
     [
         ("", "there is no lead time; give --lead-time, where 2 means 2 months"),
-        ("--lead-time 1.5", "--lead-time is 1.5; give a whole number"),
-        ("--lead-time 2w", "--lead-time is '2w'; give a whole number"),
-        ("--lead-time -1", "--lead-time is -1; give a whole number"),
+        ("--lead-time soon", "--lead-time is 'soon'; give a number"),
+        ("--lead-time 2x", "--lead-time is '2x'; give a number"),
+        ("--lead-time -1", "--lead-time is -1; give a number"),
         ("--lead-time 1 --service-level 95", "--service-level is 95; give a fraction"),
         ("--lead-time 1 --service-level nan", "--service-level is nan"),
         ("--lead-time 1 --review-period 0", "--review-period is 0"),

@@ -89,7 +89,7 @@ def test_the_schema_accepts_every_scenario_of_the_project():
         ("seed = 7", 'seed = "7"'),
         ("seed = 7", "format_version = 2"),
         ("lead_time = 2", "lead_time = -1"),
-        ("lead_time = 2", "lead_time = 2.5"),
+        ("lead_time = 2", "lead_time = -2"),
         ("lead_time = 2", 'lead_time = { kind = "uniform", low = -1, high = 2 }'),
         ("ar = [0.7]", "ar = 0.7"),
         ("sigma = 10", "sigma = -10"),

@@ -44,6 +44,7 @@ KEYS = {
     ("demand", "steps"): {"base": NORMAL, "at": [50], "factors": [2]},
     ("lead_time", "uniform"): {"low": 0, "high": 3, "crossing": False},
     ("lead_time", "geometric"): {"p": 0.7},
+    ("lead_time", "gamma"): {"mean": 1.4, "sigma": 0.8},
     ("lead_time", "discrete"): {"values": [0, 2]},
     ("forecaster", "arima"): {"order": [1, 1, 1]},
     ("forecaster", "sma"): {"window": 5},

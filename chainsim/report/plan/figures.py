@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from chainsim.base.arrays import Indices, divided
-from chainsim.planning.recommendation import MOST_ITEMS_ON_CURVE, Recommendation
+from chainsim.planning.recommendation import Recommendation
 from chainsim.planning.scores import coming
+from chainsim.planning.tradeoff import MOST_ITEMS_ON_CURVE, unit_values
 from chainsim.report.parts.charts import over_time
 from chainsim.report.parts.figure import BLUE, GREY, INK, ORANGE, PALE, Figure, clipped, figure
+from chainsim.report.plan.text import measure_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,35 +21,45 @@ LEGEND = {"Recommended": BLUE, "Textbook": ORANGE}
 
 
 def service_against_stock(plan: Recommendation) -> Figure:
+    """By value if unit costs are known, and in units if only today's stock is."""
+    (measure, name), on_hand = measure_of(plan), plan.terms["on_hand"]
+    stock, label = "simulated_stock", "Mean stock on hand, in periods of demand"
+    if plan.terms["unit_cost"].notna().any():
+        stock, label = "stock_value", "Mean value of the stock on hand"
+    elif on_hand.notna().any():
+        stock, label = "stock_value", "Mean stock on hand, in units"
+    today = (on_hand.clip(lower=0) * unit_values(plan.terms)).sum()
+
     def paint(axes: "Axes") -> None:
         for rule, colour in RULES.items():
             rows = plan.tradeoff[plan.tradeoff["rule"] == rule]
-            axes.plot(
-                rows["simulated_stock"],
-                100 * rows["simulated_service"],
-                color=colour,
-                marker="o",
-                markersize=4,
-            )
-        axes.set_xlabel("Mean stock on hand, in periods of demand")
-        axes.set_ylabel("Service achieved, %")
+            axes.plot(rows[stock], 100 * rows[measure], color=colour, marker="o", markersize=4)
+        if on_hand.notna().any():
+            axes.axvline(today, color=INK, linestyle="--", linewidth=1)
+        axes.set_xlabel(label)
+        axes.set_ylabel(f"{name.capitalize()} achieved, %")
         axes.set_xlim(left=0)
 
     caption = "At targets of 80, 90, 95, 98 and 99%. Higher and further left is better."
     if len(plan.items) > MOST_ITEMS_ON_CURVE:
         caption += f" From a sample of {MOST_ITEMS_ON_CURVE:,} items."
-    return figure(paint, "Service against stock", caption, legend=LEGEND)
+    if 0 < on_hand.count() < len(on_hand):
+        caption += f" Today's stock is that of only {on_hand.count():,} of the items."
+    legend = LEGEND | ({"Today's stock": INK} if on_hand.notna().any() else {})
+    return figure(paint, "Service against stock", caption, legend=legend)
 
 
 def service_against_target(plan: Recommendation) -> Figure:
+    measure, name = measure_of(plan)
+
     def paint(axes: "Axes") -> None:
         axes.plot([80, 100], [80, 100], color=GREY, linestyle="--", linewidth=1)
         for rule, colour in RULES.items():
             rows = plan.tradeoff[plan.tradeoff["rule"] == rule]
-            service = 100 * rows["simulated_service"]
+            service = 100 * rows[measure]
             axes.plot(100 * rows["target"], service, color=colour, marker="o", markersize=4)
         axes.set_xlabel("Target, %")
-        axes.set_ylabel("Service achieved, %")
+        axes.set_ylabel(f"{name.capitalize()} achieved, %")
 
     caption = "A rule that keeps its promise lies on the dashed line."
     return figure(paint, "Service against target", caption, legend=LEGEND)
@@ -78,7 +90,7 @@ def _history(plan: Recommendation, items: Indices, title: str, wide: bool = Fals
     """Several items are each divided by their mean demand, and averaged."""
     demand, first = plan.sales.demand[:, items], plan.sales.first
     horizons, means = plan.holdout.horizons[items], plan.holdout.means[items]
-    actual = coming(demand, horizons)
+    actual = coming(demand, plan.holdout.spans[items])
     present = ~np.isnan(actual)
     open_ended = np.arange(len(demand))[:, None] >= len(demand) - horizons
     shown = (present | (open_ended & ~np.isnan(demand)))[first:]

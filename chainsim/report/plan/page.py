@@ -5,21 +5,30 @@ from collections.abc import Callable
 from chainsim.planning.recommendation import Recommendation
 from chainsim.report.parts.page import Fact, Page, Section
 from chainsim.report.parts.table import Table, number
+from chainsim.report.plan import actions
 from chainsim.report.plan import figures as plan_figures
 from chainsim.report.plan import text as plan_text
 from chainsim.report.plan.text import percent
 
 DEFINITIONS = (
     "The order-up-to level is the forecast of the lead time plus the review period, plus safety "
-    "stock. Order the level less the position: stock on hand and on order, less backlog.",
-    "The hold-out is simulated: orders arrive after the lead time, a surplus stays until it is "
-    "sold, and customers wait. Service is the share of review cycles that end without a backlog, "
+    "stock. The position is the stock on hand and on order, less backlog. Where customers wait, "
+    "the order is the level less the position. Where sales are lost, it is less by what will be "
+    "lost before it arrives. With an ERP's settings, order at or below the lower one.",
+    "The hold-out is simulated: orders arrive after the lead time, and a surplus stays until it is "
+    "sold or expires. Service is the share of review cycles with no backlog at their end and no "
+    "lost sale, "
     "and fill rate the share of units served from stock. Each is a mean over the items.",
     "Cost counts 1 for each unit on hand at the end of a period, and target ÷ (1 − target) for "
-    "each unit of backlog, unless the item table gives costs. Each item is divided by its mean "
+    "each unit short, unless costs are given. Each item is divided by its mean "
     "demand.",
     "The textbook rule is fitted exponential smoothing, plus z × one-step RMSE × √(lead time + "
     "review period).",
+)
+CURRENT_SETTINGS = (
+    "Both were simulated on the same demand, with the same lead times, packs and minimum orders. "
+    "Today's settings stayed as they are throughout, and the recommended ones were set anew at "
+    "each review. If today's were made with this demand in view, the comparison flatters them."
 )
 CHOICE = (
     "These pairs of a forecaster and a safety-stock method were tried before the hold-out, at a "
@@ -30,6 +39,11 @@ CHOICE = (
 
 def plan_page(plan: Recommendation) -> Page:
     tested, sections = not plan.comparison.empty, []
+    if plan.stock is not None:
+        sections.append(Section("Today", list(actions.tables(plan))))
+    if tested and "current_cost" in plan.items:
+        changes = actions.beside_current_settings(plan), actions.changes_of_settings(plan)
+        sections.append(Section("Beside today's settings", [CURRENT_SETTINGS, *changes]))
     if tested:
         curves = plan_figures.service_against_stock(plan), plan_figures.service_against_target(plan)
         tables = plan_text.beside_the_textbook(plan), plan_text.by_group(plan)
@@ -37,16 +51,21 @@ def plan_page(plan: Recommendation) -> Page:
         sections.append(Section("Beside the textbook rule", blocks))
     sections += [
         Section("Demand and levels over time", list(plan_figures.histories(plan))),
-        Section("Today's plan", [plan_text.flags_in_words(plan), _items(plan, tested)]),
+        Section("Every item", [plan_text.flags_in_words(plan), _items(plan, tested)]),
         Section(
             "How the method was chosen", [CHOICE, _candidates(plan)] * (not plan.candidates.empty)
         ),
     ]
+    opening = [plan_text.finding(plan), *[plan_text.today(plan)] * tested]
+    if plan.stock is not None:
+        opening = [actions.in_words(plan), plan_text.finding(plan)]
+    opening += [plan_text.horizon_in_words(plan), *plan_text.hidden_and_wasted(plan)]
+    opening += [actions.NO_STOCK] if plan.stock is None else []
     return Page(
         "plan",
         plan.sales.name,
-        plan_text.finding(plan),
-        f"{plan_text.today(plan)} " * tested + plan_text.horizon_in_words(plan),
+        opening[0],
+        " ".join(opening[1:]),
         _facts(plan) if tested else (),
         list(plan_text.cautions(plan)),
         sections,
@@ -62,6 +81,9 @@ def _facts(plan: Recommendation) -> list[Fact]:
         "simulated_stock": ("Stock, in periods of demand", number),
         "simulated_cost": ("Holding and shortage cost", number),
     }
+    if plan.rules.service_scope == "range":
+        shown = {"simulated_range_fill_rate": ("Fill rate over the range", percent)} | shown
+        del shown["simulated_fill_rate"]
     return [
         Fact(text(row[key]), label, f"textbook {text(row[f'textbook_{key}'])}")
         for key, (label, text) in shown.items()

@@ -28,6 +28,9 @@ OWN_OBJECT = """\
 # The plan used a Python object of your own, which a file cannot hold. Give it again:
 #   chainsim.load("study.toml", {{"nodes.store.{key}": ...}})
 """
+HIDDEN_DEMAND = """\
+# Where stock ran out, its data has the estimated demand in place of the sales.
+"""
 NO_OUTLOOK = """\
 # Today's level of an item that is flagged no_outlook comes from the same study with
 # forecaster = "blend", and without the demand's promotion and forecast.
@@ -49,6 +52,7 @@ def write_study(plan: Recommendation, folder: Path) -> None:
     keys = plan.study.keys(plan.methods, plan.choices)
     store, lines = dict(keys["nodes"][STORE]), [OPENING]
     lines += [NO_OUTLOOK] if plan.flags["no_outlook"].any() else []
+    lines += [HIDDEN_DEMAND] if plan.sales.stockouts is not None else []
     for key in ("forecaster", "safety_stock"):
         if _holds_an_object(store[key]):
             lines.append(OWN_OBJECT.format(key=key))
@@ -91,7 +95,7 @@ def _reading(study: Study, columns: Mapping[str, str]) -> dict[str, Any]:
 
 
 def _write_items(file: BinaryIO, table: pd.DataFrame) -> None:
-    components = table.columns.intersection(["forecaster", "safety_stock"])
+    components = table.columns.intersection(["forecaster", "safety_stock", "policy", "lead_time"])
     texts = {key: table[key].map(as_toml, na_action="ignore") for key in components}
     table.assign(**texts).to_parquet(file, index=False)
 

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from chainsim.data.keys import set_to
 from chainsim.planning.recommendation import Recommendation
 from chainsim.report.parts.table import Table, counted, number
 from chainsim.report.parts.terminal import console, print_table
+from chainsim.report.plan import actions
 
 OFF_TARGET = 0.02
 ITEMS_PRINTED = 10
@@ -17,6 +19,10 @@ HEADINGS = {
     "forecast": "Forecast",
     "safety_stock": "Safety stock",
     "order_up_to": "Order up to",
+    "reorder_point": "Reorder point",
+    "order_quantity": "Quantity",
+    "min_stock": "Minimum",
+    "max_stock": "Maximum",
     "position": "Position",
     "order": "Order",
 }
@@ -26,8 +32,19 @@ def percent(share: float) -> str:
     return number(share, ".1%")
 
 
+def measure_of(plan: Recommendation) -> tuple[str, str]:
+    """The column of the comparison that the target is for, and its name."""
+    if plan.rules.service_scope == "range":
+        return "simulated_range_fill_rate", "fill rate over the range"
+    if plan.rules.is_fill_rate:
+        return "simulated_fill_rate", "fill rate"
+    return "simulated_service", "service"
+
+
 def target_of(plan: Recommendation) -> str:
-    targets = plan.items["service_level"]
+    targets = plan.terms["target"]
+    if plan.rules.loses_sales and plan.terms["by_costs"].all():
+        return f"the {percent(plan.comparison['target'].iloc[0])} at which cost should be least"
     if targets.nunique() == 1:
         return f"a target of {100 * targets.iloc[0]:.6g}%"
     return f"a mean target of {percent(plan.comparison['target'].iloc[0])}"
@@ -36,10 +53,25 @@ def target_of(plan: Recommendation) -> str:
 def finding(plan: Recommendation) -> str:
     if plan.comparison.empty:
         return f"{today(plan)[:-1]}, though the history is too short to test that."
-    overall = plan.comparison.iloc[0]
-    service, cost = percent(overall["simulated_service"]), overall["simulated_cost_ratio"]
-    served = f"ordering up to these levels gave {service} service against {target_of(plan)}"
+    overall, (key, measure) = plan.comparison.iloc[0], measure_of(plan)
+    service, cost = percent(overall[key]), overall["simulated_cost_ratio"]
+    is_plain = not (plan.rules.has_settings or plan.rules.loses_sales)
+    rule = "ordering up to these levels" if is_plain else "ordering in this way"
+    served = f"{rule} gave {service} {measure} against {target_of(plan)}"
     return f"On the last quarter of the history, {served}{_cost_in_words(cost)}."
+
+
+def hidden_and_wasted(plan: Recommendation) -> Iterator[str]:
+    if (stockouts := plan.sales.stockouts) is not None:
+        yield f"{stockouts.remark} The hold-out counts that demand too."
+    if "simulated_waste" in plan.items:
+        waste = plan.items["simulated_waste"]
+        demand = np.nansum(plan.ours.demand[waste.notna()])
+        share = f", which is {percent(waste.sum() / demand)} of their demand" if demand > 0 else ""
+        yield (
+            f"In the hold-out, the {counted(waste.count(), 'item')} with a shelf life threw away "
+            f"{number(waste.sum())} units a period{share}."
+        )
 
 
 def _cost_in_words(share: float) -> str:
@@ -57,11 +89,7 @@ def today(plan: Recommendation) -> str:
     value = items.get("safety_stock_value")
     worth = "" if value is None or value.isna().any() else f", worth {number(value.sum())},"
     text = f"Hold {number(items['safety_stock'].sum())} units of safety stock{worth} "
-    text += f"in {counted(len(items), 'item')}"
-    if "order" in items:
-        ordered = counted(int((items["order"] > 0).sum()), "item")
-        text += f", and order {number(items['order'].sum())} units of {ordered} today"
-    return f"{text}."
+    return f"{text}in {counted(len(items), 'item')}."
 
 
 def horizon_in_words(plan: Recommendation) -> str:
@@ -69,8 +97,11 @@ def horizon_in_words(plan: Recommendation) -> str:
     calendar = plan.sales.calendar
 
     def span(periods: pd.Series) -> str:
-        least, most = int(periods.min()), int(periods.max())
-        return f"{least:,} to " * (least < most) + calendar.span(most)
+        least, most = (round(float(each), 2) for each in (periods.min(), periods.max()))
+        longest = (
+            calendar.span(2).replace("2", f"{most:g}", 1) if most % 1 else calendar.span(int(most))
+        )
+        return f"{least:g} to " * (least < most) + longest
 
     leads, reviews = plan.terms["lead_time"], plan.terms["review_period"]
     text = (
@@ -78,6 +109,10 @@ def horizon_in_words(plan: Recommendation) -> str:
         f"{span(reviews).removeprefix('1 ') if reviews.max() == 1 else span(reviews)}, so a level "
         f"covers {span(leads + reviews)} of demand."
     )
+    if (spreads := plan.terms["lead_time_sd"].dropna()).any():
+        text += f" The lead time varies, with a standard deviation of {span(spreads)}."
+    if plan.rules.loses_sales:
+        text += " Demand that cannot be met is lost."
     if plan.sales.by_day_unasked:
         text += f" Sales were added up by day; to count in weeks, {set_to('frequency', 'week')}."
     return text
@@ -85,14 +120,15 @@ def horizon_in_words(plan: Recommendation) -> str:
 
 def cautions(plan: Recommendation) -> Iterator[str]:
     """Where the plan lost or missed its target, and then its own cautions."""
-    rows = plan.comparison.to_dict("records")
+    rows, (key, measure) = plan.comparison.to_dict("records"), measure_of(plan)
     for row in rows if len(rows) > 2 else rows[:1]:
         whose = "Overall" if row["group"] == "all" else f"For the {row['group']} items"
         if (share := row["simulated_cost_ratio"]) >= 1.005:
             yield f"{whose}, the plan cost {share - 1:.0%} more than the textbook rule."
-        if row["simulated_service"] < row["target"] - OFF_TARGET:
-            points = 100 * (row["target"] - row["simulated_service"])
-            yield f"{whose}, service fell {points:.1f} points short of the target."
+        is_promised = row["group"] == "all" or plan.rules.service_scope == "item"
+        if is_promised and row[key] < row["target"] - OFF_TARGET:
+            points = 100 * (row["target"] - row[key])
+            yield f"{whose}, {measure} fell {points:.1f} points short of the target."
     yield from plan.cautions
 
 
@@ -151,8 +187,10 @@ def flags_in_words(plan: Recommendation) -> str:
 
 def item_table(items: pd.DataFrame, title: str, more: dict[str, str]) -> Table:
     headings = {key: text for key, text in HEADINGS.items() if key in items} | more
+    if "order_up_to" not in actions.levels_of(items):
+        del headings["order_up_to"], headings["safety_stock"]
     shares = [text for key, text in headings.items() if "service" in key]
-    units = [key for key in ("order_up_to", "position", "order") if key in items]
+    units = [key for key in (*actions.levels_of(items), "position", "order") if key in items]
     formats = dict.fromkeys(shares, ".1%") | {"Cost ratio": ".2f"}
     formats |= {headings[key]: ",.0f" for key in units if not (items[key] % 1 > 0).any()}
     return Table.of(items[list(headings)].rename(columns=headings), title, formats)
@@ -163,10 +201,18 @@ def print_plan(plan: Recommendation) -> None:
     for remark in plan.remarks:
         out.print(remark)
     out.print(f"\n{horizon_in_words(plan)}")
+    if plan.stock is not None:
+        out.print(f"\n{actions.in_words(plan)}", style="bold")
+        for table in actions.tables(plan, ITEMS_PRINTED):
+            print_table(table)
     out.print(f"\n{finding(plan)}", style="bold")
     if len(plan.comparison):
         out.print(holdout_in_words(plan))
         print_table(beside_the_textbook(plan))
+        if "current_cost" in plan.items:
+            print_table(actions.beside_current_settings(plan))
+    for sentence in hidden_and_wasted(plan):
+        out.print(sentence)
     print_table(by_group(plan))
     which = f"the {ITEMS_PRINTED} largest items" if len(plan.items) > ITEMS_PRINTED else "each item"
     largest = plan.items.nlargest(ITEMS_PRINTED, "order_up_to")

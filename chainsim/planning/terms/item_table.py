@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError
 from chainsim.base.settings import choose_from, listed
 from chainsim.data.answers import check_columns, remember, with_saved_answers
@@ -17,10 +16,12 @@ from chainsim.data.keys import as_list
 from chainsim.data.layout.columns import find_column
 from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Options, Question, Reader, one_of
-from chainsim.data.tables import numbers_in, table_in
+from chainsim.data.tables import table_in
 from chainsim.data.words import is_total, simplified
-from chainsim.planning.arguments import RULES
-from chainsim.planning.item_headings import (
+from chainsim.planning.sales import Sales
+from chainsim.planning.terms.durations import DURATIONS, unit_in
+from chainsim.planning.terms.item_cells import NEVER_ZERO, Cells
+from chainsim.planning.terms.item_headings import (
     HEADINGS,
     about_stock,
     in_table,
@@ -28,20 +29,10 @@ from chainsim.planning.item_headings import (
     term_columns,
     unit_that_matters,
 )
-from chainsim.planning.item_ids import ITEM_HEADINGS, Match, match_items
-from chainsim.planning.sales import Sales
+from chainsim.planning.terms.item_ids import ITEM_HEADINGS, Match, match_items
 
-OF_THE_FILE = ("sheet", "header_line", "decimal", "separator", "encoding")
-NEVER_ZERO = {
-    "review_period",
-    "service_level",
-    "pack_size",
-    "unit_cost",
-    "holding_cost",
-    "shortage_cost",
-}
-"""An ERP writes 0 in these where nothing is maintained."""
-SHAREABLE = NEVER_ZERO | {"lead_time", "min_order"}
+OF_THE_FILE = ("sheet", "header_line", "decimal", "separator", "encoding", "date_format")
+SHAREABLE = NEVER_ZERO | {"lead_time", "lead_time_sd", "min_order", "order_cost"}
 """Terms that one row can give to a product in every store. Stock is not among them."""
 
 
@@ -89,24 +80,31 @@ def _read(file: File, sales: Sales, given: Options, answers: Any) -> ItemTable:
         check_columns(headings, answers, "item_table")
         table = table.set_axis([c or f"column {n}" for n, c in enumerate(table.columns, 1)], axis=1)
         match = _match(table, sales.ids, given)
-        columns = term_columns(_with_units(table, match), _named(table, given), sales.calendar)
+        with_units = _with_units(table, match)
+        columns = term_columns(with_units, _named(table, given))
         _check_rows(table, match, sales.ids, columns)
     row_of = match.row_of_each_item()
     rows = table.iloc[np.unique(row_of[row_of >= 0])]
+    units = {
+        key: unit_in(with_units.get(at, at)) for key, at in columns.items() if key in DURATIONS
+    }
+    if "lead_time_sd" in units:
+        units["lead_time_sd"] = units["lead_time_sd"] or units.get("lead_time")
+    cells = Cells(rows, sales, options)
     values = pd.DataFrame(
-        {key: _numbers(rows, key, at, options.decimal) for key, at in columns.items()}, rows.index
+        {key: cells.read(key, at, units.get(key)) for key, at in columns.items()}, rows.index
     )
+    _check_open_orders(name, values, columns)
     terms = values.reindex(np.where(row_of < 0, -1, table.index[row_of])).set_axis(sales.ids.index)
     zeros = terms[[key for key in columns if key in NEVER_ZERO]] == 0
-    if "shortage_cost" in terms:
-        holding = terms.get("holding_cost", np.nan * terms["shortage_cost"])
-        if ((terms["shortage_cost"] > 0) & holding.isna()).any():
-            raise InputError(f"{name}: a shortage_cost needs a holding_cost beside it; add one")
-        zeros["shortage_cost"] |= (holding == 0) & terms["shortage_cost"].notna()
+    if {"shortage_cost", "holding_cost"} <= columns.keys():
+        zeros["shortage_cost"] |= (terms["holding_cost"] == 0) & terms["shortage_cost"].notna()
     terms = terms.mask(zeros.reindex(columns=terms.columns, fill_value=False))
     spare = [column for column in headings if column not in (*match.keys, *columns.values())]
     used = listed(key if key == column else f"{column} as {key}" for key, column in columns.items())
     parts = [f"{name}: {len(rows):,} item(s) by {' and '.join(match.keys)}", used]
+    if sales.calendar.closed and "day" in units.values():
+        parts.append("days are taken as calendar days")
     if match.respelled:
         theirs, ours = next(iter(match.respelled.items()))
         parts.append(f'{len(match.respelled):,} spelled otherwise, such as "{theirs}" for "{ours}"')
@@ -184,23 +182,19 @@ def _check_rows(
         )
 
 
-def _numbers(table: pd.DataFrame, key: str, column: str, decimal: str | None) -> Array:
-    cells = table[column]
-    if key == "service_level":
-        bare = table.assign(**{column: cells.str.removesuffix("%").str.strip()})
-        values = numbers_in(bare, column, decimal)
-        percent = cells.str.endswith("%").to_numpy(bool) | ("%" in column) & (values > 1)
-        values = np.where(percent, values / 100, values)
-    else:
-        values = numbers_in(table, column, decimal)
-    is_given = ~np.isnan(values) & ((values != 0) | (key not in NEVER_ZERO))
-    if (wrong := is_given & ~RULES[key].allows(values)).any():
-        at = wrong.argmax()
+def _check_open_orders(name: str, values: pd.DataFrame, columns: Mapping[str, str]) -> None:
+    due = values.filter(regex="due_[0-9]")
+    if "on_order" in values and (more := due.sum(axis=1) > values["on_order"] * (1 + 1e-9)).any():
+        parts = listed(columns[key] for key in due.columns)
         raise InputError(
-            f"{table.attrs['name']}: line {table.index[at]}: {column} is {cells.iloc[at]}; "
-            f"give {RULES[key].give}"
+            f"{name}: line {more.idxmax()}: {parts} add up to more than {columns['on_order']}, "
+            "which includes them; correct one of the two"
         )
-    return values
+    if "due_date" in values and "on_order" not in values:
+        raise InputError(
+            f"{name} has {columns['due_date']} but no on_order; say which column that is, or "
+            f"give {in_table({'due_date': 'none'})}"
+        )
 
 
 def _about_items(

@@ -6,13 +6,16 @@ from collections.abc import Mapping
 
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
-from chainsim.data.calendar import Calendar
 from chainsim.data.keys import AS_FLAGS, typed
 from chainsim.data.questions import Options, Question, one_of
-from chainsim.data.words import word_set, words
+from chainsim.data.words import words
+from chainsim.planning.terms.durations import DURATIONS, TIME_UNITS
+from chainsim.planning.terms.rules import SETTINGS
 
 HEADINGS = {
     "lead_time": "leadtime lt",
+    "lead_time_sd": "leadtimesd leadtimestd leadtimestddev leadtimestdev leadtimesigma "
+    "leadtimestandarddeviation leadtimedeviation ltsd sdleadtime stdleadtime",
     "review_period": "reviewperiod",
     "service_level": "servicelevel service target targetservicelevel",
     "unit_cost": "unitcost cost costprice",
@@ -23,12 +26,18 @@ HEADINGS = {
     "on_hand": "onhand stock currentstock stockonhand inventory instock soh",
     "on_order": "onorder stockonorder intransit openpo openpos openpurchaseorders",
     "backlog": "backlog backorder backorders",
+    "due_date": "duedate due deliverydate expecteddelivery eta",
+    "shelf_life": "shelflife",
+    "order_cost": "ordercost orderingcost setupcost",
+    "reorder_point": "reorderpoint reorderlevel rop",
+    "order_quantity": "orderquantity orderqty reorderquantity reorderqty lotsize",
+    "min_stock": "minstock minimumstock min minimum minlevel",
+    "max_stock": "maxstock maximumstock max maximum maxlevel",
 }
-TIME_UNITS = {
-    "day": word_set("d day days tag tage tagen dia dias jour jours giorni dagen dni"),
-    "week": word_set("wk wks week weeks woche wochen semana semanas semaines settimane weken"),
-    "month": word_set("month months monat monate monaten mes meses mois mesi maanden"),
-}
+NUMBERED_DUE = re.compile(r"(?:due|intransitw)\+?0*([1-9][0-9]{0,2})")
+"""`due_1`, `due_2` and so on."""
+_UNIT_WORDS = "|".join(sorted(word for names in TIME_UNITS.values() for word in names))
+IN_UNITS = re.compile(f"(in)?(calendar|working|business|work)?({_UNIT_WORDS})")
 COUNTS, CURRENCIES = {"qty", "quantity", "units", "pcs"}, {"eur", "usd", "gbp", "chf"}
 STOCK_WORDS = {"stock", "order", "orders", "ordered", "po", "transit", "backlog", "pack"}
 
@@ -37,15 +46,13 @@ def _simplified(heading: str) -> str:
     return re.sub(r"[\s_%()-]", "", heading).casefold()
 
 
-def _meanings(heading: str, calendar: Calendar) -> set[str]:
-    """Without such words as in `Qty on hand`, or `Lead time (weeks)` if it is so."""
+def _meanings(heading: str) -> set[str]:
+    """Without such words as in `Qty on hand`, or `Lead time (weeks)`."""
     own = re.findall(r"[^\W_]+", heading.casefold())
     noise = CURRENCIES if "cost" in own else set() if "target" in own else COUNTS
-    meanings = {"".join(word for word in own if word not in noise)}
-    unit = None if calendar.closed else calendar.frequency  # Days may be calendar or working days.
-    if unit and (timed := re.fullmatch(f"(leadtime|lt|reviewperiod)(in)?{unit}s?", "".join(own))):
-        meanings.add(timed[1])
-    return meanings
+    whole = "".join(word for word in own if word not in noise)
+    spans = (name for key in DURATIONS for name in HEADINGS[key].split() if whole.startswith(name))
+    return {whole, *(name for name in spans if IN_UNITS.fullmatch(whole.removeprefix(name)))}
 
 
 def about_stock(heading: str) -> bool:
@@ -63,13 +70,11 @@ def in_table(options: Options) -> str:
     return f'item_table={{"path": …, {json.dumps(options, ensure_ascii=False)[1:]}'
 
 
-def term_columns(
-    headings: Mapping[str, str], given: Mapping[str, str], calendar: Calendar
-) -> dict[str, str]:
+def term_columns(headings: Mapping[str, str], given: Mapping[str, str]) -> dict[str, str]:
     """The column of each term. `headings` has each column's heading, with any unit under it."""
     found = {key: column for key, column in given.items() if column != "none"}
     free = [column for column in headings if column not in found.values()]
-    meanings = {column: _meanings(headings[column], calendar) for column in free}
+    meanings = {column: _meanings(headings[column]) for column in free}
     for key, usual in HEADINGS.items():
         columns = [c for c in free if _simplified(headings[c]) in usual.split()]
         columns = columns or [c for c in free if meanings[c] & {*usual.split()}]
@@ -79,36 +84,36 @@ def term_columns(
             raise Question(message, one_of(key, *columns))
         if columns and key not in given:
             found[key] = columns[0]
-    for key in ("lead_time", "review_period"):
-        if column := _in_other_units(key, headings, found, given, calendar):
+    for pair in SETTINGS.values():
+        if not found.keys() >= set(pair):
+            for key in set(pair) & given.keys() & found.keys():
+                raise InputError(f"{key} is no use without {listed(set(pair) - {key})}; give both")
+            found = {key: column for key, column in found.items() if key not in pair}
+    spare = {column: text for column, text in headings.items() if column not in found.values()}
+    for key in {"lead_time", "review_period"} - found.keys() - given.keys():
+        if column := _looks_like(key, spare):
             raise InputError(
-                f'"{headings[column]}" may be in other units; give it in the demand\'s periods, '
-                f"where 2 means {calendar.span(2)}, and call it {key}"
+                f'"{headings[column]}" may be the {key}; say so with {in_table({key: column})}, '
+                f"or give {in_table({key: 'none'})}"
             )
-    if not found:
+    numbered = ((NUMBERED_DUE.fullmatch(_simplified(text)), c) for c, text in spare.items())
+    due = {f"due_{number[1]}": column for number, column in numbered if number}
+    if due and "due_date" in found:
+        both = f"{found['due_date']} and {listed(due.values())} both say when orders are due"
+        raise InputError(f"{both}; keep one of the two")
+    if not found and not due:
         example = in_table({"on_hand": next(iter(headings), "Stock")})
         raise InputError(
             f"no column is one of {listed(HEADINGS)}; say which is which, as in {example}"
         )
-    return {key: found[key] for key in HEADINGS if key in found}
+    return {key: found[key] for key in HEADINGS if key in found} | due
 
 
-def _in_other_units(
-    key: str,
-    headings: Mapping[str, str],
-    found: Mapping[str, str],
-    given: Mapping[str, str],
-    calendar: Calendar,
-) -> str | None:
-    """The column, if any, that holds a span of time in something other than the file's periods."""
-    if key in found:
-        own = words(headings[found[key]])
-        units = {unit for unit, names in TIME_UNITS.items() if own & names}
-        return found[key] if units - {calendar.frequency} else None
+def _looks_like(key: str, headings: Mapping[str, str]) -> str | None:
+    """A column that may hold a span of time, but whose heading is not understood."""
     for column, heading in headings.items():
         starts = _simplified(heading).startswith(_simplified(key))
-        is_free = key not in given and column not in found.values()
-        if is_free and (starts or (key == "lead_time" and "lt" in words(heading))):
+        if starts or (key == "lead_time" and "lt" in words(heading)):
             return column
     return None
 

@@ -1,0 +1,87 @@
+"""Where a planner's items were out of stock, and the demand that this hid."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from chainsim.base.arrays import Array, Mask
+from chainsim.base.errors import InputError
+from chainsim.data.history.panel import Panel
+from chainsim.data.keys import argument
+from chainsim.data.reader import read
+from chainsim.data.words import word_set, words
+from chainsim.demand.stockouts import ran_out_in, with_hidden_demand
+
+STOCK_COLUMNS = word_set("stock instock available availability inventory onhand soh")
+OF_THE_LAYOUT = ("item", "period", "layout", "date_format", "decimal")
+
+
+class Stockouts(NamedTuple):
+    """`ran_out` is `(periods, items)`, and `lost` each item's estimated demand less its sales."""
+
+    ran_out: Mask
+    lost: Array
+    remark: str
+
+
+def is_column(in_stock: Any) -> bool:
+    """Whether the argument names a column of the sales file, and not a table of its own."""
+    return isinstance(in_stock, str) and not (len(in_stock) < 250 and Path(in_stock).is_file())
+
+
+def with_stockouts(
+    panel: Panel, in_stock: Any, given: Mapping[str, Any]
+) -> tuple[Panel, Stockouts]:
+    """The panel with estimated demand where stock ran out. `given` holds the reader's options."""
+    if is_column(in_stock):
+        if np.isnan(panel.extra[in_stock]).all():
+            raise InputError(f"{in_stock} is empty in every row; name another column")
+        ran_out = ran_out_in(panel, in_stock)
+        panel = replace(panel, extra={k: v for k, v in panel.extra.items() if k != in_stock})
+    else:
+        ran_out = _from_table(panel, in_stock, given)
+    sold = np.where(panel.recorded, panel.values, 0.0)
+    filled = with_hidden_demand(panel, ran_out)
+    begun = np.logical_or.accumulate(sold > 0, axis=1)
+    ran_out &= begun | ~begun[:, -1:]
+    lost = np.where(ran_out, np.nan_to_num(filled.values) - sold, 0.0).sum(axis=1)
+    share = (ran_out & begun).sum() / max((begun & filled.recorded).sum(), 1)
+    remark = (
+        f"Stock ran out in {share:.1%} of the periods, and sales there are taken as lower bounds. "
+        f"About {lost.sum():,.0f} units of demand were probably lost, which is "
+        f"{lost.sum() / max(lost.sum() + sold.sum(), 1e-300):.1%} of it."
+    )
+    return filled, Stockouts(ran_out.T, lost, remark)
+
+
+def about_a_stock_column(columns: list[str], taken: list[str]) -> Iterator[str]:
+    for column in [c for c in columns if words(c) & STOCK_COLUMNS and c not in taken][:1]:
+        yield (
+            f"Sales are taken for demand. If {column} is 0 or false where stock ran out, name it "
+            f"as {argument('in_stock')}: without that, stock-outs make the levels too low."
+        )
+
+
+def _from_table(panel: Panel, source: Any, given: Mapping[str, Any]) -> Mask:
+    """A table that is laid out like the sales. What it lacks was in stock."""
+    if not isinstance(source, str | os.PathLike | pd.DataFrame):
+        raise InputError(f"{argument('in_stock')} is no column's name, file or DataFrame; give one")
+    if isinstance(source, pd.DataFrame):
+        source = source.astype(dict.fromkeys(source.select_dtypes(bool).columns, int))
+    options = {key: given[key] for key in OF_THE_LAYOUT if key in given}
+    rows = read(source, options, fill_gaps=False, section="in_stock").records.rows
+    items = pd.Index(panel.items).get_indexer(pd.Index(rows["unique_id"].astype(str)))
+    ends = pd.Index(map(panel.calendar.label, range(panel.values.shape[1] + 1)))
+    if (items < 0).all() or (ends.dtype.kind == "M") != (rows["ds"].dtype.kind == "M"):
+        problem = "has other items or periods than the sales"
+        raise InputError(f"the table of {argument('in_stock')} {problem}; write them alike")
+    periods = np.asarray(ends.searchsorted(rows["ds"], side="right")) - 1
+    kept = (items >= 0) & (periods >= 0) & (periods < len(ends) - 1) & (rows["y"] <= 0).to_numpy()
+    ran_out = np.zeros(panel.values.shape, bool)
+    ran_out[items[kept], periods[kept]] = True
+    return ran_out

@@ -1,0 +1,150 @@
+"""Each item's lead time, target, costs and stock, from the item table and the arguments."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from chainsim.base.errors import InputError
+from chainsim.base.settings import listed
+from chainsim.data.cells.sources import Source
+from chainsim.data.keys import argument
+from chainsim.planning.sales import Sales
+from chainsim.planning.terms.arguments import USUAL_TARGET
+from chainsim.planning.terms.dates import past_lead_times
+from chainsim.planning.terms.durations import periods_in
+from chainsim.planning.terms.item_headings import HEADINGS
+from chainsim.planning.terms.item_table import read_item_table
+from chainsim.planning.terms.rules import SETTINGS, Rules
+from chainsim.policies.projected_stock import cheapest_target
+
+YEARLY_HOLDING = 0.25
+"""The share of its cost that holding a unit for a year costs, where only an order size needs it."""
+
+
+class Terms(NamedTuple):
+    """`table` has a row for each item, with NaN for what nobody gave.
+
+    Its `target` is what was asked for, and `service_level` what the item's node is given.
+    """
+
+    table: pd.DataFrame
+    rules: Rules
+    remarks: list[str]
+    cautions: list[str]
+
+
+def item_terms(
+    sales: Sales,
+    source: Source | Mapping[str, Any] | None,
+    defaults: dict[str, float],
+    *,
+    rules: Rules,
+    receipts: Source | None = None,
+    answers: Any = None,
+) -> Terms:
+    """`defaults` has a `service_level` only if the user gave one."""
+    terms = pd.DataFrame(np.nan, sales.ids.index, list(HEADINGS))
+    remarks, cautions = list[str](), list[str]()
+    if source is not None:
+        table = read_item_table(source, sales, answers)
+        terms[list(table.terms.columns)] = table.terms
+        remarks, cautions = [table.remark], table.cautions
+        if defaults.get("lead_time") and len(zero := terms.index[terms["lead_time"] == 0]):
+            cautions.append(
+                f"{len(zero):,} item(s) have a lead time of 0 in the item table; empty the cell if "
+                f"that means that none is maintained: {listed(zero, most=8)}."
+            )
+    if receipts is not None:
+        past, remark = past_lead_times(receipts, sales)
+        terms[list(past.columns)] = past.fillna(terms[past.columns])
+        remarks.append(remark)
+    terms = terms.fillna({key: each for key, each in defaults.items() if key != "service_level"})
+    if (lacking := terms["lead_time"].isna()).any():
+        which = "" if lacking.all() else f" for {listed(terms.index[lacking], most=5)}"
+        raise InputError(
+            f"there is no lead time{which}; give {argument('lead_time')}, where 2 means "
+            f"{sales.calendar.span(2)}, or a lead_time column in the item table"
+        )
+    if rules.policy is None:
+        rules = replace(rules, policy=_policy_of_table(terms))
+        if rules.has_settings:
+            remarks.append(f"The item table has {rules.policy} settings, so the plan gives those.")
+    _refuse_contradictions(terms, defaults, rules)
+    cautions += _about_order_cost(terms, rules)
+    remarks += _set_holding_cost(terms, sales, rules)
+    _set_targets(terms, defaults, rules)
+    whole = {"lead_time": int} if not (terms["lead_time"] % 1).any() else {}
+    return Terms(terms.astype(whole | {"review_period": int}), rules, remarks, cautions)
+
+
+def _policy_of_table(terms: pd.DataFrame) -> str:
+    counts = {policy: len(terms[list(pair)].dropna()) for policy, pair in SETTINGS.items()}
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else "order_up_to"
+
+
+def _refuse_contradictions(terms: pd.DataFrame, given: Mapping[str, float], rules: Rules) -> None:
+    if "order_cost" in given and not rules.has_settings:
+        raise InputError(
+            f"{argument('order_cost')} is set, but {argument('policy')} is order_up_to, which "
+            "orders at every review; give min_max or reorder_point, or remove the cost"
+        )
+    if (terms["shortage_cost"].notna() & terms["holding_cost"].isna()).any():
+        raise InputError(
+            f"a shortage_cost needs a holding_cost beside it; give {argument('holding_cost')}"
+        )
+    if rules.service_scope == "range" and terms["service_level"].notna().any():
+        raise InputError(
+            f"{argument('service_scope')} is range, but the item table gives items their own "
+            "service_level; remove one of the two"
+        )
+    if len(wrong := terms.index[terms["min_stock"] > terms["max_stock"]]):
+        raise InputError(f"min_stock is above max_stock for {listed(wrong, most=5)}; swap them")
+
+
+def _about_order_cost(terms: pd.DataFrame, rules: Rules) -> Iterator[str]:
+    if not rules.has_settings and (terms["order_cost"] > 0).any():
+        terms["order_cost"] = np.nan
+        yield (
+            "The orders take no account of the item table's order cost. For that, set "
+            f"{argument('policy')} to min_max or reorder_point."
+        )
+
+
+def _set_holding_cost(terms: pd.DataFrame, sales: Sales, rules: Rules) -> Iterator[str]:
+    """An order cost is weighed against a holding cost in the same money."""
+    lacking = (terms["order_cost"] > 0) & terms["holding_cost"].isna()
+    if not lacking.any():
+        return
+    has_dates = sales.calendar.unit != "number" or sales.calendar.frequency is not None
+    if terms["unit_cost"][lacking].isna().any() or not has_dates:
+        raise InputError(
+            f"an order_cost needs a holding_cost beside it; give {argument('holding_cost')}, for "
+            "one unit and period, or a column of the item table"
+        )
+    rate = YEARLY_HOLDING / periods_in("year", sales.calendar, "the holding cost")
+    terms["holding_cost"] = terms["holding_cost"].fillna(terms["unit_cost"] * rate)
+    yield f"Holding a unit for a year is taken to cost {YEARLY_HOLDING:.0%} of its unit cost."
+
+
+def _set_targets(terms: pd.DataFrame, defaults: Mapping[str, float], rules: Rules) -> None:
+    """An item's own target comes first. Its costs set one where no other was asked for.
+
+    Where customers wait, the item table's costs also come before the command's cycle service level.
+    """
+    given = defaults.get("service_level")
+    holding, shortage = terms["holding_cost"].fillna(1.0), terms["shortage_cost"]
+    cheapest = (shortage / (shortage + holding)).clip(1e-6, 1 - 1e-6)
+    if rules.loses_sales:
+        lead, review = terms["lead_time"].to_numpy(), terms["review_period"].to_numpy()
+        cheapest[:] = cheapest_target(holding.to_numpy(), shortage.to_numpy(), lead, review)
+    if rules.is_fill_rate or (
+        given is not None and (rules.loses_sales or "shortage_cost" in defaults)
+    ):
+        cheapest[:] = np.nan
+    terms["by_costs"] = terms["service_level"].isna() & cheapest.notna()
+    target = terms["service_level"].fillna(cheapest).fillna(given or float(USUAL_TARGET))
+    terms["service_level"] = terms["target"] = target
+    terms["shortage_ratio"] = (shortage / holding).fillna(target / (1 - target))

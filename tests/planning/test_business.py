@@ -1,0 +1,208 @@
+"""Lost sales, stock-outs, lead times, fill rates, shelf lives and an ERP's settings."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from planning_support import sales
+from typer.testing import CliRunner
+
+import chainsim
+from chainsim.cli import app
+
+EXPORTS = Path(__file__).parents[1] / "data" / "exports"
+WEEKS = pd.date_range("2024-01-01", periods=24, freq="7D")
+STEADY = sales(np.full((2, 24), 10.0), ["a", "b"]).assign(period=np.tile(WEEKS, 2))
+QUICK = {"forecaster": "level_blend", "season_length": 1}
+RANDOM = np.random.default_rng(0)
+NOISY = RANDOM.poisson(RANDOM.uniform(8, 40, (60, 1)) * RANDOM.gamma(12, 1 / 12, (60, 100))) * 1.0
+NAMES = [f"sku{n:03}" for n in range(60)]
+
+
+def steady(lead_time=2, table=None, **options):
+    table = table and pd.DataFrame({"item": ["a", "b"], **table})
+    return chainsim.plan(STEADY, lead_time, item_table=table, **QUICK, **options)
+
+
+def noisy(lead_time=2, table=None, **options):
+    table = table and pd.DataFrame({"item": NAMES, **table})
+    return chainsim.plan(sales(NOISY), lead_time, item_table=table, **QUICK, **options)
+
+
+def test_sales_that_will_be_lost_before_the_delivery_are_not_reordered():
+    table = {"on_hand": [0, 0], "due_1": [20, 0], "due_2": [0, 20]}
+    assert steady(table=table).items["order"].tolist() == [10, 10]
+    items = steady(table=table, shortage="lost_sales").items
+    assert items["order"].tolist() == [10, 0]
+    assert items["short_before_delivery"].tolist() == pytest.approx([0, 10])
+
+
+def test_a_due_date_says_the_same_as_numbered_columns():
+    table = {"on_hand": 0, "on_order": 20, "Due date": ["2024-05-30", "2024-06-26"]}
+    assert steady(table=table, shortage="lost_sales").items["order"].tolist() == [10, 0]
+
+
+def test_under_lost_sales_costs_are_minimised_unless_there_is_a_target():
+    table = {"holding_cost": 1, "shortage_cost": 4}
+    cheapest = noisy(4, table, shortage="lost_sales").items
+    for target in (0.4, 0.95):
+        plan = noisy(4, table, shortage="lost_sales", service_level=target)
+        assert plan.items["simulated_service"].mean() == pytest.approx(target, abs=0.04)
+        assert cheapest["simulated_cost"].sum() < plan.items["simulated_cost"].sum()
+    assert cheapest["simulated_cost"].sum() < 0.9 * cheapest["textbook_simulated_cost"].sum()
+
+
+def test_an_item_that_is_out_of_stock_keeps_its_level():
+    path = EXPORTS / "out_of_stock_called_discontinued.csv"
+    plan = chainsim.plan(path, 2, in_stock="stock_on_hand")
+    masks = plan.items.set_index("item").loc["Masks"]
+    assert masks["forecast"] == pytest.approx(90, rel=0.1)
+    assert masks["order_up_to"] == pytest.approx(105, rel=0.15)
+    assert masks["flags"] == "out_of_stock"
+    assert "probably lost" in " ".join(plan.remarks)
+    assert "name it as in_stock" in " ".join(chainsim.plan(path, 2, **QUICK).cautions)
+
+
+def test_hidden_demand_is_estimated_and_not_counted_as_served():
+    stock = np.quantile(NOISY, 0.85, axis=1, keepdims=True).round() + RANDOM.integers(
+        -4, 5, NOISY.shape
+    )
+    sold, available = np.minimum(NOISY, stock), stock > NOISY
+    plan = chainsim.plan(sales(sold, available=available), 2, in_stock="available", **QUICK)
+    apart = chainsim.plan(sales(sold), 2, in_stock=sales(available), **QUICK)
+    pd.testing.assert_frame_equal(plan.items, apart.items)
+    # The tail is widened for real demand, so this gamma demand is overestimated.
+    assert 1 < plan.items["lost_demand"].sum() / (NOISY - sold).sum() < 2
+    truth = noisy().backtest["lead_time_demand"]
+    achieved = (plan.backtest["order_up_to"] >= truth).mean()
+    assert achieved == pytest.approx(0.95, abs=0.02)
+    assert plan.comparison["service"][0] == pytest.approx(achieved, abs=0.02)
+
+
+def test_a_week_ran_out_if_any_of_its_days_did():
+    days = pd.date_range("2024-01-01", periods=140)
+    stock = np.where(np.arange(140) < 137, 50, 0)
+    table = pd.DataFrame({"date": days, "sales": 10 * (stock > 0), "stock": stock})
+    items = chainsim.plan(table, 1, in_stock="stock", frequency="week", **QUICK).items
+    assert items["lost_demand"][0] == pytest.approx(30, abs=3)
+
+
+def test_a_lead_time_in_days_is_a_part_of_a_week():
+    path = EXPORTS / "lead_time_in_days_weekly_sales.csv"
+    items = chainsim.plan(path, item_table=path.with_suffix(".items.csv"), **QUICK).items
+    assert items["lead_time"].tolist() == pytest.approx([2, 10 / 7])
+    assert items["forecast"][0] == pytest.approx(60, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("given", "weeks"), [("10 days", 10 / 7), ("6 weeks", 6), ("3 working days", 0.6), (1.5, 1.5)]
+)
+def test_the_forecast_covers_the_lead_time_as_it_is_written(given, weeks):
+    assert steady(given).items["forecast"][0] == pytest.approx(10 * (weeks + 1))
+
+
+def test_cells_of_the_item_table_may_have_units():
+    items = steady(table={"lead_time": ["21 days", "1"], "Review period (days)": [14, 7]}).items
+    assert items[["lead_time", "review_period"]].to_numpy().tolist() == [[3, 2], [1, 1]]
+
+
+def test_past_deliveries_give_each_item_its_lead_time_and_spread():
+    taken = pd.to_timedelta([7, 14, 21] * 4, unit="D")
+    receipts = pd.DataFrame(
+        {"item": "a", "Order date": WEEKS[:12], "Receipt date": WEEKS[:12] + taken}
+    )
+    items = steady(receipts=receipts).items
+    assert items["lead_time"].tolist() == [2, 2]
+    assert items["lead_time_sd"][0] == pytest.approx(6 / 7)
+    assert items["order_up_to"][0] > items["order_up_to"][1] == 30
+
+
+@pytest.mark.parametrize(
+    ("options", "measure"),
+    [
+        ({"lead_time": 3, "lead_time_sd": 1.2}, "service"),
+        ({"lead_time": 1.4}, "service"),
+        ({"service_measure": "fill_rate"}, "fill_rate"),
+        ({"service_measure": "fill_rate", "shortage": "lost_sales"}, "fill_rate"),
+        ({"policy": "min_max", "order_cost": 150, "holding_cost": 1}, "service"),
+        ({"policy": "reorder_point", "table": {"pack_size": 24, "min_order": 70}}, "service"),
+    ],
+)
+def test_the_target_is_met_and_the_study_gives_the_same_figures(options, measure, tmp_path):
+    plan = noisy(**options)
+    assert plan.comparison[f"simulated_{measure}"][0] == pytest.approx(0.95, abs=0.02)
+    metrics = chainsim.run(plan.scenario, workers=1).metrics
+    assert metrics["total_cost"].to_numpy() == pytest.approx(plan.items["simulated_cost"])
+
+
+def test_a_fill_rate_for_the_range_needs_less_stock_value_than_one_for_each_item():
+    costs = np.geomspace(1, 100, 60)
+    plans = [
+        noisy(table={"unit_cost": costs}, service_measure="fill_rate", service_scope=scope)
+        for scope in ("item", "range")
+    ]
+    assert plans[1].comparison["simulated_range_fill_rate"][0] == pytest.approx(0.95, abs=0.015)
+    each, whole = (plan.items["simulated_stock"] @ costs for plan in plans)
+    assert whole < 0.9 * each
+
+
+@pytest.mark.parametrize("shortage", ["backorder", "lost_sales"])
+def test_nothing_is_ordered_that_cannot_sell_within_its_shelf_life(shortage):
+    table = {"on_hand": [50, 50], "Shelf life (days)": [21, None]}
+    items = steady(4, table, shortage=shortage).items
+    assert items["expected_waste"].tolist() == pytest.approx([30, np.nan], nan_ok=True)
+    assert items["order"].tolist() == [30 if shortage == "backorder" else 10, 0]
+    assert items["simulated_waste"][0] == pytest.approx(0, abs=1e-6)
+
+
+def test_a_minimum_order_that_outlasts_the_shelf_life_is_reported_as_waste():
+    items = steady(0, {"on_hand": 0, "shelf_life": 3, "min_order": [100, 0]}).items
+    assert items["expected_waste"].tolist() == pytest.approx([70, 0])
+
+
+def test_the_order_quantity_is_economic_and_in_whole_packs():
+    table = {"on_hand": 0, "pack_size": [1, 12], "order_cost": 125, "holding_cost": 1}
+    items = steady(table=table, policy="reorder_point").items
+    assert items["order_quantity"].tolist() == [50, 48]  # √(2 × 125 × 10 ÷ 1)
+    assert items["order"].tolist() == [50, 48]
+
+
+def test_the_command_replays_todays_settings_and_opens_with_what_to_do(tmp_path):
+    STEADY.to_csv(tmp_path / "sales.csv", index=False)
+    (tmp_path / "items.csv").write_text(
+        "item,Stock,Unit cost,Min,Max,Lead time (days),Lead time SD\na,5,2,100,110,14,\nb,500,3,,,14,7\n"
+    )
+    arguments = f"plan {tmp_path}/sales.csv --item-table {tmp_path}/items.csv --out {tmp_path}/out"
+    result = CliRunner().invoke(app, [*arguments.split(), "--forecaster", "level_blend"])
+    assert result.exit_code == 0, result.output
+    items = pd.read_csv(tmp_path / "out" / "plan.csv")
+    assert items["current_stock"][0] == 110 - 30
+    assert items["simulated_stock"][0] < 15
+    assert items["runs_out_in"][0] == 0.5
+    page = (tmp_path / "out" / "report.html").read_text()
+    places = [
+        page.index(text) for text in ("To order today", "Likely to run", "In excess", "Beside")
+    ]
+    assert places == sorted(places)
+    metrics = chainsim.run(chainsim.load(tmp_path / "out" / "study.toml"), workers=1).metrics
+    assert metrics["total_cost"].tolist() == pytest.approx(items["simulated_cost"], abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("options", "names"),
+    [
+        ({"service_scope": "range"}, "service_scope.*service_measure"),
+        ({"order_cost": 5}, "order_cost.*policy"),
+        ({"lead_time": "9 days", "lead_time_sd": 2}, "lead_time has.*lead_time_sd"),
+        ({"receipts": STEADY, "lead_time_sd": 2}, "receipts and lead_time_sd"),
+        ({"shortage_cost": 2}, "shortage_cost.*holding_cost"),
+        ({"table": {"on_order": 5, "due_1": 9}}, "due_1 add up to more than on_order"),
+        ({"table": {"min": 5, "max": 2}}, "min_stock is above max_stock"),
+        ({"shortage": "lost"}, "shortage is.*lost_sales"),
+        ({"review_period": "10 days"}, "review_period is 1.42857; give a whole number"),
+    ],
+)
+def test_contradictory_options_are_both_named(options, names):
+    with pytest.raises(chainsim.InputError, match=names):
+        steady(**options)
