@@ -13,9 +13,18 @@ import numpy as np
 import pandas as pd
 
 import chainsim
-from analysis.planning import FIVE_FILES, files
 
 FIRST_ORDER, ORDERS, HOLDING, SHORTAGE = 119, 36, 0.2, 1.0
+FILES: dict[str, tuple[str, dict[str, Any]]] = {
+    "Orange juice": (
+        "dominicks_orange_juice_weekly.csv",
+        {"item": ["store", "brand"], "period": "week", "quantity": "sales"},
+    ),
+    "Jewelry": ("jewelry_weekly.csv", {}),
+    "Hospital": ("hospital_monthly.csv", {}),
+    "Avocado": ("avocado_markets_weekly.csv", {}),
+    "VN2": ("vn2_sales_weekly.csv", {}),
+}
 OPTIONS: dict[str, dict[str, Any]] = {
     "Fill rate 95%": {"service_measure": "fill_rate"},
     "Fill rate 98%": {"service_measure": "fill_rate", "service_level": 0.98},
@@ -116,8 +125,8 @@ def censored_by(demand: np.ndarray, share: float) -> tuple[np.ndarray, np.ndarra
 
 
 def panels() -> Iterator[tuple[str, pd.DataFrame]]:
-    for name, path, options in files(FIVE_FILES):
-        yield name, wide(path, **options)
+    for name, (file, options) in FILES.items():
+        yield name, wide(shared(file), **options)
     yield (
         "M5 by week",
         wide(shared("m5_sample_daily.csv"), frequency="week", partial="drop").iloc[:, -156:],
