@@ -61,20 +61,25 @@ class Target:
         share: Array = np.divide(short, demand, out=1 - self.level, where=demand > 0)
         return np.clip(share, 0, MOST_MISSED)
 
-    def of_sample(self, errors: Array, forecast: Array) -> Array:
+    def of_sample(self, errors: Array, forecast: Array, leeway: Array | float = 1.0) -> Array:
         """For errors that are like those in each row of `(lanes, count)`.
 
-        The quantile is interpolated between the order statistics.
+        The quantile is interpolated between the order statistics. `leeway` multiplies the
+        shortage that a fill rate allows.
         """
         errors = np.array(errors, dtype=float, order="C")
         if self.is_fill_rate:
-            return self._for_fill_rate(errors, np.zeros(len(errors)), forecast)
+            return self._for_fill_rate(errors, np.zeros(len(errors)), forecast, leeway)
         errors.sort(axis=1)
         return order_statistic(errors, self.level * (errors.shape[1] - 1))
 
-    def _for_fill_rate(self, errors: Array, sigma: Array, forecast: Array) -> Array:
+    def _for_fill_rate(
+        self, errors: Array, sigma: Array, forecast: Array, leeway: Array | float = 1.0
+    ) -> Array:
         cycle_demand = np.maximum(forecast, 0.0) * self._cycle_share
-        allowed = (1 - self.level) * cycle_demand
+        allowed = (
+            np.minimum(leeway * (1 - self.level), np.maximum(1 - self.level, 0.5)) * cycle_demand
+        )
         return _solve_fill_rate(errors, np.array(sigma), cycle_demand, allowed, self._earlier)
 
 

@@ -11,8 +11,11 @@ from chainsim.demand.known import with_gaps
 from chainsim.forecasting.activity import Activity, patience_for
 from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask
 from chainsim.safety_stock.bounded import bounded_levels
+from chainsim.safety_stock.pooled.fill_rates import FillRates
 from chainsim.safety_stock.pooled.quantiles import ErrorQuantiles, Prediction
 
+STEERED = 40
+"""A fill rate is steered from so many periods before the end of training."""
 SAMPLE = 100
 """A fill rate is solved on so many equally likely errors."""
 
@@ -69,6 +72,10 @@ class _PooledEstimate:
         self._demand = np.zeros((task.interval.longest, lanes))
         self._latest: Prediction | None = None
         self._weights = self._weights_of_target()
+        self._fill_rates = (
+            FillRates(task.target, task.interval, pools) if task.target.is_fill_rate else None
+        )
+        self._levels: Array | None = None
         self._replay(in_sample)
 
     def update(self, errors: Errors) -> None:
@@ -78,12 +85,16 @@ class _PooledEstimate:
         spreads = self._task.ask_model("spreads", 1)
         spread = np.zeros(len(forecast)) if spreads is None else spreads[:, 0]
         self._latest = self._quantiles.predict(np.array(forecast), spread)
-        if self._task.target.is_fill_rate:
-            sample = sum_last_axis(self._latest.errors.T[:, None] * self._weights.T)
-            units = self._task.target.of_sample(sample, forecast)
+        return self._set_levels(self._latest) - forecast
+
+    def _set_levels(self, made: Prediction) -> Array:
+        if self._fill_rates is not None:
+            sample = sum_last_axis(made.errors.T[:, None] * self._weights.T)
+            units = self._fill_rates.safety_stock(sample, made.forecast)
         else:
-            units = sum_first_axis(self._latest.errors * self._weights)
-        return bounded_levels(forecast, units, self._activity, self._task.interval) - forecast
+            units = sum_first_axis(made.errors * self._weights)
+        self._levels = bounded_levels(made.forecast, units, self._activity, self._task.interval)
+        return self._levels
 
     def _weights_of_target(self) -> Array:
         """A column of weights on the fitted quantiles, for each lane or each error of the sample.
@@ -118,11 +129,15 @@ class _PooledEstimate:
             self._observe(demand, in_sample.cumulative[:, ended] if has_ended else None)
             if origin >= 0:
                 self._latest = self._quantiles.predict(totals[origin], spreads[origin])
+                if self._fill_rates is not None and origin >= made - STEERED:
+                    self._set_levels(self._latest)
 
     def _observe(self, demand: Array, error: Array | None) -> None:
         """`error` is needed only where the interval is not a fixed number of periods."""
         if self._latest is not None:
             self._quantiles.keep(self._latest)
+        if self._fill_rates is not None and self._levels is not None:
+            self._fill_rates.keep(self._levels)
         demand = with_gaps(demand, self._task.forecast_task.recorded, self._period)
         self._demand[self._period % len(self._demand)] = demand
         self._period += 1
@@ -135,3 +150,6 @@ class _PooledEstimate:
                 return
             actual = np.where(np.isnan(actual), np.nan, made.forecast + error)
         self._quantiles.learn(made, actual)
+        if self._fill_rates is not None:
+            cycle = self._period - 1 - np.arange(interval.review_period)
+            self._fill_rates.learn(actual, sum_first_axis(self._demand[cycle % len(self._demand)]))
