@@ -135,7 +135,8 @@ def panels() -> Iterator[tuple[str, pd.DataFrame]]:
 
 def censored() -> None:
     """Levels that were planned on sales are scored on the true demand."""
-    for name, demand in panels():
+    for name, whole in panels():
+        demand = whole.iloc[:: max(len(whole) // 250, 1)]
         sold, lasted = censored_by(demand.to_numpy(), 0.15)
         table = long(pd.DataFrame(sold, demand.index, demand.columns), available=lasted)
         truth = chainsim.plan(long(demand), 2).backtest.query("mean_demand > 0")
@@ -175,7 +176,7 @@ def targets() -> None:
 def days() -> None:
     """Weekly levels for a lead time of 10 days, scored on the 17 days that followed."""
     for name in ("m5_sample_daily.csv", "rossmann_daily.csv"):
-        daily = wide(shared(name)).iloc[:, -1100:]
+        daily = wide(shared(name)).iloc[:150, -1100:]
         rows = chainsim.plan(long(daily), "10 days", frequency="week").backtest
         totals = daily.fillna(0).cumsum(axis=1).to_numpy()
         items, end = (

@@ -18,6 +18,9 @@ from chainsim.data.words import word_set, words
 from chainsim.demand.stockouts import ran_out_in, with_hidden_demand
 
 STOCK_COLUMNS = word_set("stock instock available availability inventory onhand soh")
+NO_STOCK = word_set(
+    "code id no number item name issue issued sold distributed received out stockout"
+)
 OF_THE_LAYOUT = ("item", "period", "layout", "date_format", "decimal")
 
 
@@ -60,7 +63,8 @@ def with_stockouts(
 
 
 def about_a_stock_column(columns: list[str], taken: list[str]) -> Iterator[str]:
-    for column in [c for c in columns if words(c) & STOCK_COLUMNS and c not in taken][:1]:
+    likely = [c for c in columns if words(c) & STOCK_COLUMNS and not words(c) & NO_STOCK]
+    for column in [c for c in likely if c not in taken][:1]:
         yield (
             f"Sales are taken for demand. If {column} is 0 or false where stock ran out, name it "
             f"as {argument('in_stock')}: without that, stock-outs make the levels too low."

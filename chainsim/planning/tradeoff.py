@@ -28,7 +28,7 @@ def tradeoff(
 
     `stock_value` is that of all items: the sample's, scaled up by the value of demand.
     """
-    terms = whole.terms.assign(service_level=0.5, shortage_cost=np.nan)
+    terms = whole.terms.assign(service_level=0.5, target=0.5, shortage_cost=np.nan)
     study = replace(whole, terms=terms).sample(MOST_ITEMS_ON_CURVE)
     cases = [{"service_level": target} for target in CURVE_TARGETS]
     if of_range is None:

@@ -55,7 +55,7 @@ class AutomaticMinMax(Spec):
             packs = np.nan_to_num(np.full(len(level), self.batch_size, dtype=float))
             packs = np.where(packs > 0, packs, 1.0 * whole)
             rate = np.maximum(now.forecast, 0.0) / task.horizon
-            size = _order_size(rate, terms, interval.review_period, packs)
+            size = _order_size(rate, now.safety_stock, terms, interval.review_period, packs)
             if not self.fixed_quantity:
                 size = _gap(size, means[:, 1], ratios, packs, terms.min_order, whole)
             size = size * (level > 0)
@@ -90,10 +90,13 @@ def _in_packs(units: Array, packs: Array) -> Array:
     return np.where(packs > 0, np.ceil(divided(units, packs) - ROUNDING) * packs + 0.0, units)
 
 
-def _order_size(rate: Array, terms: NodeTerms, review_period: int, packs: Array) -> Array:
-    """The economic quantity, between one review's demand and one shelf life's."""
+def _order_size(
+    rate: Array, safety_stock: Array, terms: NodeTerms, review_period: int, packs: Array
+) -> Array:
+    """The economic quantity: at least one review's demand, and at most what sells in time."""
+    saleable = terms.shelf_life - divided(np.maximum(safety_stock, 0.0), rate)
     economic = np.sqrt(divided(2 * terms.order_cost * rate, terms.holding_cost))
-    periods = np.maximum(np.minimum(divided(economic, rate), terms.shelf_life), review_period)
+    periods = np.maximum(np.minimum(divided(economic, rate), saleable), review_period)
     nearest = _in_packs(periods * rate - packs / 2, packs)
     return np.maximum(nearest, _in_packs(np.maximum(terms.min_order, packs), packs))
 

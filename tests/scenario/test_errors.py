@@ -23,7 +23,7 @@ WRONG = [
     (MANUFACTURER, f'{MANUFACTURER}\nsupplier = "retailer"', "nodes.manufacturer.supplier closes a cycle (retailer orders from manufacturer orders from retailer); remove"),
     ("train = 60", "train = 8", "periods.train is 8, too little training data for retailer"),
     ("train = 60", "train = 14", "periods.train is 14, too little training data for manufacturer"),
-    ("lead_time = 2", "lead_time = 1e4", "nodes.retailer.lead_time is 10000; give a number"),
+    ("lead_time = 2", "lead_time = -0.5", "nodes.retailer.lead_time is -0.5; give a number"),
     ("lead_time = 2", "lead_time = true", "nodes.retailer.lead_time is true; give a number"),
     ("lead_time = 2", "lead_time = -1", "nodes.retailer.lead_time is -1; give a number"),
     ('"auto_arima"', '"autoarima"', 'nodes.retailer.forecaster is "autoarima"; did you mean "auto_arima"?'),
