@@ -188,7 +188,9 @@ def test_the_command_replays_todays_settings_and_opens_with_what_to_do(tmp_path)
     ]
     assert places == sorted(places)
     metrics = chainsim.run(chainsim.load(tmp_path / "out" / "study.toml"), workers=1).metrics
-    assert metrics["total_cost"].tolist() == pytest.approx(items["simulated_cost"], abs=1e-5)
+    assert metrics["total_cost"].tolist() == pytest.approx(
+        items["simulated_cost"].tolist(), abs=1e-5, nan_ok=True
+    )
 
 
 @pytest.mark.parametrize(
