@@ -1,5 +1,6 @@
 """Running a plan's scenario on the engine, and reading off each item's decisions and stock."""
 
+import gc
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +15,7 @@ from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes.runs import Runs
 from chainsim.simulation.perishables.stock import PerishableStock
 
+LARGE_BATCH = 200
 METRICS = {
     "service": "cycle_service_level",
     "fill_rate": "fill_rate",
@@ -48,7 +50,9 @@ def run_study(study: Study, scenario: Scenario, today: Stock | None = None) -> l
     periods, items = study.periods - study.train, len(study.items)
     backtests = [Backtest(periods, items) for _ in scenario.cases]
     column_of_replication = study.items.argsort().argsort()
-    for batch in plan_batches(scenario.cases):
+    for number, batch in enumerate(plan_batches(scenario.cases)):
+        if number % 2 and len(batch.all_replications) >= LARGE_BATCH:
+            gc.collect()  # Earlier engines are full of cycles, and would pile up.
         columns = column_of_replication[list(batch.replications)]
         store = _run_batch(batch, backtests, columns)
         if today is not None:
