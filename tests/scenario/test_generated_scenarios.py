@@ -6,6 +6,7 @@ CHAINSIM_FUZZ=FIRST:LAST tries other seeds.
 import os
 import re
 import tomllib
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -21,10 +22,21 @@ SEEDS = range(*map(int, os.environ.get("CHAINSIM_FUZZ", "0:120").split(":")))
 UNDEFINED = {"bwr", "rfu", "nsamp", "cum_rmse", "fill_rate", "cycle_service_level"}
 
 
+def valid(maker, folder):
+    """Damage is done to a scenario that loads, so that it is the damage which is tried."""
+    while True:
+        keys, files = maker.sound()
+        for name, text in (files | {"study.toml": to_toml(keys)}).items():
+            (folder / name).write_bytes(text.encode())
+        with suppress(chainsim.InputError):
+            chainsim.load(folder / "study.toml")
+            return keys, files
+
+
 def written(seed, damage, folder):
     """The scenario's path, and its changes."""
     maker = Maker(f"{damage} {seed}")
-    keys, files = maker.sound()
+    keys, files = maker.sound() if damage == "none" else valid(maker, folder)
     keys = maker.damaged(keys) if damage == "keys" else keys
     files["study.toml"] = to_toml(keys)
     spoilt = maker.choice([*files, "study.toml"]) if damage == "bytes" else None
