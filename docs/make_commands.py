@@ -7,7 +7,7 @@ from typer.main import get_command
 
 from chainsim.cli import app
 
-PAGE = Path(__file__).with_name("commands.md")
+PAGE = Path(__file__).parent / "reference" / "commands.md"
 OPENING = """# Commands
 
 <!-- Written by make_keys.py. Change the declarations in the source, not this page. -->

@@ -19,14 +19,14 @@ if not __package__:  # Run as a script.
 
 from docs import make_commands, make_schema
 
-PAGE = Path(__file__).with_name("keys.md")
+PAGE = Path(__file__).parent / "reference" / "keys.md"
 ROLES = dict(make_schema.ROLES.values())
 OPENING = """# Scenario keys
 
 <!-- Written by make_keys.py. Change the declarations in the source, not this page. -->
 
 A component is a kind's name, as in `forecaster = "ses"`, or a table with `kind` and its parameters.
-[Scenarios](scenarios.md) explains sweeps, and [methods](methods.md) the components.
+[Scenarios](../guides/scenarios.md) explains sweeps, and [methods](methods.md) the components.
 """
 
 

@@ -15,7 +15,7 @@ from chainsim.simulation.debugging.state import AgentState
 from docs import make_commands, make_schema
 
 LIST = Path(__file__).with_name("public.txt")
-COMPONENTS = Path(__file__).parents[1] / "docs" / "components.md"
+COMPONENTS = Path(__file__).parents[1] / "docs" / "guides" / "components.md"
 MADE_BY_CHAINSIM = ("Results", "Measurement", "Plan", "AgentState")
 MADE_BY_CHAINSIM += ("Optimization", "Optimum", "GuaranteedService")
 RETURNED = {"auto_arima()": ArimaModel, "Simulation[node]": AgentState}

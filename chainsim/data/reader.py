@@ -71,7 +71,7 @@ def read_demand(
         date_format: A `strptime` format, for a file in which 01/02/2024 could mean either.
         options: `where` keeps rows by their values, as `{"Type": ["Issue", "Sale"]}`, and `start`
             and `end` by their dates. `sign="negative"` says that demand is written as negative
-            numbers. `answers` is a file of saved options. docs/data.md describes these and
+            numbers. `answers` is a file of saved options. docs/guides/data.md describes these and
             `frequency`, `partial`, `week_dates`, `gaps`, `holes`, `repeats`, `returns`, `totals`,
             `layout`, `fill_down`, `years`, `sheet`, `header_line`, `separator` and `encoding`.
 

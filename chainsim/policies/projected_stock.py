@@ -137,7 +137,7 @@ def cheapest_target(
 
     One more unit is held until the next stock-out, and then saves a sale. With no lead time that
     gives the newsvendor's ratio. With one, stock-outs come in runs, so the wait for the next is
-    longer; the square root is a rule of thumb, which docs/shortages.md checks.
+    longer; the square root is a rule of thumb, which docs/guides/shortages.md checks.
     """
     waiting = holding_cost * review * np.sqrt(1 + lead_time / review)
     return np.asarray(

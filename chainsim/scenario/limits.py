@@ -1,4 +1,4 @@
-"""How large a study may be. Each limit is far above real use; docs/limits.md lists them."""
+"""How large a study may be: far above real use. docs/reference/limits.md lists the limits."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -47,7 +47,9 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
 
 
 def test_the_manual_shows_the_starter_scenario_as_it_is():
-    shown, *_ = [tomllib.loads(text) for text in blocks(ROOT / "docs" / "scenarios.md", "toml")]
+    shown, *_ = [
+        tomllib.loads(text) for text in blocks(ROOT / "docs" / "guides" / "scenarios.md", "toml")
+    ]
     assert shown == tomllib.loads((ROOT / "scenarios" / "sharing.toml").read_text())
 
 
@@ -83,5 +85,5 @@ def test_docstring_examples(name):
 
 @pytest.mark.parametrize("shown", [Outlook, OrderingTask, Closing, Claims, AllocationTask])
 def test_the_page_on_components_names_all_that_they_are_shown(shown):
-    page = (ROOT / "docs" / "components.md").read_text("utf-8")
+    page = (ROOT / "docs" / "guides" / "components.md").read_text("utf-8")
     assert [each.name for each in fields(shown) if not re.search(rf"`{each.name}\b", page)] == []

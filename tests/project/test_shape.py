@@ -1,4 +1,4 @@
-"""The source keeps the shape that docs/architecture.md describes."""
+"""The source keeps the shape that docs/background/architecture.md describes."""
 
 import ast
 import re
@@ -16,7 +16,7 @@ def imported_packages(path):
 
 
 def test_each_package_imports_only_from_those_above_it():
-    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    page = (ROOT / "docs" / "background" / "architecture.md").read_text("utf-8")
     rows = page.partition("## Packages")[2].partition("\n## ")[0].splitlines()
     order = [
         name
@@ -36,6 +36,6 @@ def test_each_package_imports_only_from_those_above_it():
 
 
 def test_the_page_on_architecture_says_what_belongs_in_every_folder():
-    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    page = (ROOT / "docs" / "background" / "architecture.md").read_text("utf-8")
     folders = {path.parent.relative_to(SOURCE).as_posix() for path in SOURCE.rglob("*.py")}
     assert sorted(name for name in folders - {"."} if f"`{name}/`" not in page) == []

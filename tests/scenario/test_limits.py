@@ -157,7 +157,7 @@ def test_python_values_without_end_are_refused(tmp_path):
 def test_the_manual_states_every_limit():
     scales = {"": 1, "million": 10**6, "MB": 10**6, "billion": 10**9, "GB": 10**9}
     scales["trillion"] = 10**12
-    page = (ROOT / "docs" / "limits.md").read_text("utf-8")
+    page = (ROOT / "docs" / "reference" / "limits.md").read_text("utf-8")
     found = re.findall(rf"([0-9][0-9,]*)(?: ({'|'.join(filter(None, scales))}))?", page)
     stated = {int(n.replace(",", "")) * times for n, unit in found for times in (1, scales[unit])}
     names = [(module, name) for module in (limits, of_data) for name in vars(module)]
