@@ -16,6 +16,7 @@ WIDENING = 1.25
 MOST = 4.0
 """No estimate is above so many times the largest sale, however often stock runs out."""
 GOLDEN = (5**0.5 - 1) / 2
+MOST_ROUNDS = 30
 FEW_ITEMS = 10
 """So many items count half as evidence of a good or a bad period for all."""
 
@@ -55,7 +56,11 @@ class HiddenDemand:
         return demand
 
     def common_index(self, sales: Array, ran_out: Mask) -> float:
-        """How far all items together sold above their means, as in a season that they share."""
+        """How far all items together sold above their means, as in a season that they share.
+
+        The index and the hidden demand are estimated from each other in turn. That takes many
+        rounds at a peak, where most items ran out.
+        """
         level = self._level.value
         telling = (level > 0) & ~np.isnan(sales) & ((sales > 0) | ~ran_out)
         if not telling.any():
@@ -63,14 +68,16 @@ class HiddenDemand:
         steadiness = level[telling] ** 2 / self._variance()[telling]
         weights, hidden, index = np.minimum(steadiness, 10.0), telling & ran_out, 1.0
         trust = (telling.sum() - 1) / (telling.sum() - 1 + FEW_ITEMS)
-        for _ in range(3 if hidden.any() else 1):
+        for _ in range(MOST_ROUNDS if hidden.any() else 1):
             demand = sales.copy()
             demand[hidden] = self._in_tail(hidden, sales[hidden], index, np.full(1, 0.4))
             ratios = np.clip(demand[telling] / level[telling], 0.0, 10.0)
             mean = sum_last_axis(np.sort(weights * ratios)[None]) / sum_last_axis(
                 np.sort(weights)[None]
             )
-            index = max(1 + trust * (float(mean[0]) - 1), 0.1)
+            before, index = index, max(1 + trust * (float(mean[0]) - 1), 0.1)
+            if abs(index - before) < 0.003 * index:
+                break
         return index
 
     def _variance(self) -> Array:

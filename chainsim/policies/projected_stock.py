@@ -4,10 +4,10 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from chainsim.base.arrays import Array, Indices, Mask
+from chainsim.base.arrays import Array, Indices, Mask, divided
 from chainsim.base.kernels import kernel
 from chainsim.base.settings import Flag, Number, setting
-from chainsim.policies.base import Order, OrderingTask, Outlook, Rule
+from chainsim.policies.base import NodeTerms, Order, OrderingTask, Outlook, Rule
 from chainsim.policies.coming_demand import (
     FORGETTING,
     OUTCOMES,
@@ -72,6 +72,7 @@ class ProjectedStock(UpToLevel):
         dispersion = Dispersion(len(task.horizon), FORGETTING if self.level is None else 0.0)
         lead_time = max(interval.mean - interval.review_period, 0.0)
         least = np.where(terms.loses_sales, 0.0, -np.inf)
+        scores = _normal_scores(terms)
         paired = pairings(interval.longest + 1)
 
         def order(now: Outlook) -> Order:
@@ -90,7 +91,7 @@ class ProjectedStock(UpToLevel):
                 on_hand,
                 due,
                 means,
-                dispersion.ratio(now),
+                np.fmin(dispersion.ratio(now), _widest(now, scores)),
                 dispersion.whole,
                 least,
                 paired,
@@ -112,6 +113,23 @@ class ProjectedStock(UpToLevel):
             return Order(quantity, level, {"projected_stock": projected})
 
         return order
+
+
+def _normal_scores(terms: NodeTerms) -> Array:
+    """Of the cycle service levels that are high enough to tell a spread by; NaN for the rest."""
+    from scipy.special import ndtri
+
+    is_telling = (terms.service_level >= 0.85) & ~terms.is_fill_rate
+    return np.where(is_telling, ndtri(terms.service_level), np.nan)
+
+
+def _widest(now: Outlook, scores: Array) -> Array:
+    """The most variance ÷ mean that the safety stock bears out, or NaN if it does not tell.
+
+    After a freak peak, the past errors alone would make most paths of demand far too low.
+    """
+    implied = divided((now.safety_stock / scores) ** 2, now.forecast, np.nan)
+    return np.where(now.safety_stock > 1, 1.5 * implied, np.nan)
 
 
 def _without_waste(
