@@ -15,6 +15,7 @@ from chainsim.planning.methods import Method
 from chainsim.planning.sales import Sales
 from chainsim.planning.terms.rules import Rules, lead_time_keys
 from chainsim.scenario.scenario import Scenario
+from chainsim.simulation.lanes.indexing import as_selection
 
 STORE = "store"
 SALES_FILE = "study_sales.parquet"
@@ -152,11 +153,12 @@ class Study:
         keys: dict[str, Any] = {"path": Path(SALES_FILE), "skip_gaps": True, "gaps": sales.gaps}
         keys |= {"season_length": sales.season} if sales.season > 1 else {}
         keys |= {key: value for key, value in sales.known.items() if key in used}
+        rows = as_selection(self.items)  # A file that is in order of name is not copied.
         panel = replace(
             whole,
             items=[whole.items[item] for item in self.items],
-            values=whole.values[self.items, : self.periods],
-            recorded=whole.recorded[self.items, : self.periods],
+            values=whole.values[rows, : self.periods],
+            recorded=whole.recorded[rows, : self.periods],
             starts=whole.starts[self.items],
             ids=whole.ids.iloc[self.items],
             extra={name: table[self.items] for name, table in whole.extra.items()},

@@ -12,10 +12,12 @@ from chainsim.planning.tradeoff import MOST_ITEMS_ON_CURVE, unit_values
 from chainsim.report.parts.charts import over_time
 from chainsim.report.parts.figure import BLUE, GREY, INK, ORANGE, PALE, Figure, clipped, figure
 from chainsim.report.plan.text import measure_of
+from chainsim.scenario.case import spaced
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+MOST_ITEMS_AVERAGED = 5000
 RULES = {"recommended": BLUE, "textbook": ORANGE}
 LEGEND = {"Recommended": BLUE, "Textbook": ORANGE}
 
@@ -75,6 +77,9 @@ def histories(plan: Recommendation) -> Iterator[Figure]:
     settled = np.flatnonzero(items["group"] != "new")
     shown = settled if len(settled) > 1 else np.arange(len(items))
     title = "The average item" + ", new ones apart" * (len(shown) < len(items))
+    if len(shown) > MOST_ITEMS_AVERAGED:
+        shown = np.array(spaced(shown.tolist(), MOST_ITEMS_AVERAGED))
+        title += f", of a sample of {MOST_ITEMS_AVERAGED:,}"
     yield _history(plan, shown, title, wide=True)
     loss = items["simulated_cost"] - items["textbook_simulated_cost"]
     loss /= plan.terms["holding_cost"].fillna(1).to_numpy()
