@@ -1,12 +1,15 @@
 """The demand that stock-outs hide. Sales in a period that ran out are only a lower bound."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chainsim.base.arrays import Array, Mask, divided, sum_last_axis
 from chainsim.base.running import RunningMean
-from chainsim.data.history.panel import Panel
+
+if TYPE_CHECKING:  # It imports pandas, which a trace does without.
+    from chainsim.data.history.panel import Panel
 
 LEVEL_RATE, SPREAD_RATE = 0.1, 0.04
 FIRST_GUESS_WORTH = 2.0
@@ -101,7 +104,7 @@ class HiddenDemand:
         return np.fmax(np.where(tail > 1e-12, scale * gammainccinv(shape, tail), far_out), sales)
 
 
-def ran_out_in(panel: Panel, column: str) -> Mask:
+def ran_out_in(panel: "Panel", column: str) -> Mask:
     """`(items, periods)`: where a flag is false, or the closing stock is 0 or less."""
     stock, periods = panel.extra[column], panel.values.shape[1]
     ran_out = np.zeros(panel.values.shape, bool)
@@ -109,7 +112,7 @@ def ran_out_in(panel: Panel, column: str) -> Mask:
     return ran_out
 
 
-def with_hidden_demand(panel: Panel, ran_out: Mask) -> Panel:
+def with_hidden_demand(panel: "Panel", ran_out: Mask) -> "Panel":
     """With estimated demand in place of the sales where stock ran out.
 
     Such a period counts as recorded even if its sales were left empty, once the item has begun.

@@ -98,7 +98,7 @@ def ask_about_holes(holes: list[Hole], records: Records, *, vouched: bool, stric
         return
     calendar, days = records.calendar, _days_each(records)
     long = [hole for hole in holes if (hole.last - hole.first + 1) * days >= DAYS_TO_STOP]
-    long = [hole for hole in long if strict or hole.item is None]
+    long = [hole for hole in long if strict or (hole.item is None and _goes_on(records, hole))]
     stops = bool(long) and not vouched and not _comes_every_year(long, days)
     first, last, item = (long or holes)[0]
     whose = "it" if item is None else f'item "{records.ids.index[item]}"'
@@ -120,6 +120,12 @@ def ask_about_holes(holes: list[Hole], records: Records, *, vouched: bool, stric
         f"{set_to('holes', 'zero')} if there was no demand{one_side}",
         [missing, zero, *dates],
     )
+
+
+def _goes_on(records: Records, hole: Hole) -> bool:
+    """Whether the export resumes after it. A late line or two do not show that rows are lacking."""
+    positions = records.rows["position"].to_numpy()
+    return len(np.unique(positions[positions > hole.last])) > 2
 
 
 def _edge(records: Records, key: str, position: int) -> str:

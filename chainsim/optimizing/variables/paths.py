@@ -99,7 +99,7 @@ def _declared(table: Any, key: str, value: Any) -> Number | None:
     kinds = _kinds_in(field.annotation)
     if not kinds & {int, float}:
         return None
-    is_whole = float not in kinds
+    is_whole = float not in kinds or key == "lead_time"  # A part of a period is a random delay.
     inside = 1 if is_whole else INSIDE_OPEN_LIMIT
     limits = {name: getattr(each, name) for each in field.metadata for name in _limits_of(each)}
     low = limits.get("ge", limits.get("gt", -math.inf) + inside)

@@ -120,7 +120,8 @@ class GammaLeadTime(RandomLeadTime):
         """Each of many equally likely times is shared between the whole periods on either side."""
         from scipy.special import gammaincinv
 
-        times = gammaincinv((self.mean / sigma) ** 2, (np.arange(250) + 0.5) / 250) + 1e-300
+        shape = min(max(self.mean / max(sigma, 1e-300), 1e-3), 1e6) ** 2
+        times = gammaincinv(shape, (np.arange(250) + 0.5) / 250) + 1e-300
         times = np.minimum(times * (self.mean / times.mean()), LONGEST - 1)
         below, part = times.astype(np.int64), times % 1
         counts = np.bincount(np.append(below, below + 1), np.append(1 - part, part))

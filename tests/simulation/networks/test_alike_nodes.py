@@ -82,7 +82,7 @@ def test_stores_that_differ_only_in_numbers_share_a_process_a_policy_and_their_m
     (case,) = stores(60).cases
     of_stores, of_warehouses = engine.Engine(Runs([case], range(3), 0)).agents
     assert (len(of_stores.group.names), len(of_warehouses.group.names)) == (60, 2)
-    assert len(of_stores.ordering._policies) == 1
+    assert len(of_stores.ordering.policies) == 1
     assert len(of_stores.forecasts._parts) == 3  # One for each lead time.
 
 
