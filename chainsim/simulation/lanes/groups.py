@@ -66,6 +66,7 @@ class NodeGroup:
         in_first_case = members[:: len(runs.cases)]
         self.names = [member.name for member in in_first_case]
         self.links = [link for member in in_first_case for link in member.node.links]
+        self.has_suppliers = any(link.supplier is not None for link in self.links)
         self.link_counts = [len(member.node.links) for member in in_first_case]
         self.node_of_link = np.repeat(np.arange(len(self.names)), self.link_counts)
         self.is_controlled = not runs.controlled.isdisjoint(self.names)

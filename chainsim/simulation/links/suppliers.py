@@ -47,7 +47,7 @@ class Suppliers:
         self._links = flows.rows.links_of(group)
         self._from_source = np.array([[link.supplier is None] for link in group.links])
         self._has_source = bool(self._from_source.any())
-        self._has_suppliers = not self._from_source.all()
+        self._has_suppliers = group.has_suppliers
         self._announces_orders = self._has_suppliers or clock.log is not None
         self._can_be_cancelled = _buys_where_sales_are_lost(group)
         self._to_reorder: Array | None = None

@@ -36,7 +36,8 @@ class Table:
 class RowSums:
     """For each node, a weighted sum of some rows of a table, added in a fixed order.
 
-    `rows` and `weights` are `(terms, nodes)`.
+    `rows` and `weights` are `(terms, nodes)`. Where the sums are just some consecutive rows, as
+    along a serial chain, `only_rows` has them.
     """
 
     def __init__(self, rows: Indices, weights: Array | None = None) -> None:
@@ -44,12 +45,12 @@ class RowSums:
         self._weights = np.ones(rows.shape) if weights is None else weights
         first = as_selection(rows[0])
         has_one_term = len(rows) == 1 and (self._weights == 1).all()
-        self._only_rows = first if has_one_term and isinstance(first, slice) else None
+        self.only_rows = first if has_one_term and isinstance(first, slice) else None
 
     def of(self, table: Table) -> Array:
         """As `(lanes,)`."""
-        if self._only_rows is not None:
-            return table.read(self._only_rows)
+        if self.only_rows is not None:
+            return table.read(self.only_rows)
         return _sum_rows(table.whole(), self._rows, self._weights)
 
 

@@ -102,7 +102,9 @@ def _replay(
             stock.receive(supply.make(supply.road.take(period), within_capacity=False))
             demand = stock.drawn_down_by(history.orders[period], history.point_of_sale[period])
             stock.face(demand * (ready <= period) if period < latest else demand)
-            orders[period] = order = ordering.order(period, below_now)
+            order = ordering.order(period, below_now)
+            if group.has_suppliers:
+                orders[period] = order
             stock.order(order)
             placed = supply.split(order, ordering.divided)
             if ordering.divided is not None:

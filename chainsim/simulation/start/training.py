@@ -58,12 +58,21 @@ class TrainingRecord:
 
     def add_up_demand(self, group: NodeGroup, sums: CustomerSums) -> DemandHistory:
         """The history of a group that supplies others, once all its customers have trained."""
-        orders = np.empty((self._train, group.lanes))
         point_of_sale = _by_lane(self._point_of_sale, self._rows.nodes_of(group))
-        for period in range(self._train):
-            self._restore(period, sums.links)
-            orders[period] = sums.over_links.of(self.flows.asked)
-            point_of_sale[period] = sums.over_nodes.of(self.flows.point_of_sale)
+        customers = sums.over_nodes.only_rows
+        is_immediate = not self._rows.order_delay[sums.links].any() and self._off_shares is None
+        if customers is not None and is_immediate:
+            orders = _by_lane(self._orders, customers)
+            if group.has_suppliers:
+                point_of_sale[:] = _by_lane(self._point_of_sale, customers)
+            else:
+                point_of_sale = _by_lane(self._point_of_sale, customers)
+        else:
+            orders = np.empty((self._train, group.lanes))
+            for period in range(self._train):
+                self._restore(period, sums.links)
+                orders[period] = sums.over_links.of(self.flows.asked)
+                point_of_sale[period] = sums.over_nodes.of(self.flows.point_of_sale)
 
         def replay(first: int) -> Iterator[Demand]:
             for period in range(first, self._train):
