@@ -107,9 +107,9 @@ def _volumes(demand: str, overall: Any, items: pd.DataFrame, basis: Basis) -> It
             f"{len(apart):,} of {len(items):,} items ({listed(apart, 5)})."
         )
     unmet = items[(items["mean"] <= 0) & (items["demand_mean"] > 0)]
-    if (idle := list(unmet["item"])) and unmet["demand_mean"].sum() > 0.01 * overall.demand_mean:
+    if (missed := list(unmet["item"])) and unmet["demand_mean"].sum() > 0.01 * overall.demand_mean:
         yield (
-            f"For {len(idle):,} of the items with demand, {tier} adds up to nothing "
-            f"({listed(idle, 5)}). If they are supplied from elsewhere, the overall ratios are "
+            f"For {len(missed):,} of the items with demand, {tier} adds up to nothing "
+            f"({listed(missed, 5)}). If they are supplied from elsewhere, the overall ratios are "
             "too low."
         )

@@ -44,7 +44,7 @@ def periods_of_rows(
     if period:
         label = joined([table.column(at) for at in period], options.date_format)
         try:
-            periods = parse_periods(label, options.date_format, strays=options.has_dates)
+            periods = parse_periods(label, options.date_format, allows_outliers=options.has_dates)
         except InputError as error:
             if len(label.texts) < len(table) or "written alike" not in str(error):
                 raise

@@ -46,10 +46,12 @@ class Periods(NamedTuple):
         return self._replace(codes=codes, stamps=self.stamps[kept])
 
 
-def parse_periods(column: Column, date_format: str | None, *, strays: bool = False) -> Periods:
+def parse_periods(
+    column: Column, date_format: str | None, *, allows_outliers: bool = False
+) -> Periods:
     """Whole numbers, numbers after one word such as `w001`, or dates.
 
-    One that is far from all the others is refused, unless `strays` are allowed.
+    One that is far from all the others is refused, unless it `allows_outliers`.
     """
     stamps, counted, remark = None, part_named(column.name), ""
     if date_format is None and all(WHOLE.fullmatch(text) for text in column.texts):
@@ -73,8 +75,8 @@ def parse_periods(column: Column, date_format: str | None, *, strays: bool = Fal
     if stamps is None:
         stamps, remark = parse_dates(column, date_format)
     distinct, codes = np.unique(stamps, return_inverse=True)
-    if not strays:
-        _refuse_strays(column, distinct, codes)
+    if not allows_outliers:
+        _refuse_outliers(column, distinct, codes)
     return Periods(column.name, codes.astype(np.int32)[column.codes], distinct, counted, remark)
 
 
@@ -113,7 +115,7 @@ def _format_of_digits(numbers: Indices, name: str) -> str | None:
     return None
 
 
-def _refuse_strays(column: Column, stamps: Stamps, codes: Indices) -> None:
+def _refuse_outliers(column: Column, stamps: Stamps, codes: Indices) -> None:
     """A mistyped year or a placeholder date would give every item years of gaps."""
     if len(stamps) >= 12:
         moments = stamps.astype(np.int64)

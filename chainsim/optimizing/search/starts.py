@@ -73,13 +73,13 @@ def _with_keys(axes: Sequence[Axis], keys: Mapping[Any, Mapping[Any, float]]) ->
 def refuse_idle_variables(trials: Trials) -> None:
     """A key that the user named must change something, from the best start or from another."""
     axes = trials.axes
-    idle = [at for at, axis in enumerate(axes) if axis.variable.is_named]
+    no_effect = [at for at, axis in enumerate(axes) if axis.variable.is_named]
     for centre in (trials.by_merit()[0], tuple(axis.guess for axis in axes), given(axes)):
         for rungs in (slice(None, None, 4), slice(None)):
-            lines = {at: [centre, *list(along(axes, [at], centre))[rungs]] for at in idle}
+            lines = {at: [centre, *list(along(axes, [at], centre))[rungs]] for at in no_effect}
             trials.score(values for line in lines.values() for values in line)
-            idle = [at for at in idle if _are_alike(trials.score(lines[at]))]
-    for axis in (axes[at] for at in idle):
+            no_effect = [at for at in no_effect if _are_alike(trials.score(lines[at]))]
+    for axis in (axes[at] for at in no_effect):
         raise SettingError(
             "optimize.vary",
             f'has "{axis.variable.name}", which changes nothing: cost and service are the same '

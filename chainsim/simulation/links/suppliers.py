@@ -47,8 +47,7 @@ class Suppliers:
         self._links = flows.rows.links_of(group)
         self._from_source = np.array([[link.supplier is None] for link in group.links])
         self._has_source = bool(self._from_source.any())
-        self._has_suppliers = group.has_suppliers
-        self._announces_orders = self._has_suppliers or clock.log is not None
+        self._announces_orders = self._group.has_suppliers or clock.log is not None
         self._can_be_cancelled = _buys_where_sales_are_lost(group)
         self._to_reorder: Array | None = None
         reroutes = any(group.per_member(lambda node: node.reroute))
@@ -82,7 +81,7 @@ class Suppliers:
         if self._to_reorder is not None:
             self.placed = self.placed + self._to_reorder
         self.asked = self.supply.post(period, self.placed)
-        if self._has_suppliers:
+        if self._group.has_suppliers:
             self._flows.asked.write(self._links, self.asked.ravel())
         if self._announces_orders:
             self.orders_placed.succeed(self.asked)
@@ -112,7 +111,7 @@ class Suppliers:
         return self._flows.cancelled.read(self._links).reshape(self.asked.shape)
 
     def _shipped(self) -> Array:
-        if not self._has_suppliers:
+        if not self._group.has_suppliers:
             return self.asked
         shipped = self._flows.shipped.read(self._links).reshape(self.asked.shape)
         return np.where(self._from_source, self.asked, shipped) if self._has_source else shipped
