@@ -19,9 +19,9 @@ from chainsim.data.history.holes import ask_about_holes, find_holes
 from chainsim.data.history.panel import Panel, to_panel
 from chainsim.data.history.records import Records
 from chainsim.data.layout.long import read_period_rows
-from chainsim.data.layout.outline import find_table
 from chainsim.data.layout.wide import has_period_columns, read_period_columns
 from chainsim.data.options import ReadOptions
+from chainsim.data.outline.table import find_table
 from chainsim.data.questions import Options, Question, Reader, ReadingWarning
 
 

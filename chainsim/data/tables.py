@@ -10,8 +10,8 @@ from chainsim.data.cells.frames import encoded
 from chainsim.data.cells.grid import STORED_NUMBER, grid_of, matches
 from chainsim.data.cells.sources import File, Loaded, Source
 from chainsim.data.cells.text import blaming
-from chainsim.data.layout.header import plain_table, row_on
 from chainsim.data.options import ReadOptions
+from chainsim.data.outline.header import plain_table, row_on
 from chainsim.data.values.numbers import parse_numbers
 
 

@@ -1,1 +1,1 @@
-"""The third step of reading: where the table lies, and what each of its rows and columns holds."""
+"""The fourth step of reading: what each row and column of the table holds."""

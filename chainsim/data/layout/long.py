@@ -10,11 +10,9 @@ from chainsim.base.settings import listed
 from chainsim.data.cells.grid import Grid
 from chainsim.data.layout.columns import BY_ROW, guess_period, named, not_clear, role_of
 from chainsim.data.layout.entries import Entries, Role
-from chainsim.data.layout.header import check_widths, refuse_values_as_header
 from chainsim.data.layout.item_columns import read_item_columns
 from chainsim.data.layout.items import is_counter, repeats
 from chainsim.data.layout.one_column import read_one_column
-from chainsim.data.layout.outline import Outline
 from chainsim.data.layout.quantities import choose_quantities, guess_quantity, may_be_demand
 from chainsim.data.layout.rows import DatedRows, periods_of_rows, shows_transactions
 from chainsim.data.lines.reports import (
@@ -25,6 +23,8 @@ from chainsim.data.lines.reports import (
 )
 from chainsim.data.lines.selection import outside_dates, selected, within_dates
 from chainsim.data.options import ReadOptions
+from chainsim.data.outline.header import check_widths, refuse_values_as_header
+from chainsim.data.outline.table import Outline
 from chainsim.data.values.numbers import parse_numbers
 
 

@@ -13,8 +13,6 @@ from chainsim.data.cells.grid import Column, Grid, Kind
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.layout.columns import named, role_of
 from chainsim.data.layout.entries import Entries, Role
-from chainsim.data.layout.header import check_widths
-from chainsim.data.layout.headings import QUARTER, YEAR, Headings
 from chainsim.data.layout.items import (
     guess_items,
     is_counter,
@@ -24,13 +22,15 @@ from chainsim.data.layout.items import (
     repeats,
     splitting,
 )
-from chainsim.data.layout.outline import Outline
 from chainsim.data.layout.totals import total_rows
 from chainsim.data.lines.kinds import Lines, ask_about_kinds
 from chainsim.data.lines.reports import filled_down
 from chainsim.data.lines.selection import Rows, outside_dates, selected, where_columns, within_dates
 from chainsim.data.lines.signs import ask_about_sign, with_sign
 from chainsim.data.options import ReadOptions
+from chainsim.data.outline.header import check_widths
+from chainsim.data.outline.headings import QUARTER, YEAR, Headings
+from chainsim.data.outline.table import Outline
 from chainsim.data.questions import Question, one_of
 from chainsim.data.values.numbers import parse_numbers
 from chainsim.data.values.periods import Periods, joined, parse_periods, part_of

@@ -14,10 +14,10 @@ from chainsim.data.cells.grid import Column, renumbered
 from chainsim.data.cells.sources import from_bytes
 from chainsim.data.cells.text import blaming
 from chainsim.data.layout.columns import find_column
-from chainsim.data.layout.header import plain_table
 from chainsim.data.layout.items import items_in, names_of
 from chainsim.data.limits import MOST_CELLS
 from chainsim.data.options import ReadOptions
+from chainsim.data.outline.header import plain_table
 from chainsim.data.values.numbers import parse_numbers
 from chainsim.data.values.periods import parse_periods
 from chainsim.data.words import USUAL_NAMES, simplified

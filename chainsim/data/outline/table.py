@@ -11,8 +11,8 @@ from chainsim.base.arrays import Mask
 from chainsim.base.settings import listed, shown
 from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import set_to
-from chainsim.data.layout.header import SEARCHED, VALUES, demand_header, row_on, under, with_rows
-from chainsim.data.layout.headings import Headings, headings
+from chainsim.data.outline.header import SEARCHED, VALUES, demand_header, row_on, under, with_rows
+from chainsim.data.outline.headings import Headings, headings
 from chainsim.data.questions import Question, one_of
 
 

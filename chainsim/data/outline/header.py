@@ -10,7 +10,7 @@ from chainsim.base.errors import InputError
 from chainsim.data.cells.grid import Codes, Grid, Kind, matches
 from chainsim.data.cells.shapes import DATE
 from chainsim.data.keys import spelled
-from chainsim.data.layout.headings import headings
+from chainsim.data.outline.headings import headings
 from chainsim.data.words import DEMAND, PERIOD, PRODUCT, USUAL_NAMES, is_usual, words
 
 SEARCHED = 200
