@@ -25,6 +25,8 @@ nav:
   - Reference:
       - reference/keys.md
       - reference/commands.md
+      - reference/python.md
+      - reference/interfaces.md
       - reference/conventions.md
       - reference/methods.md
       - reference/forecasters.md

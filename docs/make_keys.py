@@ -1,4 +1,4 @@
-"""Writes keys.md, commands.md and the JSON Schema from the source: `make reference`."""
+"""Writes the generated pages of docs/reference/, and the JSON Schema: `make reference`."""
 
 import inspect
 import json
@@ -17,16 +17,16 @@ from chainsim.scenario.keys.settings import Periods, Settings
 if not __package__:  # Run as a script.
     sys.path[0] = str(Path(__file__).parents[1])
 
-from docs import make_commands, make_schema
+from docs import make_commands, make_python, make_schema
 
 PAGE = Path(__file__).parent / "reference" / "keys.md"
-ROLES = dict(make_schema.ROLES.values())
 OPENING = """# Scenario keys
 
 <!-- Written by make_keys.py. Change the declarations in the source, not this page. -->
 
 A component is a kind's name, as in `forecaster = "ses"`, or a table with `kind` and its parameters.
-[Scenarios](../guides/scenarios.md) explains sweeps, and [methods](methods.md) the components.
+[Scenarios](../guides/scenarios.md) explains sweeps, [methods](methods.md) helps to choose between
+kinds, and the [glossary](../glossary.md) explains the terms.
 """
 
 
@@ -48,13 +48,18 @@ def section(heading: str, spec: type[Spec]) -> str:
     return f"\n{heading}\n\n{inspect.getdoc(spec)}\n" + (table if rows else "")
 
 
+def introduction(protocol: type) -> str:
+    """The docstring of the package or module that has all kinds of a role."""
+    return inspect.getdoc(sys.modules[protocol.__module__.removesuffix(".base")])
+
+
 def page() -> str:
     tables = {"Top level": Settings, "`periods`": Periods, "`[nodes.NAME]`": Node}
     tables["`suppliers.NAME`"] = LinkKeys
     tables |= {"`[optimize]`": Optimize, "A table in `vary`": Range, "`service`": ServiceFloor}
     text = OPENING + "".join(section(f"## {name}", spec) for name, spec in tables.items())
-    for key, role in ROLES.items():
-        text += f"\n## `{key}`\n"
+    for protocol, (key, role) in make_schema.ROLES.items():
+        text += f"\n## `{key}`\n\n{introduction(protocol)}\n"
         text += "".join(section(f"### `{kind}`", spec) for kind, spec in role.kinds.items())
         if key == "policy":
             text += section("### The table `over_ordering`", OverOrdering)
@@ -64,4 +69,6 @@ def page() -> str:
 if __name__ == "__main__":
     PAGE.write_text(page(), encoding="utf-8")
     make_commands.PAGE.write_text(make_commands.page(), encoding="utf-8")
+    for path, written in make_python.pages().items():
+        path.write_text(written, encoding="utf-8")
     make_schema.FILE.write_text(make_schema.text(), encoding="utf-8")

@@ -12,10 +12,9 @@ from pathlib import Path
 import chainsim
 from chainsim.forecasting.arima.model import ArimaModel
 from chainsim.simulation.debugging.state import AgentState
-from docs import make_commands, make_schema
+from docs import make_commands, make_python, make_schema
 
 LIST = Path(__file__).with_name("public.txt")
-COMPONENTS = Path(__file__).parents[1] / "docs" / "guides" / "components.md"
 MADE_BY_CHAINSIM = ("Results", "Measurement", "Plan", "AgentState")
 MADE_BY_CHAINSIM += ("Optimization", "Optimum", "GuaranteedService")
 RETURNED = {"auto_arima()": ArimaModel, "Simulation[node]": AgentState}
@@ -54,17 +53,14 @@ def of_class(name, kind, is_made_by_users=True):
             yield f"{name}.{key}"
 
 
-def for_components():
+def is_for_components(name):
     """The protocols, their traits, and the objects that components are handed."""
-    page = COMPONENTS.read_text("utf-8")
-    return re.findall(r"`(\w+)`", page.partition("## Types")[2].partition("\n## ")[0])
+    is_returned = name in ("Order", "Realisation")
+    return not is_returned and any(name in names for names in make_python.ROLES.values())
 
 
-def of_component_class(name, kind):
-    """Only the members that the manual names are promised."""
-    named = set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", COMPONENTS.read_text("utf-8")))))
-    members = {*inspect.get_annotations(kind), *vars(kind)}
-    yield from [name, *(f"{name}.{member}" for member in members & named)]
+def of_component_class(name):
+    yield from [name, *(f"{name}.{member}" for member in make_python.public_members(name))]
 
 
 def is_error(kind):
@@ -78,8 +74,8 @@ def in_python():
             for key, function in inspect.getmembers(value, inspect.isfunction):
                 if function.__module__ == value.__name__ and not key.startswith("_"):
                     yield from of_function(f"{name}.{key}", function)
-        elif inspect.isclass(value) and name in for_components():
-            yield from of_component_class(name, value)
+        elif is_for_components(name):
+            yield from of_component_class(name)
         elif inspect.isclass(value):
             yield from of_class(name, value, name not in MADE_BY_CHAINSIM)
         else:

@@ -12,6 +12,7 @@ class Claims:
     """What a node owes when it ships. No value is negative, and none may be changed.
 
     Attributes:
+        period: The current period.
         owed: Each customer's backlog and new order together, `(customers, lanes)`.
         asked: The new order alone, likewise.
         short: How much of all that is owed cannot be shipped, `(lanes,)`.
@@ -25,7 +26,13 @@ class Claims:
 
 @dataclass(frozen=True)
 class AllocationTask:
-    """The names of a node's `customers`, with its own name for its own, and the group of each."""
+    """What an allocation rule is told before it starts.
+
+    Attributes:
+        customers: The names of the node's customers, with its own name for its own demand.
+        groups: The group of each, or None.
+        lanes: How many lanes there are.
+    """
 
     customers: Sequence[str]
     groups: Sequence[str | None]

@@ -26,6 +26,32 @@ def make_env(
     An episode is the test periods of one replication. An action is the nodes' orders, and the
     reward is minus the whole chain's cost in that period. It needs the extra "rl".
 
+    **Episodes.** The nodes' own policies order in training and the burn-in, and an episode ends as
+    `truncated`. Each `reset()` brings the next replication. `reset(seed=7)` takes 7 for the
+    scenario's seed, and goes back to replication 0; `options={"replication": 3}` picks one. With
+    demand from a file, the episodes are its items in turn, and a seed changes only what is random.
+    The environments of a `VectorEnv` end together, and the step after that begins the next episode.
+
+    **Actions** have one order for each node, or for each of its suppliers if its policy divides its
+    orders. `min_order` and `max_order` apply, and `max_order` bounds the action space. An action
+    has no effect outside the node's review periods.
+
+    **Observations** are taken after this period's deliveries and demand. Each node has:
+
+    - `on_hand` and `backlog`, its net stock as two numbers of 0 or more.
+    - `due_1`, `due_2`, …, which it expects at the start of the next period, the one after, and so
+      on. They go by the usual lead time, so they reveal no drawn lead time and no supplier's
+      shortage. Overdue units count as `due_1`.
+    - `age_0`, `age_1`, …, its stock by age in the next period, if it has a shelf life.
+    - `demand_0` to `demand_3`, the demand of this period and the three before.
+    - `forecast` and `safety_stock` for the protection interval, if it has them.
+    - `is_review`, which is 1 if it may order now, if it has a review period.
+
+    **Several tiers.** All orders are given at once. A node that waits for one of them is observed
+    before this period's demand reaches it, and its own policy has no answer yet.
+    `baseline_action()` is then a masked array. A masked entry of an action leaves that order to the
+    node's policy.
+
     Args:
         scenario: A study without a sweep.
         nodes: The names of nodes or of groups.

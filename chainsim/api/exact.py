@@ -58,6 +58,10 @@ def optimal_base_stock(scenario: Scenario) -> Optimum:
     Where parts have unequal total lead times, Rosling's optimum also holds back a part that would
     only wait for another. Plain echelon levels do not, so a run of them can cost a little more.
 
+    In an assembly network, each node must have one customer, and the parts of a node must take
+    equally long to reach it. Any `transit_cost` is allowed for. Counted demand is solved in whole
+    units, and other demand on a grid of σ/200.
+
     Args:
         scenario: One node with independent demand, backorders, fixed lead times, a review in every
             period, no order costs or limits, and `shortage_cost = 0` at every supplier.
@@ -75,6 +79,8 @@ def optimal_base_stock(scenario: Scenario) -> Optimum:
 
 def optimal_s_s(scenario: Scenario) -> Optimum:
     """The best (s, S) policy of one node, by the algorithm of Zheng and Federgruen (1991).
+
+    Counted demand is solved in whole units, and other demand on a grid of σ/40.
 
     Args:
         scenario: One node with independent demand, backorders, a fixed lead time, a review in every
@@ -97,6 +103,18 @@ def guaranteed_service(network: "Scenario | nx.DiGraph[Any]") -> GuaranteedServi
 
     The model assumes that demand never exceeds the bound which the stores' `service_level` sets.
     Run the result's `scenario` to see the service that it really gives.
+
+    A node's time T is its `lead_time` + `review_period` + `order_delay`: the mean, rounded up, of
+    its slowest part. Its net time is the longest service time of its suppliers + T − its own. Its
+    safety stock is the root of that, times the pooled z × σ of the stores that it serves, in its
+    own units. Stores are independent unless they have a `correlation`, and periods always are. The
+    cost leaves out stock in transit. The longest path may have 5,000 periods.
+
+    The times are proved the best on all trees, and on the 38 real chains of Willems (2008). Where
+    elimination and message passing give no proof, the solver branches, and stops after a fixed
+    amount of work. On densely linked random networks of 48 stages, that has left a gap of up to 5%.
+
+    A stage that takes no time cannot be written as a scenario, so give a graph for that.
 
     Args:
         network: Any network without a cycle. A node's `service_time` is the most that it may quote;

@@ -90,6 +90,27 @@ def optimize(
     Candidates meet the same demand. The best is then scored beside the start, on fresh random
     numbers or on later periods of recorded demand. Ctrl-C ends the search, with the best so far.
 
+    **The search** begins from the best of the scenario's values, textbook rules of thumb and any
+    exact answer. It works on a part of the sample first, and finishes on all of it. Where cost
+    changes gradually, it uses SciPy's L-BFGS-B on central differences, or SLSQP under a floor. For
+    whole numbers, order costs, batches and other keys, it uses CMA-ES and then tries each whole
+    number's neighbours. With over 12 numbers, it moves all alike nodes in one candidate, and reads
+    each one's effect from its own cost and service. If cost then has jumps and there is no floor,
+    it scans such moves.
+
+    **Synthetic demand** is tuned with another seed, and scored with the scenario's own. The
+    interval is over replications, which set the precision and the time. A small scenario is given
+    more of them, up to 50,000 test periods over all its stores, unless its forecasters are slow to
+    fit.
+
+    **Recorded demand** is tuned on the periods before the test, of which up to half train. If those
+    are few, the test's first half is added to them. The rest of the test is scored, with an
+    interval over up to ten stretches of it.
+
+    **The start is kept** if the winner does not cost less, or if the saving is under 1% and its
+    interval includes zero. A start that misses the floor gives way to a candidate that comes
+    nearer.
+
     Args:
         scenario: The starting point. It must have no sweep.
         out: A folder for `optimized.toml` and `report.html`. A search that was cut short there is

@@ -15,6 +15,8 @@ from chainsim.report.run.page import results_page
 class Results(ResultTables):
     """What `run` returns and `load_results` reads. Files are read when a table is asked for.
 
+    Only `metrics` and `notes` hold all rows in memory.
+
     Attributes:
         manifest: The resolved scenario, seed, hashes of input data and library versions.
         cases: One row for each case, indexed by its number, with its value of each sweep key.
@@ -33,6 +35,30 @@ def load_results(
     partial: bool = False,
 ) -> Results:
     """Open a folder that `run` wrote.
+
+    The folder has format version 1, which other programs can read too:
+
+    - `metrics-00000.parquet` and so on each hold a batch, with the columns `case`, `replication`,
+      `node`, the metrics and `note`. Each has `study` and its own number in its metadata, under
+      `chainsim`. It is written under another name and then renamed, so it is whole or absent.
+    - `summary.csv` is `Results.summary()`. Text that a spreadsheet would run as a formula has an
+      apostrophe in front. `.chainsim-checksums` tells whether it has been edited.
+    - `.chainsim.lock` is empty, and the operating system's lock on it marks a running study. On a
+      file system without locks, `.chainsim.claim` does that. It lapses when its process ends, or
+      after five minutes if that was on another machine.
+    - `manifest.json` describes the study.
+
+    The manifest has these keys:
+
+    - `format_version` is 1. A newer format is refused by its number.
+    - `name`, `seed` and `remarks` are the scenario's file name, the first case's seed, and the
+      remarks of the summary.
+    - `scenario.nodes` has every distinct node, with all defaults filled in. `scenario.cases` has
+      each case's sweep `labels`, `seed`, `periods`, `replications`, `uis_accounting`, any
+      `disruptions`, and its positions in `nodes` and in `items`, the lists of item names.
+    - `data` has the SHA-256 of each demand file, and `versions` those of Python and the libraries.
+    - `study` and `plan` are hashes of `scenario` and of its cut into batches, and `batches` is
+      their number.
 
     Args:
         folder: The folder.

@@ -31,7 +31,13 @@ def run(
 ) -> Results:
     """Run every replication of every case.
 
-    The numbers do not depend on the workers, or on how often the run was interrupted.
+    The numbers do not depend on the workers, or on how often the run was interrupted. A batch has
+    at most 32,768 runs, and fewer where they would take over about 1 GB, or 1.6 GB in a network of
+    thousands of nodes.
+
+    An unfinished run is not resumed if a library that computes its numbers has changed version:
+    chainsim, NumPy, Numba, SciPy, statsmodels, pmdarima, arch, cma, holidays or, where it is used,
+    statsforecast.
 
     Args:
         scenario: The study.

@@ -1,4 +1,8 @@
-"""The one way in which chainsim compiles a function with Numba."""
+"""The one way in which chainsim compiles a function with Numba.
+
+A kernel that calls another holds a copy of it, so a thin kernel around a large one doubles the time
+to compile. Write such a wrapper in plain Python.
+"""
 
 from collections.abc import Callable
 from functools import cached_property

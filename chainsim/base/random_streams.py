@@ -43,7 +43,7 @@ class Streams:
         return np.random.Generator(np.random.PCG64(sequence))
 
     def generators(self, purpose: str) -> list[np.random.Generator]:
-        """A fresh generator for each replication."""
+        """A fresh NumPy generator for each of `replications`."""
         numbers = _numbers_of(self.node, purpose)
         seeds: list[Any] = [
             _Seed(words, self.seed, (replication, *numbers))
@@ -93,6 +93,9 @@ class Streams:
         """A function from a period to one value for each lane; periods must not go backwards.
 
         `draw(generator, count)` makes the values of `count` periods for one replication.
+
+        After `draw = task.streams.by_period("mine", lambda rng, n: rng.normal(size=n))`, a policy
+        gets its numbers from `draw(now.period)`.
         """
         nodes, stream_of_lane = self._layout
         generators = [

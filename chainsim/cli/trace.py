@@ -1,4 +1,8 @@
-"""`chainsim trace`."""
+"""`chainsim trace`.
+
+A printed trace imports neither pandas nor the readers of files, so that it starts quickly. The
+modules that it needs import those inside the functions that use them.
+"""
 
 import re
 from pathlib import Path

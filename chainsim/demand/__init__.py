@@ -1,4 +1,9 @@
-"""Customer demand: synthetic processes and recorded history."""
+"""Customer demand: synthetic processes and recorded history.
+
+`correlation` mixes a shock that is common to all nodes into a store's own, so two stores correlate
+at the geometric mean of their values. Skewed and counted demand is tied by a Gaussian copula, and
+correlates a little less.
+"""
 
 from chainsim.base.settings import Role
 from chainsim.demand.base import Demand

@@ -60,6 +60,13 @@ class ArimaDemand(Correlated):
     slowly. A process with differences is then shifted so that its last unseen season averages
     `mean`. If a replication would still go negative, the smallest constant that prevents it is
     added to all its periods: unlike clipping, that leaves the process what it was.
+
+    The replication is then noted. The constant depends on the whole run, so a longer test can raise
+    the level of earlier periods. A higher `mean` makes this rarer.
+
+    The model is (1 − φB)(1 − B)^d y = (1 + θB)ε, with seasonal factors alike. A seasonal pattern,
+    and the slope of a twice-differenced process, are already there in period 0. Random AR
+    coefficients are drawn again until they are stationary.
     """
 
     kind: Literal["arima"] = "arima"

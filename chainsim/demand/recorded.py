@@ -65,7 +65,12 @@ class Series(Recorded):
 
 
 class DemandFile(ReadOptions, Recorded):
-    """A text file, a workbook or a Parquet file in any layout. Each item is one replication."""
+    """A text file, a workbook or a Parquet file in any layout. Each item is one replication.
+
+    Where one file feeds several stores, an item that a store never lists has no demand there. An
+    item's training starts when the last store that lists it does; `gaps = "zero"` starts them all
+    together.
+    """
 
     kind: Literal["file"] = "file"
     path: Path = setting(

@@ -50,7 +50,8 @@ class ForecastTask:
         items: With demand from a file, the name of each lane's item.
         calendar: With demand from a file, the period of each of its dates or period numbers.
         horizon: The protection interval, whose total is the forecast that matters most.
-        known: What the file tells of coming periods: promotions, forecasts and holidays.
+        known: What the file tells ahead: `promotions`, a table of `(periods, lanes)` for each
+            column, the planner's `forecasts`, and `holidays`. Row t is period t.
         recorded: With `skip_gaps`, `(periods, lanes)`: false where demand only fills a gap.
         pools: For a component that `pools_items`, a label for each lane. Lanes with the same
             label may learn from each other.

@@ -11,10 +11,14 @@ from chainsim.base.arrays import Array, Indices, Mask
 class Terms:
     """A node's settings, with one entry for each lane.
 
-    `lead_time` is the rounded mean of a random one. `noise` is the size of rounding errors,
-    judged by customer demand in training. A quantity below it is reported as zero, so that it
-    cannot dominate a ratio or a geometric mean. `horizon` is the protection interval, the longest
-    if it is random. In the `staggered` lanes, one review's order arrives in several periods.
+    Attributes:
+        lead_time: The rounded mean, if it is random.
+        review_period, holding_cost, shortage_cost: As in the scenario.
+        horizon: The protection interval; the longest, if it is random.
+        noise: The size of rounding errors, which is a billionth of the largest customer demand in
+            training. A quantity below it is reported as zero, so that it cannot dominate a ratio or
+            a geometric mean.
+        staggered: The lanes in which one review's order arrives in several periods.
     """
 
     lead_time: Indices
@@ -30,21 +34,23 @@ class Terms:
 class Closing:
     """A node at the end of a test period. Every array is `(lanes,)`, and must not be changed.
 
-    `ends_cycle` is whether this is the last period of a review cycle.
-
-    `error` is demand less forecast over the protection interval that ended in this period. It is
-    NaN if that interval began before the test, or if the node does not forecast. The two
-    `customer_` arrays are summed over the customer-facing nodes that this one serves, in its units.
-    `opening_safety_stock` was set in the period before, for the interval that begins with this
-    one. It is NaN if the node's policy uses none.
-
-    `late` is the part of this period's demand that was not shipped; None if the backlog tells, as
-    it does with one customer. `link_costs` holds this period's cost of goods in transit, of parts
-    that wait, of the order, of purchases and of waste, under the name of its metric, if it is
-    priced. Where goods have a shelf life, `expired` is what was thrown away, and `sold_by_age`,
-    `(lanes, ages)`, what was shipped from stock.
-
-    With `skip_gaps`, `scored` is false where a gap in the file makes this period's stock unreal.
+    Attributes:
+        period: The current period.
+        ends_cycle: Whether it is the last period of a review cycle.
+        demand, order, lost: This period's flows.
+        on_hand, backlog: The closing stock.
+        error: Demand less forecast over the protection interval that ended in this period. It is
+            NaN if that interval began before the test, or if the node does not forecast.
+        customer_demand, customer_error: Summed over the stores that the node serves, in its units.
+        opening_safety_stock: That which was set in the period before, for the interval that begins
+            with this one. It is NaN if the node's policy uses none.
+        late: The part of this period's demand that was not shipped; None if the backlog tells, as
+            it does with one customer.
+        link_costs: This period's `transit_cost`, `order_cost`, `purchase_cost`, `waste_cost`, and
+            `holding_cost` of parts that wait, where they are priced.
+        scored: With `skip_gaps`, false where a gap in the file makes this period's stock unreal.
+        expired: With a shelf life, what was thrown away.
+        sold_by_age: With a shelf life, what was shipped from stock, `(lanes, ages)`.
     """
 
     period: int
@@ -66,9 +72,14 @@ class Closing:
 
 
 class Collector(Protocol):
-    """Running totals for one node, whose size does not grow with the number of periods."""
+    """A metric's running totals for one node, which must not grow with the number of periods.
 
-    def observe(self, closing: Closing) -> None: ...
+    `run` is given the class, and calls it with each node's `Terms`.
+    """
+
+    def observe(self, closing: Closing) -> None:
+        """Take the end of one test period."""
+        ...
 
     def metrics(self) -> Mapping[str, Array]:
         """One value for each lane, by the name of its column in the results."""

@@ -1,4 +1,13 @@
-"""Ordering rules, with batching and managerial adjustments."""
+"""Ordering rules, with batching and managerial adjustments.
+
+An order is first raised by any `over_ordering`, and then rounded up to `batch_size`. Both count in
+the inventory position, so later orders are smaller.
+
+With `returns`, a negative order comes back as a negative shipment after the lead time. If that
+exceeds the stock on hand, the rest is recalled from the customers in equal parts, and is owed to
+them again, even under lost sales. This keeps the system linear, as the closed forms assume. It is a
+device of the theory, and no model of real returns.
+"""
 
 from chainsim.base.settings import Role
 from chainsim.policies.anchoring import Anchoring

@@ -20,13 +20,14 @@ class Outlook:
         forecast: Demand over the protection interval; NaN for a node without a forecaster.
         safety_stock: From the node's estimator; NaN likewise.
         position: On hand − backlog + on order, after this period's demand.
-        on_order: Everything ordered and not yet received.
+        on_order: Everything ordered and not yet received. Net stock is the position less this.
         opening: Whether this is the first call, whose quantity becomes the opening stock.
         forecasts: Of each coming period, `(lanes, steps)`; only if the policy sets `looks_ahead`.
         echelon_position: The position, plus all stock at or on its way to the nodes below, less
             their customers' backlog; only if the policy sets `uses_echelon`.
         due: What is expected at the start of each coming period, `(lanes, lead time + 1)`. It adds
-            up to `on_order`. Only if the policy sets `uses_due`.
+            up to `on_order`, and goes by the usual lead time, so overdue units are in the first
+            column. Only if the policy sets `uses_due`.
         by_age: The stock that is left for the next period, by its age then, `(lanes, ages)`; only
             if the policy sets `uses_ages`.
         recent_demand: This period's and that of earlier ones, `(lanes, recent_periods)`.
@@ -47,9 +48,15 @@ class Outlook:
 
 @dataclass(slots=True)
 class Order:
-    """A decision: the `quantity`, the level aimed at, and any named steps for a trace to show.
+    """A policy's decision. Every array is `(lanes,)`.
 
-    A policy that sets `divides_orders` may say how much of the quantity goes to each supplier.
+    Attributes:
+        quantity: What to order. A negative number is a return, so cut it off at zero unless you
+            mean one. The node's `min_order` and `max_order` are applied afterwards.
+        order_up_to: The level aimed at, for a trace to show.
+        workings: Any named steps, which become columns of a trace.
+        by_supplier: How much of the quantity goes to each supplier, by its name; only if the policy
+            sets `divides_orders`.
     """
 
     quantity: Array
@@ -87,7 +94,8 @@ class OrderingTask:
         interval: The protection interval of all lanes; only if the policy sets `looks_ahead`.
         lead_times: That of each supplier, with any delays; only if it sets `divides_orders`.
         shelf_life, newest_first: Those of each lane; only if it sets `uses_ages`.
-        terms: Targets, costs and limits; only if it sets `uses_terms`.
+        terms: Each lane's `service_level`, `is_fill_rate`, `loses_sales`, `holding_cost`,
+            `order_cost`, `min_order` and `shelf_life`; only if it sets `uses_terms`.
     """
 
     horizon: Array
@@ -108,9 +116,10 @@ class Policy(Protocol):
     """A way to order. `PolicyTraits` lists the attributes that it may set."""
 
     def start(self, task: OrderingTask) -> Rule:
-        """A function to call at each review.
+        """A function from an `Outlook` to an `Order`, to call at each review.
 
-        The first call has a position of zero, and its quantity becomes the opening stock.
+        The first call has a position of zero, and its quantity becomes the opening stock. The calls
+        then go through the replay of training, and on into the run.
         """
         ...
 

@@ -52,6 +52,11 @@ class DualIndex(TwoSuppliers):
     """Order up to one level from the quick supplier, and then up to another from the slow one.
 
     The policy of Veeraraghavan and Scheller-Wolf (2008). It needs two suppliers and no forecaster.
+
+    The quick supplier is the one with the shorter lead time. `min_order` and `max_order` hold for
+    the whole order. If the links have no `share`, each supplier counts as serving an equal part of
+    the customer demand. That matters only to shared data, echelon stock, `opening_flow` and the
+    supplier's ratios.
     """
 
     kind: Literal["dual_index"] = "dual_index"

@@ -65,7 +65,11 @@ class UpToLevel(Spec):
 
 
 class OrderUpTo(UpToLevel):
-    """Order up to the forecast of the protection interval plus the safety stock."""
+    """Order up to the forecast of the protection interval plus the safety stock.
+
+    With `forecast_age`, it uses its oldest forecast until it has one that is old enough. A trace
+    still shows today's forecast, and so does the plan that `projected_orders` is given.
+    """
 
     kind: Literal["order_up_to"] = "order_up_to"
     forecast_age: Whole = setting(
@@ -101,6 +105,8 @@ class EchelonBaseStock(UpToLevel):
 
     The echelon position counts the node's own stock and orders, and all stock at or on its way to
     the nodes below it, less their customers' backlog. A trace shows it as `position`.
+
+    Under lost sales, it takes the period's losses to fall on all customers in proportion.
     """
 
     kind: Literal["echelon_base_stock"] = "echelon_base_stock"

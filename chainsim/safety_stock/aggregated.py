@@ -36,6 +36,9 @@ class AggregatedErrors(Wrapping, NormalErrors):
     Totals do not overlap, and each possible length of the interval has its own series. Orders
     still follow the node's own forecast. A length with too few totals in training gets
     `cumulative`, with a note.
+
+    With `true_model`, totals are forecast by a long autoregression that matches their exact
+    autocovariances. Where suppliers share each order, it falls back on `cumulative`.
     """
 
     kind: Literal["aggregated"] = "aggregated"

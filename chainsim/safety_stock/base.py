@@ -46,7 +46,8 @@ class SafetyStockTask:
     Attributes:
         target: The service wanted in each lane. It turns a spread of errors into units.
         interval: The protection interval.
-        forecaster, forecast_task: The node's forecaster, and what it was asked, for these lanes.
+        forecaster: The node's forecaster.
+        forecast_task: What that was asked, for these lanes.
         ask_model: Calls a method of the node's fitted model by name, and returns a row for each
             lane; or None if the model has no such method.
         pool: How many consecutive lanes are the replications of one case.

@@ -40,6 +40,11 @@ class Conformal(ScaledErrors):
     """The ⌈(n + 1)·α⌉-th smallest of the last n scaled errors, times today's scale.
 
     If errors are exchangeable, that covers the next one with a chance of at least α.
+
+    An error's scale is the mean of the long-run and the smoothed size of one-step errors at its
+    time, widened for a random lead time. Where n is too small for the rank, the largest error is
+    raised as a normal tail would be, with a note. A fill rate gets the note, but no tail. Errors
+    that are all zero give no safety stock.
     """
 
     kind: Literal["conformal"] = "conformal"
@@ -73,6 +78,8 @@ class Pooled(ScaledErrors):
 
     The pool is the items, or replications, whose demand starts in the same period. More than
     1,000 are split into equal pools, in their order.
+
+    A pool always runs together, in a trace too, and an item's result depends on the others in it.
     """
 
     kind: Literal["pooled"] = "pooled"

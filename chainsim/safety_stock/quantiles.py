@@ -41,6 +41,9 @@ class Percentile(Empirical):
     The i-th smallest of n errors stands at (i − ½) / n, and values between are interpolated. It
     never exceeds the largest error, so it falls short of a high target when errors are few. Fewer
     than 10 errors, or flat ones, get a constant variance, with a note.
+
+    With 25 errors, this method and `kernel` gave 96% to 99% for a target of 99%. Very skewed
+    demand, or a forecast that is too high, can make it negative.
     """
 
     kind: Literal["percentile"] = "percentile"
@@ -55,6 +58,10 @@ class KernelQuantile(Empirical):
     The bandwidth is 0.9 × min(standard deviation, interquartile range / 1.34) × n^(−1/5) (eqs. 11
     to 14 of Trapero and others, 2019). Fewer than 10 errors, or flat ones, get a constant
     variance, with a note.
+
+    It exceeds the largest error by at most √5 bandwidths, so few errors cannot support a high
+    target. Very skewed demand, or a forecast that is too high, can make it negative. For a fill
+    rate, eight points with the same variance stand for each error's kernel.
     """
 
     kind: Literal["kernel"] = "kernel"

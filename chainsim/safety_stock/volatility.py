@@ -60,6 +60,12 @@ class SmoothedErrors(Volatility):
     The smoothing constant and the start minimise the squared errors of that forecast of the
     variance (eq. 7 of Trapero and others, 2019). Fewer than 10 errors, or flat ones, get a constant
     variance, with a note.
+
+    Between fits, the variance follows each new error. After flat errors it resumes at its next fit.
+
+    It misses its target when H is above 1, by 5 to 6 points at H = 4 in our replication.
+    Overlapping errors resemble their neighbours, so the fitted constant follows an error that is
+    already H periods old.
     """
 
     kind: Literal["smoothed"] = "smoothed"
@@ -82,6 +88,9 @@ class GarchErrors(Volatility):
     The variance is ω + a × the last squared error + b × the last variance (eq. 10 of Trapero and
     others, 2019), fitted by maximum likelihood with `arch`. Fewer than 20 errors, flat ones or a
     failed fit get a constant variance, with a note.
+
+    The mean is taken to be zero. A fit takes about 20 ms for each replication, and between fits the
+    variance follows each new error. After flat errors or a failed fit, it resumes at its next fit.
     """
 
     kind: Literal["garch"] = "garch"

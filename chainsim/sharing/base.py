@@ -46,9 +46,13 @@ class Signals:
 
 @dataclass(frozen=True)
 class SharingTask:
-    """The node's forecaster and protection interval, and the task for fitting either series.
+    """What a sharing strategy is told before it is fitted.
 
-    Point-of-sale data reaches the node `delay` periods late.
+    Attributes:
+        forecaster, horizon: The node's forecaster and protection interval.
+        on_orders, on_sales: The `ForecastTask` for fitting either series. The strategy forecasts
+            `on_orders.steps` periods.
+        delay: How many periods late point-of-sale data reaches the node.
     """
 
     forecaster: Forecaster
@@ -90,7 +94,7 @@ class SharingTraits(Traits):
 
 
 class SharedModelTraits(ModelTraits):
-    """What a strategy's fitted state may have: `describe` and `notes`, as a model may, and this."""
+    """What a strategy's fitted state may have: `describe` and `notes`, as in `ModelTraits`."""
 
     model: Model | None = None
     """The forecaster's own model, which safety-stock estimators may ask about its errors."""

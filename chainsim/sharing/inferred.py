@@ -22,6 +22,20 @@ class InferredOrders(Spec):
     often the customers order, and what their order-up-to level follows. That rule is run forward on
     the node's own forecast of sales. The result is weighed against the forecast from orders alone,
     by the record of the two.
+
+    1. The review period is the longest cycle that all orders in training keep to.
+    2. The position at those reviews is regressed on each thing that a level might follow: the
+       node's own forecast of 1 to 12 periods of sales, their mean over 1 to 26 periods, or their
+       exponential smoothing. Each is tried with orders that are 0 to 5 periods late. A fixed level
+       is kept unless another is clearly better.
+    3. In the run, the position strays from that level. Part of the difference lasts, such as lost
+       sales or a new safety stock. Part comes off the next order, such as a batch's rounding.
+       Exponential smoothing tells them apart, with the one of four constants that has lately done
+       best.
+
+    It treats all that is below the node as one customer, so it gains less where customers order in
+    different cycles, or where sales are reported late. If the node itself loses sales, and these
+    are ordered again, it can do worse than `nis`.
     """
 
     kind: Literal["inferred_orders"] = "inferred_orders"

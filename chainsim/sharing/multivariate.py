@@ -33,7 +33,14 @@ class RegressionOnSales(Spec):
 
 
 class MultivariateSharing(RegressionOnSales):
-    """MIS: the regression uses only lags that are already known when the forecast is made."""
+    """MIS: the regression uses only lags that are already known when the forecast is made.
+
+    The node forecasts its orders, and regresses that model's residuals on lags H and H + 1 of
+    point-of-sale data, as far as that has been reported. The data is first made stationary by the
+    Friedman and KPSS tests, and lags enter and leave one at a time, by AICc. The regression's
+    forecast is undifferenced as the orders are, and added to the forecaster's. If no lag is chosen,
+    the result is that of `nis`.
+    """
 
     kind: Literal["mis"] = "mis"
     lags: Literal["horizon", "per_step"] = setting(
@@ -51,7 +58,11 @@ class MultivariateSharing(RegressionOnSales):
 
 
 class ForecastSharing(RegressionOnSales):
-    """FIS: the regression may use every lag, with forecasts for those still in the future."""
+    """FIS: the regression may use every lag, with forecasts for those still in the future.
+
+    It works as `mis` does, with lags 1 to H + 1. The stores' promotions inform its forecast of
+    sales, as they do that of `uis`.
+    """
 
     kind: Literal["fis"] = "fis"
     first_lag: Whole = setting(

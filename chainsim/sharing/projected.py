@@ -24,6 +24,13 @@ class ProjectedOrders(Spec):
 
     The orders of customers that share no plan, and the node's own customer demand, are forecast
     together by its forecaster.
+
+    It adds up the plans of the node's direct customers, or of those in `shared_by`, with any orders
+    that are still in the post. A planned order is never below zero, and a plan is only as good as
+    the customer's forecast, which includes its promotions.
+
+    The node does not wait for its forecaster. If training is too short for that, it uses the plans
+    alone. If the forecaster needs the true model, which orders do not have, `auto_arima` stands in.
     """
 
     kind: Literal["projected_orders"] = "projected_orders"

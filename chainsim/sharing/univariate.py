@@ -27,6 +27,9 @@ class UnivariateSharing(Spec):
 
     What that is worth depends on what the node is scored against. By default it is the orders,
     because those are what a real supplier has to ship.
+
+    With `accounting = "demand"`, the node's customer is served in full from nowhere. Under a
+    `reporting_delay`, the node forecasts further ahead to make up for it.
     """
 
     kind: Literal["uis"] = "uis"

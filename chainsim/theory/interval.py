@@ -17,6 +17,9 @@ class Interval:
     suppliers has `portions`, each a share with its own interval; `probabilities` is then the part
     of an order that has each length. Where any of several `parts` of an assembly can be the last,
     it is the chance that so many periods' demand is outstanding.
+
+    Attributes:
+        review_period: The periods from one order to the next.
     """
 
     probabilities: Array
@@ -48,6 +51,7 @@ class Interval:
 
     @property
     def longest(self) -> int:
+        """The most periods that it can have."""
         return len(self.probabilities)
 
     @cached_property

@@ -6,17 +6,13 @@ import shlex
 import shutil
 import sys
 import tomllib
-from dataclasses import fields
 
 import pytest
 from support import ROOT
 
 import chainsim
-from chainsim.allocation.base import AllocationTask, Claims
 from chainsim.cli import main
-from chainsim.metrics.base import Closing
-from chainsim.policies.base import OrderingTask, Outlook
-from docs import make_keys
+from docs import make_keys, make_python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -83,7 +79,18 @@ def test_docstring_examples(name):
     assert (result.failed, result.attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("shown", [Outlook, OrderingTask, Closing, Claims, AllocationTask])
-def test_the_page_on_components_names_all_that_they_are_shown(shown):
-    page = (ROOT / "docs" / "guides" / "components.md").read_text("utf-8")
-    assert [each.name for each in fields(shown) if not re.search(rf"`{each.name}\b", page)] == []
+def test_the_reference_of_python_is_current():
+    for path, text in make_python.pages().items():
+        assert path.read_text("utf-8") == text, "run make reference"
+
+
+def test_the_reference_of_python_has_every_public_name():
+    text = "".join(make_python.pages().values())
+    assert [name for name in chainsim.__all__ if f"\n### `{name}`\n" not in text] == []
+
+
+@pytest.mark.parametrize("name", [name for role in make_python.ROLES.values() for name in role])
+def test_the_reference_explains_all_that_a_component_is_shown(name):
+    kind, members = getattr(chainsim, name), make_python.public_members(name)
+    text = make_python.of_class(name, kind, members)
+    assert [each for each in members if not re.search(rf"`({name}\.)?{each}\b", text)] == []

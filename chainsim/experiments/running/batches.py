@@ -160,7 +160,10 @@ def _demands(case: Case) -> Hashable:
 
 
 def _family(case: Case) -> Hashable:
-    """Equal for cases that can be lanes of one engine."""
+    """Equal for cases that can be lanes of one engine.
+
+    Cases that differ in their links, shares, order delays or disruptions cannot.
+    """
     demands = (node.demand for node in case.nodes.values())
     synthetic = all(demand is None or is_synthetic(demand) for demand in demands)
     starts = tuple((s, r if isinstance(r, range) else tuple(r)) for s, r in case.starts.items())

@@ -80,6 +80,10 @@ class ResultTables:
         Its `bwr` and `rfu` are those of its summed orders and errors. Costs and stocks are added
         up, the fill rate is weighted by demand, the cycle service level is the mean of its nodes,
         and the time to recover is that of the slowest.
+
+        Where some tier has several nodes, `metrics` has the two ratios too, as `tier_bwr` and
+        `tier_rfu`. A node with both its own customers and nodes below it also forecasts the former
+        alone, for the denominator of RFU. With `supplied` forecasts it cannot, and RFU is NaN.
         """
         tiers = tiers_of(self.manifest["scenario"], list(self.cases.index))
         parts = (
@@ -97,6 +101,9 @@ class ResultTables:
         nodes: Sequence[str] | None = None,
     ) -> pd.DataFrame:
         """Ratios of geometric means to a baseline, paired by replication (thesis, eq. 4.4).
+
+        Pooled cases are not independent, so the interval is Student's over replications. Unlike
+        that of a report's finding, it is not widened for the number of cases.
 
         Args:
             baseline: A case's number; or values of sweep keys, such as

@@ -50,7 +50,29 @@ class FittedArima(Spec):
 
 
 class AutoArima(FittedArima):
-    """Seasonal ARIMA with its order chosen by the stepwise search of Hyndman and Khandakar."""
+    """Seasonal ARIMA with its order chosen by the stepwise search of Hyndman and Khandakar (2008).
+
+    It is written to behave as R's `auto.arima` does:
+
+    1. It takes one seasonal difference if there are more than two seasons of data, and the seasonal
+       strength of an STL decomposition exceeds 0.64. With `seasonal_test = "friedman"`, Friedman's
+       test of the detrended series decides, at 5%.
+    2. It takes up to two differences, while the KPSS test rejects at 5%.
+    3. It fits a mean if nothing was differenced, and a drift after one difference.
+    4. It compares at most 94 models by AICc. Above 150 values, or with a season longer than 12, it
+       ranks them by conditional sums of squares and refits the winner. Otherwise it fits them all
+       by exact likelihood.
+    5. It rejects a model with a root inside modulus 1.01. Unlike R, it also rejects one whose
+       forecast weighs a past value more than four times, which would make orders explode.
+
+    The parameters then stay fixed, and an exact Kalman filter makes the forecasts.
+
+    Some series get a simpler model, with a note. A constant, a line or an exact season is
+    continued, and its safety stock is zero. One spike in a flat series, or too few values to
+    compare models, gets the mean. A series that is flat until its last eight values or fewer, as at
+    a launch, gets its last value. With no more than two seasons of data, the season is not
+    modelled.
+    """
 
     kind: Literal["auto_arima"] = "auto_arima"
     seasonal_test: SeasonalTest = setting(

@@ -28,6 +28,9 @@ def error_diagnostics(errors: ArrayLike, lags: int = 1) -> ErrorDiagnostics:
     Both p-values are the asymptotic χ² ones of statsmodels. Overlapping lead-time errors are
     correlated, and so are their squares: Engle's test then rejects even if demand is independent.
 
+    So give it one-step errors. A small `jarque_bera_p` speaks for the safety stock `kernel`, and a
+    small `engle_p` for `garch`.
+
     Args:
         errors: One series of forecast errors, oldest first.
         lags: How many past squared errors Engle's test regresses on.

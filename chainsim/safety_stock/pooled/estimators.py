@@ -36,6 +36,18 @@ class PooledRegression(Pooling):
     Errors are divided by their item's usual error. The regression relates them to signs such as
     volatility, skew, age, a pause in sales, and how far a blend's members disagree. The level keeps
     to the limits of `bounded`.
+
+    A young item borrows its usual error from its pool, so it needs no errors of its own. Steady,
+    sparse and paused items have their own regressions. These start from Student's t with 7 degrees
+    of freedom, and each period's errors move them by one Newton step.
+
+    Seven quantiles from 20% to 99.8% are fitted and sorted, whatever the target. The target is read
+    off between them, so a level never falls as its target rises. Where the pool's levels have
+    lately been exceeded too often or too seldom, all are shifted, by at most 0.6 of the usual
+    error.
+
+    Distrust it above 99.8%, where it extrapolates, and where all items share a shock, which counts
+    as little more than one error.
     """
 
     kind: Literal["pooled_regression"] = "pooled_regression"

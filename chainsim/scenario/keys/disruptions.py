@@ -1,4 +1,18 @@
-"""Things that go wrong, at a given time or at random."""
+"""Outages, delays and losses of stock. They never act in training, and no node sees them coming.
+
+A node is *hit* in a period if its backlog and lost sales exceed those of the same run without
+disruptions by over 1% of its mean demand. A *spell* begins with a disruption. It is over when the
+node has been hit and its net stock has caught up; when it has not been hit for as long as the
+longest path through the network takes; or when another disruption begins while it is not hit.
+Spells that end in the burn-in are not counted.
+
+`time_to_recover` is the mean, over the spells that are over, of the periods from a disruption's
+last period to the last in which the node was hit. It is 0 if stock absorbed the disruption.
+`recovered` is the share of spells that were over by the end of the test.
+
+A loss shifts the cycle of a policy that orders in batches. Where that policy often runs short
+anyway, the time to recover is overstated.
+"""
 
 from collections.abc import Mapping
 from typing import Any, Literal, Self

@@ -1,4 +1,12 @@
-"""Lead times: fixed ones, and those that are drawn anew for each shipment."""
+"""Lead times: fixed ones, and those that are drawn anew for each shipment.
+
+The forecast covers the mean protection interval. It is scored once the longest interval has passed,
+against the demand of a drawn one, so `cum_rmse` includes the lead time's own spread. With a review
+period above 1, a cycle ends just before its shipment really arrives.
+
+With `crossing = false`, lead times are longer than drawn. The node plans for that as if every
+review placed an order, so it holds too much if orders are much rarer.
+"""
 
 import math
 from functools import cache

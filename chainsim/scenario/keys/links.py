@@ -34,6 +34,16 @@ class LinkKeys(Spec):
 
     Suppliers with `units` each provide a part, and the node makes a unit when it has all parts.
     Suppliers with a `share` provide the same thing, and divide each order between them.
+
+    **Assembly.** All parts are ordered at once, so the protection interval is that of the part with
+    the most outstanding. An `order_delay` on a quick part stops it from coming early. A part that
+    its supplier cancels is ordered again in the next period.
+
+    **Shares.** They do not shift when one supplier is short. A period counts towards the protection
+    interval by the share that is still under way, in the forecast and in its errors. With a review
+    period above 1, the node plans for the low point between the shares' arrivals, and a cycle fails
+    if any of its periods ends short. If their lead times are also random, it holds more than it
+    needs.
     """
 
     units: Number | None = setting(

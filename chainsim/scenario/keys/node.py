@@ -79,7 +79,12 @@ class Node(Spec):
     )
     service_time: Whole = setting(
         0,
-        "It ships an order this many periods after receiving it, and only later is late",
+        "It ships an order this many periods after receiving it, never sooner, and is short only "
+        "if it cannot do so then. It forecasts and orders as soon as it sees the order, but its "
+        "demand in a trace and in the metrics is what falls due. Its protection interval is this "
+        "much shorter, and its customers' this much longer. A node that forecasts must be left "
+        "its review period to cover. One with a fixed level may quote any time, and with a level "
+        "of 0 orders only what it is asked for",
         give=A_DELAY,
         ge=0,
         le=LONGEST,
@@ -108,7 +113,9 @@ class Node(Spec):
     )
     shared_by: tuple[str, ...] | None = setting(
         None,
-        "The nodes or groups below it that share their data; all if absent",
+        "The nodes or groups below it that share their data; all if absent. Orders stand in for "
+        "the rest. Where only some stores behind a customer share, that customer's orders count "
+        "by the silent stores' part of its demand in training",
         give='a list of names, such as ["north", "south"]',
     )
     reporting_delay: Whole = setting(
@@ -127,7 +134,9 @@ class Node(Spec):
     )
     shortage: Literal["backorder", "lost_sales", "expedite"] = setting(
         "backorder",
-        "What becomes of demand that its stock cannot meet",
+        "What becomes of demand that its stock cannot meet. With expedite, customers are served "
+        "in full even beyond its capacity or in an outage. It pays for the backlog, and its "
+        "service measures count those units as unmet",
         give='"backorder", "lost_sales" or "expedite"',
     )
     sees: Literal["demand", "sales", "sales_and_stockouts"] = setting(
@@ -140,7 +149,8 @@ class Node(Spec):
     )
     shortage_cost: Number | None = setting(
         None,
-        "Per unit of backlog and period, or per lost sale; holding × α / (1 − α) if absent",
+        "For each unit of backlog and period, or for each lost sale. If absent, it is "
+        "holding_cost × α / (1 − α), where α is the service_level",
         give=A_COST,
         ge=0,
         le=1e100,
@@ -156,28 +166,41 @@ class Node(Spec):
     )
     shelf_life: Whole | None = setting(
         None,
-        "The periods in which a unit can be sold, the first included; its supplier's if absent",
+        "The periods in which a unit can be sold, the first included. If absent, the shortest of "
+        "its suppliers'. Age counts from the first node that has a shelf life, and goes on while "
+        "a unit travels or waits for capacity. What arrives too old is thrown away. An assembled "
+        "product starts anew, and parts that wait do not expire. Opening stock, returns and "
+        "shipments in training count as new",
         give="a whole number of periods, 1 or more",
         ge=1,
         le=10**6,
     )
     issue: Literal["fifo", "lifo"] = setting(
-        "fifo", "Whether its oldest or its newest stock goes first", give='"fifo" or "lifo"'
+        "fifo",
+        "Whether its oldest or its newest stock goes first. Several customers each get the same "
+        "mix of ages",
+        give='"fifo" or "lifo"',
     )
     waste_cost: Number = setting(0.0, "For each unit that expires", give=A_COST, ge=0, le=1e100)
     reroute: Flag = setting(
         False,
-        "Whether the share of a supplier with an outage goes to the others",
+        "Whether the share of a supplier with an outage goes to the other suppliers of that part. "
+        "They divide it by their own shares, or equally if those are all 0. Orders that are "
+        "already placed stay where they are",
         give="true or false",
     )
     min_order: Number | None = _quantity("A smaller order is raised to this, in whole batches")
     max_order: Number | None = _quantity("A larger order is cut to this, in whole batches")
     production_capacity: Number | None = _quantity(
-        "The most that enters its stock in a period; other arrivals wait"
+        "The most that enters its stock in a period. Other arrivals wait, and still count as on "
+        "order"
     )
-    shipping_capacity: Number | None = _quantity("The most that it ships in a period")
+    shipping_capacity: Number | None = _quantity(
+        "The most that it ships in a period. The rest is backlog, or is lost"
+    )
     opening_stock: Number | None = _quantity(
-        "On hand at the end of training; if absent, what its policy leaves"
+        "On hand at the end of training. If absent, what its policy leaves, without a backlog; "
+        "with no training, that is a base-stock node's level"
     )
     opening_flow: Number | None = _quantity(
         "It opens with orders of this size under way, one for each review of its lead time"

@@ -12,7 +12,22 @@ A_PATH = 'the path of a number, such as "nodes.shop.policy.level"'
 
 
 class Range(Spec):
-    """A key to vary, and the values that it may take."""
+    """A key to vary, and the values that it may take.
+
+    It can be any number of a node, a group, the defaults or a disruption, even one that the
+    scenario leaves out. A key that changes neither cost nor service is refused, and values that
+    make the scenario invalid are passed over. If the start lies outside the range, the result is
+    inside it, even if that costs more.
+
+    Keys such as `lead_time` stay whole, and so do amounts of stock where demand comes in whole
+    units. When a `share` changes, the other suppliers divide the rest in their starting
+    proportions.
+
+    A path may lead into your own object, as `nodes.shop.policy.factor`. The attribute is set on a
+    copy, so the object must read it in its methods, and not only in `__init__`. An `int` stays
+    whole unless it is annotated as a `float`. A number that starts at 0 or more stays so unless you
+    give `low`. Such a scenario has no `optimized.toml`.
+    """
 
     path: str = setting(REQUIRED, "The key", give=A_PATH)
     low: Number | None = setting(None, "Its least value", give="a number", ge=-1e100, le=1e100)
@@ -32,7 +47,17 @@ class Range(Spec):
 
 
 class ServiceFloor(Spec):
-    """The least service that the nodes which face customers must give."""
+    """The least service that the nodes which face customers must give.
+
+    Over all of them, a fill rate is weighted by demand, and a cycle service level is a plain mean.
+    With a file, a store's service is that of all its items together. A node that also supplies
+    others is judged on all that it is asked for.
+
+    With recorded demand, the search aims one standard error above the floor. With `each`, it aims
+    higher the more stores have numbers of their own, because some would meet it by luck. With
+    synthetic demand, a final miss within sampling error counts as met, and is stated. If no
+    candidate reaches the floor, the result is the cheapest of those that came nearest.
+    """
 
     measure: Literal["fill_rate", "cycle_service_level"] = setting(
         "fill_rate", "The metric", give='"fill_rate" or "cycle_service_level"'
@@ -68,7 +93,22 @@ def _as_range(entry: Any) -> Range:
 
 
 class Optimize(Spec):
-    """What `chainsim optimize` may change, and what it must achieve. A run does not read it."""
+    """What `chainsim optimize` may change, and what it must achieve. A run does not read it.
+
+    Without `vary`, it varies these numbers of each node's policy:
+
+    - `base_stock` and `echelon_base_stock`: `level`.
+    - `r_q`: `quantity`, and `reorder_level` if it is given.
+    - `s_s`: those of `reorder_level`, `level` and `gap` that are given.
+    - `days_of_cover`: `days`. `sterman`: `target`.
+    - `ewa` and the dual indices: their levels, and `weight` or `cap`.
+    - Any that adds a safety stock to a forecast: `service_level`, or the `units` of a `fixed` one.
+    - Your own: those that it lists in `tunable`.
+
+    The nodes of a group share one value, apart from any that the scenario gives another. A target
+    that an item table gives stays as it is. A `shortage_cost` that follows from `service_level` is
+    held at its starting value, because a lower target would otherwise make shortages cheaper.
+    """
 
     vary: Annotated[tuple[str | Range, ...] | None, PlainValidator(_as_ranges)] = setting(
         None,

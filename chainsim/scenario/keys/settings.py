@@ -69,24 +69,39 @@ class Settings(Spec):
         REQUIRED, "The nodes, by name", give="a table for each node, such as [nodes.retailer]"
     )
     defaults: Any = setting(
-        None, "Keys for every node that they can apply to", give="a table of a node's keys"
+        None,
+        "Keys for every node that they can apply to. A demand goes only to nodes that supply no "
+        "other, or that amend it. Sharing and allocation go only to suppliers. So that a mistyped "
+        "name cannot become a new store, a node with no link needs a whole demand of its own",
+        give="a table of a node's keys",
     )
     groups: Any = setting(
         None,
-        "Keys for the nodes of each group, and its `members`: a count, names, or a file's column",
+        "Keys for the nodes of each group, and its `members`: a count, names, or a file's column. "
+        "A group's name stands for its nodes in shared_by, an allocation's order and disruptions",
         give="a table for each group, such as [groups.store]",
     )
     node_table: Any = setting(
-        None, "A row for each node: a column `node`, and one for each key", give=A_TABLE_FILE
+        None,
+        "A row for each node: a column `node`, and one for each key. A dot in a heading leads "
+        "into a table, an empty cell sets nothing, and a cell may hold a TOML list or table. "
+        "Columns called comment, description, notes or remarks are passed over. Keys under "
+        "[nodes.NAME] come first",
+        give=A_TABLE_FILE,
     )
     link_table: Any = setting(
         None,
-        "A row for each link: columns `supplier` and `customer`, and one for each key",
+        "A row for each link: columns `supplier` and `customer`, and one for each key. With no "
+        "node table, the links name the nodes",
         give=A_TABLE_FILE.replace("nodes", "links"),
     )
     item_table: Any = setting(
         None,
-        "A row for each item of a demand file: a column `item`, and one for each key of the stores",
+        "A row for each item of a demand file: a column `item`, and one for each key of the "
+        "stores. A column such as nodes.depot.lead_time is for one node. An empty cell keeps the "
+        "node's value, and a filled one overrides a sweep. Targets, holding costs and shortage "
+        "costs may differ for every item at no cost in time. Each combination of other keys is "
+        "run by itself",
         give=A_TABLE_FILE.replace("nodes", "items"),
     )
     disruptions: Annotated[dict[str, Disruption], PlainValidator(as_disruptions)] = setting(

@@ -13,19 +13,28 @@ from chainsim.simulation.perishables.stock import PerishableStock
 
 @dataclass(frozen=True)
 class AgentState:
-    """What an agent saw, decided and held. Stock is as at the end of the period.
+    """What an agent saw, decided and held in one period. A trace has these as its columns.
 
     Attributes:
-        received: What entered its stock; at an assembler, the units that it made.
-        position: The inventory position that the order was based on.
-        error: Demand less forecast, over the protection interval that ended in this period.
+        period, node: When and where.
         stage: "burn_in" or "test"; "train" for the opening state, before the first step.
-        workings: The policy's named steps, such as `over_order` and `batch_rounding`.
-        forecasts: The forecast of each period of the protection interval.
-        model: What the agent fitted, in words.
+        received: What entered its stock; at an assembler, the units that it made.
+        demand, shipped, lost: What it was asked for, what it shipped, and the sales that it lost.
+        point_of_sale: The demand at the stores that it serves.
+        on_hand, backlog, on_order: Its stock at the end of the period.
+        forecast, safety_stock: Those for the protection interval.
+        order_up_to: The level that its policy aimed at; NaN between reviews.
+        position: The inventory position, or echelon position, that the order was based on.
+        order: What it ordered, after all its `workings`.
+        workings: The policy's named steps, such as `batch_rounding` and `order_limits`. Each is a
+            column of a trace.
+        error: Demand less forecast, over the protection interval that ended in this period.
+        forecasts: The forecast of each period of the protection interval. A trace leaves it out.
+        model: What the agent fitted, in words. A trace leaves it out.
         destroyed: The stock that a disruption took at the start of the period.
         expired: What it threw away; None if its goods have no shelf life.
-        by_age: Its closing stock, from what was new in this period to the oldest.
+        by_age: Its closing stock, from what was new in this period to the oldest. A trace has it as
+            `age_0`, `age_1` and so on.
     """
 
     period: int

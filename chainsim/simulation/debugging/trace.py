@@ -45,6 +45,7 @@ class Replication:
 
     @property
     def finished(self) -> bool:
+        """Whether the last period has been run."""
         return self._engine.clock.period >= self.case.periods.end
 
     def __getitem__(self, node: str) -> AgentState:
@@ -75,7 +76,7 @@ class Replication:
         return list(self._history)
 
     def history(self) -> "pd.DataFrame":
-        """The same as a table. `attrs["models"]` says what each node fitted."""
+        """`states()` as a table. `attrs["models"]` says what each node fitted."""
         import pandas as pd
 
         columns = None if self._history else list(next(iter(self._states.values())).as_row())

@@ -1,4 +1,10 @@
-"""Alike nodes, which share one process."""
+"""Alike nodes, which share one process.
+
+Within a group, lanes are gathered again for each role. They share a `ForecastGroup` if they have
+the same methods and protection interval, a `PolicyGroup` if they have the same kind of policy and
+review period, and an allocation rule if that is of the same kind. A user's own component is started
+for each node by itself, and so is a rule that names particular customers.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, TypeVar

@@ -1,4 +1,9 @@
-"""Before the run, a node fits its models and then replays its training window."""
+"""Before the run, a node fits its models and then replays its training window.
+
+The replay has ample supply and capacity. A node's first forecasts are not fit to order by, so it
+starts ordering after them, with its level on hand. That takes 1 period for `ses`, the window for
+`sma`, and 5 periods plus a season for `auto_arima`. Its supplier's history is shorter by that much.
+"""
 
 from typing import NamedTuple
 
