@@ -8,13 +8,14 @@ from chainsim.base.errors import InputError
 from chainsim.data.cells.sources import Source
 from chainsim.data.cells.text import as_path
 from chainsim.data.keys import argument
+from chainsim.data.values.durations import as_periods
 from chainsim.planning.recommendation import Recommendation
 from chainsim.planning.sales import read_sales
 from chainsim.planning.terms.arguments import USUAL_TARGET, check_arguments, checked
-from chainsim.planning.terms.durations import as_periods
 from chainsim.planning.terms.items import item_terms
 from chainsim.planning.terms.rules import Rules
 from chainsim.report.plan.files import check_folder, write_plan
+from chainsim.report.plan.notes import remarks
 from chainsim.report.plan.page import plan_page
 from chainsim.report.plan.text import cautions, finding, hidden_and_wasted
 
@@ -38,7 +39,7 @@ class Plan:
         self.scenario = recommendation.scenario
         self.items, self.backtest = recommendation.items, recommendation.backtest
         self.comparison, self.candidates = recommendation.comparison, recommendation.candidates
-        self.remarks = [*recommendation.remarks, *hidden_and_wasted(recommendation)]
+        self.remarks = [*remarks(recommendation), *hidden_and_wasted(recommendation)]
         self.cautions = list(cautions(recommendation))
 
     def __repr__(self) -> str:

@@ -8,12 +8,12 @@ import numpy as np
 from chainsim.base.arrays import ROUNDING, Array, Indices
 from chainsim.experiments.running.batches import Batch, plan_batches
 from chainsim.planning.study import Study
-from chainsim.planning.today import Stock, by_age
 from chainsim.scenario.scenario import Scenario
 from chainsim.simulation.agent import Agent
 from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes.runs import Runs
 from chainsim.simulation.perishables.stock import PerishableStock
+from chainsim.theory.projection import Stock, by_age
 
 LARGE_BATCH = 200
 METRICS = {
@@ -57,13 +57,7 @@ def run_study(study: Study, scenario: Scenario, today: Stock | None = None) -> l
         store = _run_batch(batch, backtests, columns)
         if today is not None:
             of_lanes = study.items[list(batch.all_replications)]
-            _decide(
-                store,
-                study.periods - 1,
-                today.of(of_lanes),
-                backtests[0],
-                columns,
-            )
+            _decide(store, study.periods - 1, today.of(of_lanes), backtests[0], columns)
     return backtests
 
 

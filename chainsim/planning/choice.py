@@ -1,4 +1,4 @@
-"""Choosing a season and, for each group of items, a method, on the periods before the hold-out."""
+"""What is chosen before the hold-out: a season, each group's method, and a range's targets."""
 
 from dataclasses import replace
 
@@ -6,19 +6,21 @@ import numpy as np
 import pandas as pd
 
 from chainsim.base.arrays import Array, Indices, divided
+from chainsim.forecasting.classes import GROUPS
 from chainsim.planning.backtest import run_study
-from chainsim.planning.groups import GROUPS
 from chainsim.planning.methods import Method, candidates
 from chainsim.planning.scores import coming, cost, mean_size, shortfall, standard_error
 from chainsim.planning.study import Study
 from chainsim.planning.terms.rules import Rules
 from chainsim.scenario.structure.timeline import FEWEST_ERRORS
+from chainsim.theory.optimal.range_fill_rate import TRIED, RangeTargets
 
 USUAL_SEASONS = (4, 7, 12, 52)
 TARGET = 0.95
 """Methods are compared at this target whatever is asked for, so that no level falls as it rises."""
 FEWEST_ITEMS, MOST_ITEMS = 5, 300
 """A smaller group keeps the default, and a larger file is sampled."""
+MOST_ITEMS_OF_RANGE = 2000
 WORTHWHILE = 0.15
 """The share of the default's cost that another method must save. Smaller savings seldom last."""
 CLEAR = 3.0
@@ -84,6 +86,22 @@ def choose(trial: Study, groups: Indices) -> tuple[list[Method], Indices, pd.Dat
             for n, method in enumerate(methods)
         ]
     return methods, chosen, pd.DataFrame(evidence, columns=COLUMNS).replace(np.inf, np.nan)
+
+
+def range_targets(whole: Study, method: Method) -> RangeTargets:
+    """From the shortages of a simulated sample, in the periods just before the hold-out."""
+    terms, sample = whole.terms, whole.sample(MOST_ITEMS_OF_RANGE)
+    costs = terms["unit_cost" if terms["unit_cost"].notna().any() else "holding_cost"]
+    costs = costs.fillna(costs.median()).fillna(1.0) * terms["review_period"]
+    begin = max(2 * whole.train - whole.periods, whole.train // 2, 1)
+    trial = replace(sample, terms=terms.assign(service_level=0.5), train=begin, periods=whole.train)
+    demand, unmet = np.zeros(0), np.zeros((len(TRIED), 0))
+    if trial.periods - begin > (terms["lead_time"] + terms["review_period"]).max():
+        cases = [{"service_level": float(level)} for level in TRIED]
+        backtests = run_study(trial, trial.sweep([method], cases))
+        demand = np.nan_to_num(backtests[0].demand).clip(0)
+        unmet = np.nan_to_num([1 - each.metrics["fill_rate"] for each in backtests]) * demand
+    return RangeTargets(costs.to_numpy(), np.sort(trial.items), demand=demand, unmet=unmet)
 
 
 def _horizon(trial: Study) -> int:

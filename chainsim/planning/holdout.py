@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from chainsim.base.arrays import Array, Indices, Mask, divided
+from chainsim.forecasting.classes import GROUPS
 from chainsim.planning.backtest import Backtest
-from chainsim.planning.groups import GROUPS
 from chainsim.planning.scores import (
     coming,
     cost,

@@ -8,21 +8,20 @@ import numpy as np
 import pandas as pd
 
 from chainsim.base.arrays import Array, Indices, Mask
+from chainsim.data.side_tables.terms import SETTINGS
+from chainsim.forecasting.classes import GROUPS, classify
 from chainsim.planning import choice
 from chainsim.planning.backtest import run_study
-from chainsim.planning.cautions import about_the_plan
-from chainsim.planning.groups import GROUPS, classify, flags, in_words, lack_an_outlook
+from chainsim.planning.flags import flags, in_words, lack_an_outlook
 from chainsim.planning.holdout import HoldOut, by_item
 from chainsim.planning.methods import TEXTBOOK, asked_for, named
-from chainsim.planning.range_target import RangeTargets
 from chainsim.planning.sales import Sales
 from chainsim.planning.settings_today import replay_settings
 from chainsim.planning.study import Study
 from chainsim.planning.terms.items import Terms
-from chainsim.planning.terms.rules import SETTINGS
-from chainsim.planning.today import Stock, placeable, running_out, stock_today, waste_ahead
-from chainsim.planning.tradeoff import tradeoff
+from chainsim.planning.today import outlook, placeable, stock_today
 from chainsim.scenario.structure.timeline import FEWEST_ERRORS
+from chainsim.theory.projection import Stock
 
 
 class Recommendation:
@@ -45,11 +44,11 @@ class Recommendation:
         self.groups = classify(sales.demand[: sales.first])
         self.stock = stock_today(self.terms)
         self._choose(forecaster, safety_stock)
-        self._of_range = None
+        self.range_targets = None
         if self.rules.service_scope == "range":
-            self._of_range = RangeTargets(self.study, self.methods[0])
-            self.terms = self._of_range.terms_for(self.terms["target"].iloc[0])
-            self.study = replace(self.study, terms=self.terms)
+            self.range_targets = choice.range_targets(self.study, self.methods[0])
+            self.study = self.study.for_the_range(self.range_targets, self.terms["target"].iloc[0])
+            self.terms = self.study.terms
 
         plain = self.study.by_the_textbook()
         (self.textbook,) = run_study(plain, plain.scenario([TEXTBOOK]))
@@ -62,32 +61,19 @@ class Recommendation:
         self.items = self._items(*totals).join(replay_settings(self.study))
         self.comparison = self.holdout.comparison([self.ours, self.textbook], totals, self.groups)
         self.backtest = self._backtest()
-        self.remarks = [*sales.remarks, *terms.remarks, self.sales.season_in_words()]
-        if self.rules.loses_sales and self.stock is not None and self.stock.undated.any():
-            self.remarks.append(
-                "Open orders with no due date are taken to arrive evenly over the lead time."
-            )
-        own = about_the_plan(self.sales, self.items, self.flags, decisions=len(self.backtest))
-        self.cautions = [*sales.cautions, *terms.cautions, *own]
+        self.remarks_on_terms, self.cautions = terms.remarks, [*sales.cautions, *terms.cautions]
 
     @cached_property
     def periods(self) -> pd.Index:
         labels: pd.Index = pd.Index(map(self.sales.calendar.label, range(self.study.periods)))
         return labels
 
-    @cached_property
-    def tradeoff(self) -> pd.DataFrame:
-        return tradeoff(self.study, self.methods, self.choices, self._of_range)
-
     def _stock_for_policy(self) -> Stock | None:
-        """None if every order is simply the level less the position."""
-        if self.stock is None:
+        """An ERP's settings are read off a decision too, so they need some stock to decide on."""
+        if self.stock is None and self.rules.has_settings:
             nothing = np.zeros(len(self.terms))
-            return (
-                Stock(nothing, nothing[:, None], nothing > 0) if self.rules.has_settings else None
-            )
-        has_policy = self.rules.has_settings or self.rules.loses_sales
-        return self.stock if has_policy or self.terms["shelf_life"].notna().any() else None
+            return Stock(nothing, nothing[:, None], nothing > 0)
+        return self.stock
 
     def _choose(self, forecaster: Any, safety_stock: Any) -> None:
         self.choices: Indices = np.zeros(len(self.terms), np.int64)
@@ -165,21 +151,15 @@ class Recommendation:
         """Today's order, and what the forecast says of today's stock."""
         if (stock := self.stock) is None:
             return {}
-        terms, level = self.terms, self.ours.levels[-1]
-        needed = level - stock.position
-        if self._stock_for_policy() is not None:
-            needed = self.ours.order + 0 * stock.net
-            needed = np.where(self.sales.in_whole_units, np.floor(needed + 0.5), needed)
-        if self.rules.has_settings:
-            level = self.ours.highest
+        terms, position = self.terms, stock.position
+        level = self.ours.highest if self.rules.has_settings else self.ours.levels[-1]
+        needed = np.where(np.isnan(position), np.nan, self.ours.order)
+        is_whole = self.sales.in_whole_units & np.isclose(position, np.round(position))
+        needed = np.where(is_whole, np.floor(needed + 0.5), needed)
         order = placeable(terms, needed)
         rate = np.maximum(self.ours.forecast[-1], 0) / self.holdout.spans
-        columns = {"position": stock.position, "order": order}
-        columns |= running_out(stock, rate, terms["lead_time"].to_numpy())
-        columns["excess"] = np.maximum(stock.position - level, 0)
-        if terms["shelf_life"].notna().any():
-            columns["expected_waste"] = waste_ahead(terms, stock, order, rate)
-        return columns
+        columns = {"position": position, "order": order} | outlook(terms, stock, order, rate)
+        return columns | {"excess": np.maximum(position - level, 0)}
 
     def _backtest(self) -> pd.DataFrame:
         items, rows = np.nonzero(self.holdout.scored.T)

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,19 +13,33 @@ from chainsim.base.arrays import Array, Mask
 from chainsim.base.errors import InputError, SettingError
 from chainsim.base.settings import listed
 from chainsim.data.calendar import Calendar
+from chainsim.data.cautions import about_gaps, about_the_ends
 from chainsim.data.cells.sources import Source, name_of
 from chainsim.data.cells.text import blaming
 from chainsim.data.history.panel import Panel
-from chainsim.data.keys import argument, set_to
+from chainsim.data.keys import argument
 from chainsim.data.options import Gaps
 from chainsim.data.reader import read
+from chainsim.data.side_tables.in_stock import about_a_stock_column, is_column, ran_out_in_table
 from chainsim.demand.holidays import Holidays
 from chainsim.demand.known import rows_from
-from chainsim.forecasting.blend.forecasters import seasons_of
-from chainsim.planning.cautions import about_the_ends
-from chainsim.planning.stockouts import Stockouts, about_a_stock_column, is_column, with_stockouts
+from chainsim.demand.stockouts import ran_out_in, with_hidden_demand
 
 LARGEST = 1e100
+
+
+class Stockouts(NamedTuple):
+    """Where stock ran out, and the demand that this hid.
+
+    Attributes:
+        ran_out: `(periods, items)`.
+        lost: Each item's estimated demand less its sales.
+        share_of_periods: Of those since an item's first sale, the share that ran out.
+    """
+
+    ran_out: Mask
+    lost: Array
+    share_of_periods: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +53,7 @@ class Sales:
         known: The keys `promotion`, `forecast` and `holidays` of a demand, as far as they are set.
         season: Periods in the shortest season; 1 for none.
         season_given: The user set that, so there is no longer one.
+        understood: How the file was read, in words.
     """
 
     name: str
@@ -49,7 +64,7 @@ class Sales:
     season: int
     season_given: bool
     by_day_unasked: bool
-    remarks: list[str]
+    understood: str
     cautions: list[str]
     stockouts: Stockouts | None = None
 
@@ -75,15 +90,6 @@ class Sales:
         """Not for numbered periods, whose season has to be looked for."""
         return self.season_given or self.calendar.frequency is not None
 
-    def season_in_words(self) -> str:
-        lengths = seasons_of(self.season, self.calendar, with_longer=not self.season_given)
-        if seen := [str(length) for length in lengths if length <= len(self.demand)]:
-            found = "" if self.season_known else ", which forecast best before the hold-out"
-            return f"Allowed for a season of {' and of '.join(seen)} periods{found}."
-        if lengths:
-            return f"No season allowed for: that needs {lengths[0]} periods."
-        return "No season allowed for" + ("." if self.season_known else ": none helped.")
-
 
 def read_sales(
     source: Source,
@@ -108,7 +114,7 @@ def read_sales(
     records, panel, options = reading.records, reading.panel, reading.options
     stockouts = None
     if in_stock is not None:
-        panel, stockouts = with_stockouts(panel, in_stock, given)
+        panel, stockouts = _with_stockouts(panel, in_stock, given)
     with blaming(path := name_of(source)):
         real = panel.recorded | options.all_gaps_are_zeros
         demand = np.ascontiguousarray(np.where(real, panel.values, np.nan).T)
@@ -131,25 +137,16 @@ def read_sales(
             raise InputError(f"{argument('holidays')} {error.problem}") from None
     passed_over = "passed over, and never scored"
     understood = re.sub(r"filled with the [^.]*item's last[^.]*", passed_over, panel.understood)
-    remarks, cautions = [understood], [*reading.warnings, *about_the_ends(records, demand)]
+    cautions = [*reading.warnings, *about_the_ends(records, demand)]
     if stockouts is None:
         taken = [*extra, *records.ids.columns, *(str(each) for each in given.values())]
         cautions += about_a_stock_column(reading.columns, taken)
-    if extra:
-        remarks.append(f"Took {listed(extra)} as known a lead time and a review period ahead.")
-    if "holidays" in known:
-        remarks.append(f"Allowed for the public holidays of {known['holidays']}.")
     if extra and records.transactions:
         cautions.append(
             f"Single sales have {listed(extra)} only where something sold, which gives demand away "
             "and flatters the hold-out. Give a row for every item and period instead."
         )
-    gaps = (~real & ~np.isnan(panel.values)).sum()
-    if options.gaps is None and gaps and not (demand == 0).any():
-        cautions.append(
-            f"The file has {gaps:,} gap(s) and no zeros. If nothing was sold in them, the levels "
-            f"are too high: {set_to('gaps', 'zero')}."
-        )
+    cautions += about_gaps(demand) if options.gaps is None else []
     by_day = records.transactions and options.frequency is None and calendar.frequency == "day"
     return Sales(
         name=path.name,
@@ -160,7 +157,27 @@ def read_sales(
         season=season_length or calendar.season_length,
         season_given=season_length is not None,
         by_day_unasked=by_day,
-        remarks=remarks,
+        understood=understood,
         cautions=cautions,
         stockouts=stockouts,
     )
+
+
+def _with_stockouts(
+    panel: Panel, in_stock: Any, given: Mapping[str, Any]
+) -> tuple[Panel, Stockouts]:
+    """The panel with estimated demand where stock ran out."""
+    if is_column(in_stock):
+        if np.isnan(panel.extra[in_stock]).all():
+            raise InputError(f"{in_stock} is empty in every row; name another column")
+        ran_out = ran_out_in(panel, in_stock)
+        panel = replace(panel, extra={k: v for k, v in panel.extra.items() if k != in_stock})
+    else:
+        ran_out = ran_out_in_table(panel, in_stock, given)
+    sold = np.where(panel.recorded, panel.values, 0.0)
+    filled = with_hidden_demand(panel, ran_out)
+    begun = np.logical_or.accumulate(sold > 0, axis=1)
+    ran_out &= begun | ~begun[:, -1:]
+    lost = np.where(ran_out, np.nan_to_num(filled.values) - sold, 0.0).sum(axis=1)
+    share = (ran_out & begun).sum() / max((begun & filled.recorded).sum(), 1)
+    return filled, Stockouts(ran_out.T, lost, share)

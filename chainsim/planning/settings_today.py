@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from chainsim.data.side_tables.terms import SETTINGS
 from chainsim.planning.backtest import METRICS, run_study
 from chainsim.planning.study import STORE, Study, built
-from chainsim.planning.terms.rules import SETTINGS
 
 POLICIES = {"reorder_point": ("r_q", "quantity"), "min_max": ("s_s", "level")}
 """The fixed policy that each pair of settings stands for, and its key for the second number."""

@@ -16,6 +16,7 @@ from chainsim.planning.sales import Sales
 from chainsim.planning.terms.rules import Rules, lead_time_keys
 from chainsim.scenario.scenario import Scenario
 from chainsim.simulation.lanes.indexing import as_selection
+from chainsim.theory.optimal.range_fill_rate import RangeTargets
 
 STORE = "store"
 SALES_FILE = "study_sales.parquet"
@@ -61,6 +62,12 @@ class Study:
         count = min(most, len(self.items))
         at = np.linspace(0, len(self.items) - 1, count, dtype=np.int64)
         return replace(self, items=self.items[at])
+
+    def for_the_range(self, targets: RangeTargets, fill_rate: float) -> "Study":
+        """Each item with the cycle service level at which all together meet the fill rate."""
+        shortage_cost = self.terms["shortage_ratio"] * self.terms["holding_cost"].fillna(1.0)
+        terms = self.terms.assign(target=fill_rate, shortage_cost=shortage_cost)
+        return replace(self, terms=terms.assign(service_level=targets.service_levels(fill_rate)))
 
     def by_the_textbook(self) -> "Study":
         """Each item with the target that was asked for, and no policy for lost sales or waste."""

@@ -31,7 +31,7 @@ class OverOrdering(Spec):
         return lambda period: (chance(period)[0] < self.probability) * size(period) * scale
 
 
-def round_up(quantity: Array, batch_size: float) -> Array:
+def round_up(quantity: Array, batch_size: Array | float) -> Array:
     """The next multiple of the batch size, unless only rounding noise is above the last."""
     return np.ceil(quantity / batch_size - ROUNDING) * batch_size + 0.0  # Adding 0 drops a −0.
 

@@ -1,1 +1,1 @@
-"""What a plan is told besides sales: its arguments, the item table and past deliveries."""
+"""What a plan is told besides sales, and the target and policy that follow for each item."""

@@ -1,25 +1,14 @@
-"""Checking the numbers that a plan is asked for, whether as arguments or in the item table."""
+"""Checking the numbers that a plan is asked for."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from chainsim.base.errors import InputError
 from chainsim.data.keys import argument
-from chainsim.planning.terms.durations import DURATIONS, unit_in
-
-
-class Rule(NamedTuple):
-    allows: Callable[[Any], Any]
-    give: str
-
-
-def _periods(least: int) -> Rule:
-    return Rule(
-        lambda n: (n >= least) & (n <= 1000) & (n == np.floor(n)),
-        f"a whole number of the demand's periods, from {least} to 1,000",
-    )
+from chainsim.data.side_tables.terms import RULES
+from chainsim.data.values.durations import DURATIONS, unit_in
 
 
 class Usual(float):
@@ -27,31 +16,6 @@ class Usual(float):
 
 
 USUAL_TARGET = Usual(0.95)
-_A_SPAN = 'a number of the demand\'s periods, from 0 to {}, or a time such as "10 days"'
-_POSITIVE = Rule(lambda n: (n > 0) & (n < 1e100), "a number above 0")
-_UNITS = Rule(lambda n: (n >= 0) & (n < 1e100), "0 or more")
-RULES = {
-    "lead_time": Rule(lambda n: (n >= 0) & (n <= 1000), _A_SPAN.format("1,000")),
-    "lead_time_sd": Rule(lambda n: (n >= 0) & (n <= 100), _A_SPAN.format(100)),
-    "shelf_life": _periods(1),
-    "review_period": _periods(1),
-    "season_length": _periods(1),
-    "service_level": Rule(lambda n: (n > 0) & (n < 1), "a fraction, such as 0.95"),
-    "unit_cost": _UNITS,
-    "holding_cost": _POSITIVE,
-    "shortage_cost": _POSITIVE,
-    "pack_size": _POSITIVE,
-    "min_order": _UNITS,
-    "on_hand": Rule(np.isfinite, "a number"),
-    "on_order": _UNITS,
-    "backlog": _UNITS,
-    "due_date": _POSITIVE,
-    "order_cost": _UNITS,
-    "reorder_point": _UNITS,
-    "order_quantity": _POSITIVE,
-    "min_stock": _UNITS,
-    "max_stock": _POSITIVE,
-}
 
 
 def checked(name: str, value: Any) -> float:

@@ -11,13 +11,14 @@ from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
 from chainsim.data.cells.sources import Source
 from chainsim.data.keys import argument
+from chainsim.data.side_tables.headings import HEADINGS
+from chainsim.data.side_tables.item_table import read_item_table
+from chainsim.data.side_tables.receipts import past_lead_times
+from chainsim.data.side_tables.terms import SETTINGS
+from chainsim.data.values.durations import periods_in
 from chainsim.planning.sales import Sales
 from chainsim.planning.terms.arguments import USUAL_TARGET
-from chainsim.planning.terms.dates import past_lead_times
-from chainsim.planning.terms.durations import periods_in
-from chainsim.planning.terms.item_headings import HEADINGS
-from chainsim.planning.terms.item_table import read_item_table
-from chainsim.planning.terms.rules import SETTINGS, Rules
+from chainsim.planning.terms.rules import Rules
 from chainsim.policies.projected_stock import cheapest_target
 
 YEARLY_HOLDING = 0.25
@@ -49,7 +50,7 @@ def item_terms(
     terms = pd.DataFrame(np.nan, sales.ids.index, list(HEADINGS))
     remarks, cautions = list[str](), list[str]()
     if source is not None:
-        table = read_item_table(source, sales, answers)
+        table = read_item_table(source, sales.panel, answers)
         terms[list(table.terms.columns)] = table.terms
         remarks, cautions = [table.remark], table.cautions
         if defaults.get("lead_time") and len(zero := terms.index[terms["lead_time"] == 0]):
@@ -58,7 +59,7 @@ def item_terms(
                 f"that means that none is maintained: {listed(zero, most=8)}."
             )
     if receipts is not None:
-        past, remark = past_lead_times(receipts, sales)
+        past, remark = past_lead_times(receipts, sales.panel)
         terms[list(past.columns)] = past.fillna(terms[past.columns])
         remarks.append(remark)
     terms = terms.fillna({key: each for key, each in defaults.items() if key != "service_level"})

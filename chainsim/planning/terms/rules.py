@@ -9,6 +9,7 @@ import pandas as pd
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed, shown
 from chainsim.data.keys import argument
+from chainsim.data.side_tables.terms import SETTINGS
 
 CHOICES = {
     "shortage": ("backorder", "lost_sales"),
@@ -17,11 +18,6 @@ CHOICES = {
     "policy": ("order_up_to", "min_max", "reorder_point"),
 }
 OTHER_NAMES = {"s_s": "min_max", "r_q": "reorder_point"}
-SETTINGS = {
-    "reorder_point": ("reorder_point", "order_quantity"),
-    "min_max": ("min_stock", "max_stock"),
-}
-"""The two numbers that an ERP takes under each policy."""
 
 
 @dataclass(frozen=True)

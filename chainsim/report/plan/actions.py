@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from chainsim.planning.recommendation import Recommendation
-from chainsim.planning.tradeoff import unit_values
 from chainsim.report.parts.table import Table, counted, number
+from chainsim.report.plan.tradeoff import unit_values
 
 HEADINGS = {
     "item": "Item",

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from chainsim.base.arrays import Indices, divided
 from chainsim.planning.recommendation import Recommendation
 from chainsim.planning.scores import coming
-from chainsim.planning.tradeoff import MOST_ITEMS_ON_CURVE, unit_values
 from chainsim.report.parts.charts import over_time
 from chainsim.report.parts.figure import BLUE, GREY, INK, ORANGE, PALE, Figure, clipped, figure
 from chainsim.report.plan.text import measure_of
+from chainsim.report.plan.tradeoff import MOST_ITEMS_ON_CURVE, unit_values
 from chainsim.scenario.case import spaced
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ RULES = {"recommended": BLUE, "textbook": ORANGE}
 LEGEND = {"Recommended": BLUE, "Textbook": ORANGE}
 
 
-def service_against_stock(plan: Recommendation) -> Figure:
+def service_against_stock(plan: Recommendation, curve: pd.DataFrame) -> Figure:
     """By value if unit costs are known, and in units if only today's stock is."""
     (measure, name), on_hand = measure_of(plan), plan.terms["on_hand"]
     stock, label = "simulated_stock", "Mean stock on hand, in periods of demand"
@@ -34,7 +35,7 @@ def service_against_stock(plan: Recommendation) -> Figure:
 
     def paint(axes: "Axes") -> None:
         for rule, colour in RULES.items():
-            rows = plan.tradeoff[plan.tradeoff["rule"] == rule]
+            rows = curve[curve["rule"] == rule]
             axes.plot(rows[stock], 100 * rows[measure], color=colour, marker="o", markersize=4)
         if on_hand.notna().any():
             axes.axvline(today, color=INK, linestyle="--", linewidth=1)
@@ -51,13 +52,13 @@ def service_against_stock(plan: Recommendation) -> Figure:
     return figure(paint, "Service against stock", caption, legend=legend)
 
 
-def service_against_target(plan: Recommendation) -> Figure:
+def service_against_target(plan: Recommendation, curve: pd.DataFrame) -> Figure:
     measure, name = measure_of(plan)
 
     def paint(axes: "Axes") -> None:
         axes.plot([80, 100], [80, 100], color=GREY, linestyle="--", linewidth=1)
         for rule, colour in RULES.items():
-            rows = plan.tradeoff[plan.tradeoff["rule"] == rule]
+            rows = curve[curve["rule"] == rule]
             service = 100 * rows[measure]
             axes.plot(100 * rows["target"], service, color=colour, marker="o", markersize=4)
         axes.set_xlabel("Target, %")

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from chainsim.planning.recommendation import Recommendation
 from chainsim.report.parts.page import Fact, Page, Section
 from chainsim.report.parts.table import Table, number
-from chainsim.report.plan import actions
+from chainsim.report.plan import actions, notes
 from chainsim.report.plan import figures as plan_figures
 from chainsim.report.plan import text as plan_text
 from chainsim.report.plan.text import percent
+from chainsim.report.plan.tradeoff import tradeoff
 
 DEFINITIONS = (
     "The order-up-to level is the forecast of the lead time plus the review period, plus safety "
@@ -45,7 +46,11 @@ def plan_page(plan: Recommendation) -> Page:
         changes = actions.beside_current_settings(plan), actions.changes_of_settings(plan)
         sections.append(Section("Beside today's settings", [CURRENT_SETTINGS, *changes]))
     if tested:
-        curves = plan_figures.service_against_stock(plan), plan_figures.service_against_target(plan)
+        curve = tradeoff(plan)
+        curves = (
+            plan_figures.service_against_stock(plan, curve),
+            plan_figures.service_against_target(plan, curve),
+        )
         tables = plan_text.beside_the_textbook(plan), plan_text.by_group(plan)
         blocks = plan_text.holdout_in_words(plan), *curves, *tables
         sections.append(Section("Beside the textbook rule", blocks))
@@ -69,7 +74,7 @@ def plan_page(plan: Recommendation) -> Page:
         _facts(plan) if tested else (),
         list(plan_text.cautions(plan)),
         sections,
-        [*plan.remarks, *DEFINITIONS],
+        [*notes.remarks(plan), *DEFINITIONS],
     )
 
 

@@ -10,7 +10,7 @@ from chainsim.data.keys import set_to
 from chainsim.planning.recommendation import Recommendation
 from chainsim.report.parts.table import Table, counted, number
 from chainsim.report.parts.terminal import console, print_table
-from chainsim.report.plan import actions
+from chainsim.report.plan import actions, notes
 
 OFF_TARGET = 0.02
 ITEMS_PRINTED = 10
@@ -63,7 +63,12 @@ def finding(plan: Recommendation) -> str:
 
 def hidden_and_wasted(plan: Recommendation) -> Iterator[str]:
     if (stockouts := plan.sales.stockouts) is not None:
-        yield f"{stockouts.remark} The hold-out counts that demand too."
+        lost, demand = stockouts.lost.sum(), np.nansum(plan.sales.demand)
+        yield (
+            f"Stock ran out in {stockouts.share_of_periods:.1%} of the periods, and sales there "
+            f"are taken as lower bounds. About {lost:,.0f} units of demand were probably lost, "
+            f"which is {lost / max(demand, 1e-300):.1%} of it. The hold-out counts that demand too."
+        )
     if "simulated_waste" in plan.items:
         waste = plan.items["simulated_waste"]
         demand = np.nansum(plan.ours.demand[waste.notna()])
@@ -130,6 +135,7 @@ def cautions(plan: Recommendation) -> Iterator[str]:
             points = 100 * (row["target"] - row[key])
             yield f"{whose}, {measure} fell {points:.1f} points short of the target."
     yield from plan.cautions
+    yield from notes.doubts(plan)
 
 
 def holdout_in_words(plan: Recommendation) -> str:
@@ -198,7 +204,7 @@ def item_table(items: pd.DataFrame, title: str, more: dict[str, str]) -> Table:
 
 def print_plan(plan: Recommendation) -> None:
     out = console()
-    for remark in plan.remarks:
+    for remark in notes.remarks(plan):
         out.print(remark)
     out.print(f"\n{horizon_in_words(plan)}")
     if plan.stock is not None:

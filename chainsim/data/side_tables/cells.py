@@ -7,12 +7,12 @@ import pandas as pd
 
 from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError
+from chainsim.data.history.panel import Panel
 from chainsim.data.options import ReadOptions
+from chainsim.data.side_tables.dates import periods_until
+from chainsim.data.side_tables.terms import RULES
 from chainsim.data.tables import numbers_in
-from chainsim.planning.sales import Sales
-from chainsim.planning.terms.arguments import RULES
-from chainsim.planning.terms.dates import periods_until
-from chainsim.planning.terms.durations import DURATIONS, WITH_UNIT, periods_in, snapped, unit_in
+from chainsim.data.values.durations import DURATIONS, WITH_UNIT, periods_in, snapped, unit_in
 
 NEVER_ZERO = {
     *("review_period", "service_level", "pack_size", "shelf_life", "order_quantity", "max_stock"),
@@ -25,7 +25,7 @@ class Cells(NamedTuple):
     """The rows of the item table that belong to an item of the sales file."""
 
     table: pd.DataFrame
-    sales: Sales
+    sales: Panel
     options: ReadOptions
 
     def read(self, key: str, column: str, unit: str | None) -> Array:

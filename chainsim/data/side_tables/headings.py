@@ -8,9 +8,9 @@ from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
 from chainsim.data.keys import AS_FLAGS, typed
 from chainsim.data.questions import Options, Question, one_of
+from chainsim.data.side_tables.terms import SETTINGS
+from chainsim.data.values.durations import DURATIONS, TIME_UNITS
 from chainsim.data.words import words
-from chainsim.planning.terms.durations import DURATIONS, TIME_UNITS
-from chainsim.planning.terms.rules import SETTINGS
 
 HEADINGS = {
     "lead_time": "leadtime lt",

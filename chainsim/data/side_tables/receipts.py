@@ -1,65 +1,27 @@
-"""Dates in the tables beside a sales file: when orders are due, and how long past ones took."""
+"""Lead times from a table of past deliveries."""
 
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
-from chainsim.data.calendar import Calendar
-from chainsim.data.cells.grid import Column
 from chainsim.data.cells.sources import Source
 from chainsim.data.cells.text import blaming
+from chainsim.data.history.panel import Panel
+from chainsim.data.side_tables.dates import dates_in
+from chainsim.data.side_tables.matching import match_items
 from chainsim.data.tables import numbers_in, read_table
-from chainsim.data.values.dates import parse_dates
+from chainsim.data.values.durations import periods_in
 from chainsim.data.words import word_set, words
-from chainsim.planning.sales import Sales
-from chainsim.planning.terms.durations import periods_in
-from chainsim.planning.terms.item_ids import match_items
 
 ORDERED = word_set("order ordered placed po bestelldatum bestellt")
 RECEIVED = word_set("receipt received delivered delivery arrival arrived gr wareneingang")
 NOT_WHEN = word_set("qty quantity units number no id planned promised expected due requested")
-FURTHEST = 1000
 POOLED_DELIVERIES = 3
 """For how many of an item's own deliveries the spread of all items counts."""
 
 
-def dates_in(table: pd.DataFrame, columns: list[str], date_format: str | None) -> pd.DataFrame:
-    """Several columns that are written alike, with NaT for an empty cell."""
-    cells = table[columns].to_numpy().ravel()
-    stamps, filled = np.full(len(cells), np.datetime64("NaT", "us")), cells != ""
-    if filled.any():
-        codes, texts = pd.factorize(cells[filled])
-        lines = table.index.to_numpy().repeat(len(columns))[filled]
-        with blaming(table.attrs["name"]):
-            column = Column(" or ".join(columns), codes, list(texts), lines)
-            stamps[filled] = parse_dates(column, date_format)[0][codes]
-    return pd.DataFrame(stamps.reshape(-1, len(columns)), table.index, columns)
-
-
-def periods_until(table: pd.DataFrame, column: str, sales: Sales, date_format: str | None) -> Array:
-    """1 for a date in the next period, or one that has passed; 2 for the one after, and so on."""
-    calendar, today = sales.calendar, len(sales.demand) - 1
-    if calendar.unit == "number":
-        ahead = (numbers_in(table, column) - calendar.label(today)) // calendar.step
-        return np.asarray(np.clip(ahead, 1, FURTHEST))
-    dates = dates_in(table, [column], date_format)[column]
-    starts = [_start(calendar, today + 1)]
-    while starts[-1] <= dates.max() and len(starts) < FURTHEST:
-        starts.append(_start(calendar, today + 1 + len(starts)))
-    ahead = pd.DatetimeIndex(starts).searchsorted(dates.fillna(starts[0]), side="right")
-    return np.where(dates.isna(), np.nan, np.maximum(ahead, 1))
-
-
-def _start(calendar: Calendar, period: int) -> pd.Timestamp:
-    label: pd.Timestamp = calendar.label(period)
-    if calendar.unit == "month" and label.is_month_end:
-        return label.replace(day=1) - pd.DateOffset(months=calendar.step - 1)
-    return label
-
-
-def past_lead_times(source: Source, sales: Sales) -> tuple[pd.DataFrame, str]:
+def past_lead_times(source: Source, sales: Panel) -> tuple[pd.DataFrame, str]:
     """Each item's `lead_time` and `lead_time_sd` from a row for each delivery, and a remark."""
     table = read_table(source)
     name, calendar = table.attrs["name"], sales.calendar

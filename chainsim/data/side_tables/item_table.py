@@ -12,16 +12,13 @@ from chainsim.data.answers import check_columns, remember, with_saved_answers
 from chainsim.data.cells.grid import Grid
 from chainsim.data.cells.sources import File, Source
 from chainsim.data.cells.text import blaming
+from chainsim.data.history.panel import Panel
 from chainsim.data.keys import as_list
 from chainsim.data.layout.columns import find_column
 from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Options, Question, Reader, one_of
-from chainsim.data.tables import table_in
-from chainsim.data.words import is_total, simplified
-from chainsim.planning.sales import Sales
-from chainsim.planning.terms.durations import DURATIONS, unit_in
-from chainsim.planning.terms.item_cells import NEVER_ZERO, Cells
-from chainsim.planning.terms.item_headings import (
+from chainsim.data.side_tables.cells import NEVER_ZERO, Cells
+from chainsim.data.side_tables.headings import (
     HEADINGS,
     about_stock,
     in_table,
@@ -29,7 +26,10 @@ from chainsim.planning.terms.item_headings import (
     term_columns,
     unit_that_matters,
 )
-from chainsim.planning.terms.item_ids import ITEM_HEADINGS, Match, match_items
+from chainsim.data.side_tables.matching import ITEM_HEADINGS, Match, match_items
+from chainsim.data.tables import table_in
+from chainsim.data.values.durations import DURATIONS, unit_in
+from chainsim.data.words import is_total, simplified
 
 OF_THE_FILE = ("sheet", "header_line", "decimal", "separator", "encoding", "date_format")
 SHAREABLE = NEVER_ZERO | {"lead_time", "lead_time_sd", "min_order", "order_cost"}
@@ -45,7 +45,7 @@ class ItemTable(NamedTuple):
     cautions: list[str]
 
 
-def read_item_table(source: Source | Mapping[str, Any], sales: Sales, answers: Any) -> ItemTable:
+def read_item_table(source: Source | Mapping[str, Any], sales: Panel, answers: Any) -> ItemTable:
     """A dict has the table as `path`, the column of any term, and options for reading the file."""
     given = dict(source) if isinstance(source, Mapping) else {"path": source}
     if "path" not in given:
@@ -66,7 +66,7 @@ def _in_brief(table: ItemTable) -> str:
     return ", ".join(f"{key} totals {total:,.10g}" for key, total in table.terms.sum().items())
 
 
-def _read(file: File, sales: Sales, given: Options, answers: Any) -> ItemTable:
+def _read(file: File, sales: Panel, given: Options, answers: Any) -> ItemTable:
     allowed, name = ("item", *HEADINGS, *OF_THE_FILE), str(file.path)
     for key in given.keys() - allowed:
         raise InputError(f"{name}: {key} is not known; {choose_from(key, allowed)}")

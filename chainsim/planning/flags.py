@@ -1,37 +1,19 @@
-"""Kinds of item, and what a planner should know about each before trusting its numbers."""
+"""What a planner should know about each item before trusting its numbers."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chainsim.base.arrays import Array, Indices, Mask, divided
+from chainsim.base.arrays import Indices, Mask
 from chainsim.base.pools import Pools
 from chainsim.demand.known import rows_from
 from chainsim.demand.recorded import DemandFile
 from chainsim.experiments.running.batches import plan_batches
 from chainsim.forecasting.activity import Activity, patience_for
+from chainsim.forecasting.classes import GROUPS, classify, records_since_launch
 from chainsim.planning.study import STORE, Study
 from chainsim.scenario.scenario import Scenario
 
-GROUPS = ("smooth", "erratic", "intermittent", "lumpy", "new")
-LONG_INTERVAL, VARIABLE_SIZE = 1.32, 0.49
 FEW_RECORDS = 12
-
-
-def records_since_launch(demand: Array) -> Indices:
-    launched = np.logical_or.accumulate(demand > 0, axis=0)
-    return np.asarray((launched & ~np.isnan(demand)).sum(axis=0))
-
-
-def classify(demand: Array) -> Indices:
-    """Syntetos and Boylan's classes, by the mean interval between sales and their squared CV.
-
-    An item with under four records since its first sale is new.
-    """
-    records, sizes = records_since_launch(demand), np.fmax(demand, 0)
-    sales, total = (sizes > 0).sum(axis=0), sizes.sum(axis=0)
-    variation = divided(sales * np.einsum("pi,pi->i", sizes, sizes), total**2) - 1
-    groups = 2 * (records >= LONG_INTERVAL * sales) + (variation >= VARIABLE_SIZE)
-    return np.where(records < 4, GROUPS.index("new"), groups)
 
 
 def flags(study: Study, scenario: Scenario, horizons: Indices) -> dict[str, Mask]:

@@ -1,21 +1,19 @@
-"""Where a planner's items were out of stock, and the demand that this hid."""
+"""Where items were out of stock, from a column of the sales file or a table of its own."""
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Array, Mask
+from chainsim.base.arrays import Mask
 from chainsim.base.errors import InputError
 from chainsim.data.history.panel import Panel
 from chainsim.data.keys import argument
 from chainsim.data.reader import read
 from chainsim.data.words import word_set, words
-from chainsim.demand.stockouts import ran_out_in, with_hidden_demand
 
 STOCK_COLUMNS = word_set("stock instock available availability inventory onhand soh")
 NO_STOCK = word_set(
@@ -24,42 +22,9 @@ NO_STOCK = word_set(
 OF_THE_LAYOUT = ("item", "period", "layout", "date_format", "decimal")
 
 
-class Stockouts(NamedTuple):
-    """`ran_out` is `(periods, items)`, and `lost` each item's estimated demand less its sales."""
-
-    ran_out: Mask
-    lost: Array
-    remark: str
-
-
 def is_column(in_stock: Any) -> bool:
     """Whether the argument names a column of the sales file, and not a table of its own."""
     return isinstance(in_stock, str) and not (len(in_stock) < 250 and Path(in_stock).is_file())
-
-
-def with_stockouts(
-    panel: Panel, in_stock: Any, given: Mapping[str, Any]
-) -> tuple[Panel, Stockouts]:
-    """The panel with estimated demand where stock ran out. `given` holds the reader's options."""
-    if is_column(in_stock):
-        if np.isnan(panel.extra[in_stock]).all():
-            raise InputError(f"{in_stock} is empty in every row; name another column")
-        ran_out = ran_out_in(panel, in_stock)
-        panel = replace(panel, extra={k: v for k, v in panel.extra.items() if k != in_stock})
-    else:
-        ran_out = _from_table(panel, in_stock, given)
-    sold = np.where(panel.recorded, panel.values, 0.0)
-    filled = with_hidden_demand(panel, ran_out)
-    begun = np.logical_or.accumulate(sold > 0, axis=1)
-    ran_out &= begun | ~begun[:, -1:]
-    lost = np.where(ran_out, np.nan_to_num(filled.values) - sold, 0.0).sum(axis=1)
-    share = (ran_out & begun).sum() / max((begun & filled.recorded).sum(), 1)
-    remark = (
-        f"Stock ran out in {share:.1%} of the periods, and sales there are taken as lower bounds. "
-        f"About {lost.sum():,.0f} units of demand were probably lost, which is "
-        f"{lost.sum() / max(lost.sum() + sold.sum(), 1e-300):.1%} of it."
-    )
-    return filled, Stockouts(ran_out.T, lost, remark)
 
 
 def about_a_stock_column(columns: list[str], taken: list[str]) -> Iterator[str]:
@@ -71,8 +36,11 @@ def about_a_stock_column(columns: list[str], taken: list[str]) -> Iterator[str]:
         )
 
 
-def _from_table(panel: Panel, source: Any, given: Mapping[str, Any]) -> Mask:
-    """A table that is laid out like the sales. What it lacks was in stock."""
+def ran_out_in_table(panel: Panel, source: Any, given: Mapping[str, Any]) -> Mask:
+    """`(items, periods)`, from a table that is laid out like the sales. What it lacks was in stock.
+
+    `given` holds the options with which the sales were read.
+    """
     if not isinstance(source, str | os.PathLike | pd.DataFrame):
         raise InputError(f"{argument('in_stock')} is no column's name, file or DataFrame; give one")
     if isinstance(source, pd.DataFrame):

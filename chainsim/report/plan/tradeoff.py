@@ -5,12 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Indices
 from chainsim.planning.backtest import Backtest, run_study
 from chainsim.planning.holdout import HoldOut, overall
-from chainsim.planning.methods import TEXTBOOK, Method
-from chainsim.planning.range_target import RangeTargets
-from chainsim.planning.study import Study
+from chainsim.planning.methods import TEXTBOOK
+from chainsim.planning.recommendation import Recommendation
 
 CURVE_TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99)
 MOST_ITEMS_ON_CURVE = 500
@@ -21,20 +19,19 @@ def unit_values(terms: pd.DataFrame) -> pd.Series:
     return terms["unit_cost"].fillna(terms["unit_cost"].median()).fillna(1.0)
 
 
-def tradeoff(
-    whole: Study, methods: list[Method], choices: Indices, of_range: RangeTargets | None
-) -> pd.DataFrame:
+def tradeoff(plan: Recommendation) -> pd.DataFrame:
     """A row for each rule and target, from a sample of the items.
 
     `stock_value` is that of all items: the sample's, scaled up by the value of demand.
     """
+    whole, methods, choices = plan.study, plan.methods, plan.choices
     terms = whole.terms.assign(service_level=0.5, target=0.5, shortage_cost=np.nan)
     study = replace(whole, terms=terms).sample(MOST_ITEMS_ON_CURVE)
     cases = [{"service_level": target} for target in CURVE_TARGETS]
-    if of_range is None:
+    if plan.range_targets is None:
         ours = run_study(study, study.sweep(methods, cases, choices))
     else:
-        studies = [replace(study, terms=of_range.terms_for(each)) for each in CURVE_TARGETS]
+        studies = [study.for_the_range(plan.range_targets, each) for each in CURVE_TARGETS]
         ours = [run_study(each, each.scenario(methods, choices))[0] for each in studies]
     plain = study.by_the_textbook()
     rules: dict[str, list[Backtest]] = {

@@ -1,19 +1,14 @@
-"""Signs that a sales file is not what a plan takes it for, and items to check by hand."""
+"""What a plan assumed, and what to check by hand before acting on it."""
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
-from chainsim.base.arrays import Array, Mask
 from chainsim.base.settings import listed
-from chainsim.data.calendar import Calendar
-from chainsim.data.history.records import Records
-from chainsim.data.keys import argument, set_to
-
-if TYPE_CHECKING:
-    from chainsim.planning.sales import Sales
+from chainsim.data.keys import argument
+from chainsim.forecasting.blend.forecasters import seasons_of
+from chainsim.planning.recommendation import Recommendation
+from chainsim.planning.sales import Sales
 
 FEW_DECISIONS = 100
 FEWEST_DAYS = 7
@@ -22,29 +17,33 @@ DOUBTS = {
     "discontinued": "look discontinued; check them, for they get no stock",
     "lapsed": "have lately stopped selling; check them, for they still get stock",
 }
-COMPARED = 12
-"""The periods before the end whose smallest total the end is compared with."""
 
 
-def about_the_ends(records: Records, demand: Array) -> Iterator[str]:
-    calendar = records.calendar
-    if records.partial_end:
-        yield (
-            f"The file covers only part of its last {calendar.frequency}, which is left out, so "
-            f"the history ends with that of {calendar.text(len(demand) - 1)}. If it is complete, "
-            f"{set_to('partial', 'keep')}."
-        )
-    if lost := records.only_in_partial:
-        yield (
-            f"{len(lost):,} item(s) sold only in a {calendar.frequency} that is left out, and have "
-            f"no plan: {listed(lost, most=8)}."
-        )
-    yield from _low_end(demand, calendar)
+def remarks(plan: Recommendation) -> Iterator[str]:
+    known = plan.sales.known
+    yield plan.sales.understood
+    if columns := [*known.get("promotion", ()), *filter(None, [known.get("forecast")])]:
+        yield f"Took {listed(columns)} as known a lead time and a review period ahead."
+    if "holidays" in known:
+        yield f"Allowed for the public holidays of {known['holidays']}."
+    yield from plan.remarks_on_terms
+    yield _season_in_words(plan.sales)
+    if plan.rules.loses_sales and plan.stock is not None and plan.stock.undated.any():
+        yield "Open orders with no due date are taken to arrive evenly over the lead time."
 
 
-def about_the_plan(
-    sales: "Sales", items: pd.DataFrame, flags: Mapping[str, Mask], decisions: int
-) -> Iterator[str]:
+def _season_in_words(sales: Sales) -> str:
+    lengths = seasons_of(sales.season, sales.calendar, with_longer=not sales.season_given)
+    if seen := [str(length) for length in lengths if length <= len(sales.demand)]:
+        found = "" if sales.season_known else ", which forecast best before the hold-out"
+        return f"Allowed for a season of {' and of '.join(seen)} periods{found}."
+    if lengths:
+        return f"No season allowed for: that needs {lengths[0]} periods."
+    return "No season allowed for" + ("." if sales.season_known else ": none helped.")
+
+
+def doubts(plan: Recommendation) -> Iterator[str]:
+    sales, items, flags, decisions = plan.sales, plan.items, plan.flags, len(plan.backtest)
     if not decisions:
         yield "The history is too short to test the plan on; treat its levels as rough."
     elif decisions < FEW_DECISIONS:
@@ -81,20 +80,3 @@ def about_the_plan(
             f"{short.sum():,} item(s) have too little history for more than a rough level; check "
             f"them: {listed(newest_first, most=10)}."
         )
-
-
-def _low_end(demand: Array, calendar: Calendar) -> Iterator[str]:
-    """A sheet may have a column for the running month, and zeros for those to come."""
-    totals = np.nansum(demand, axis=1)
-    selling = np.flatnonzero(totals > 0)
-    for start in [selling[-1], selling[-1] + 1] if len(selling) else []:
-        before = totals[max(start - COMPARED, 0) : start]
-        if len(before) < COMPARED / 2 or start == len(totals):
-            continue
-        if totals[start] < before.min() / 2 and before.min() > 0:
-            yield (
-                f"From {calendar.text(int(start))} on, total demand is under half of that in any "
-                f"of the {calendar.span(len(before))} before. If that time is not over, remove it "
-                "from the file: it makes the levels too low."
-            )
-            return

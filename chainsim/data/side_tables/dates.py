@@ -1,0 +1,48 @@
+"""Dates in the tables beside a sales file, and the period in which an order is due."""
+
+import numpy as np
+import pandas as pd
+
+from chainsim.base.arrays import Array
+from chainsim.data.calendar import Calendar
+from chainsim.data.cells.grid import Column
+from chainsim.data.cells.text import blaming
+from chainsim.data.history.panel import Panel
+from chainsim.data.tables import numbers_in
+from chainsim.data.values.dates import parse_dates
+
+FURTHEST = 1000
+
+
+def dates_in(table: pd.DataFrame, columns: list[str], date_format: str | None) -> pd.DataFrame:
+    """Several columns that are written alike, with NaT for an empty cell."""
+    cells = table[columns].to_numpy().ravel()
+    stamps, filled = np.full(len(cells), np.datetime64("NaT", "us")), cells != ""
+    if filled.any():
+        codes, texts = pd.factorize(cells[filled])
+        lines = table.index.to_numpy().repeat(len(columns))[filled]
+        with blaming(table.attrs["name"]):
+            column = Column(" or ".join(columns), codes, list(texts), lines)
+            stamps[filled] = parse_dates(column, date_format)[0][codes]
+    return pd.DataFrame(stamps.reshape(-1, len(columns)), table.index, columns)
+
+
+def periods_until(table: pd.DataFrame, column: str, sales: Panel, date_format: str | None) -> Array:
+    """1 for a date in the next period, or one that has passed; 2 for the one after, and so on."""
+    calendar, today = sales.calendar, sales.values.shape[1] - 1
+    if calendar.unit == "number":
+        ahead = (numbers_in(table, column) - calendar.label(today)) // calendar.step
+        return np.asarray(np.clip(ahead, 1, FURTHEST))
+    dates = dates_in(table, [column], date_format)[column]
+    starts = [_start(calendar, today + 1)]
+    while starts[-1] <= dates.max() and len(starts) < FURTHEST:
+        starts.append(_start(calendar, today + 1 + len(starts)))
+    ahead = pd.DatetimeIndex(starts).searchsorted(dates.fillna(starts[0]), side="right")
+    return np.where(dates.isna(), np.nan, np.maximum(ahead, 1))
+
+
+def _start(calendar: Calendar, period: int) -> pd.Timestamp:
+    label: pd.Timestamp = calendar.label(period)
+    if calendar.unit == "month" and label.is_month_end:
+        return label.replace(day=1) - pd.DateOffset(months=calendar.step - 1)
+    return label
