@@ -27,9 +27,11 @@ def is_ready() -> bool:
 def run(module: str, *arguments: object, released: bool = True) -> str:
     """What a module of this repository prints, with the release or with today's chainsim.
 
-    The module must import only what both versions have.
+    The module must import only what both versions have. It runs on one thread.
     """
     folders = [FOLDER / "src", ROOT] if released else [ROOT]
     paths = os.pathsep.join(map(str, folders))
     command = [sys.executable, "-P", "-m", module, *map(str, arguments)]
-    return subprocess.check_output(command, env=os.environ | {"PYTHONPATH": paths}, text=True)
+    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    environment = os.environ | one_thread | {"PYTHONPATH": paths}
+    return subprocess.check_output(command, env=environment, text=True)

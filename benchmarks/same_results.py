@@ -22,20 +22,24 @@ def largest_gaps(ours: pd.DataFrame, theirs: pd.DataFrame) -> "pd.Series[float]"
     return gaps.max(axis=1).groupby(theirs["seed"]).max()
 
 
-def main() -> None:
-    if not release.is_ready():
-        print(release.IS_MISSING)
-        return
+def gaps_to_release(networks: int) -> pd.DataFrame:
+    """For each of the first so many networks, its largest gap and whether it projects orders."""
     tables = []
     with tempfile.TemporaryDirectory() as folder:
         for released in (False, True):
             path = Path(folder) / "metrics.parquet"
-            release.run("benchmarks.random_networks", NETWORKS, path, released=released)
+            release.run("benchmarks.random_networks", networks, path, released=released)
             tables.append(pd.read_parquet(path))
-    gaps = largest_gaps(*tables)
     projects = tables[0].groupby("seed")["projects_orders"].first()
-    for name, part in (("without", gaps[~projects]), ("with", gaps[projects])):
+    return pd.DataFrame({"gap": largest_gaps(*tables), "projects_orders": projects})
+
+
+def main() -> None:
+    if not release.is_ready():
+        print(release.IS_MISSING)
+        return
+    for projects, gaps in gaps_to_release(NETWORKS).groupby("projects_orders")["gap"]:
         print(
-            f"{len(part)} networks {name} projected_orders: {(part <= 1e-9).sum()} agree to 1e-9, "
-            f"and the largest gap is {part.max():.1e}"
+            f"{len(gaps)} networks {'with' if projects else 'without'} projected_orders: "
+            f"{(gaps <= 1e-9).sum()} agree to 1e-9, and the largest gap is {gaps.max():.1e}"
         )

@@ -10,6 +10,7 @@ from pydantic import model_validator
 from chainsim.base.arrays import Array, Mask
 from chainsim.base.errors import SettingError
 from chainsim.base.settings import Flag, Whole, setting
+from chainsim.base.threads import one_thread
 from chainsim.forecasting.base import FitCache, ForecastTask
 from chainsim.forecasting.smoothing import ExponentialSmoothing
 from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask
@@ -124,7 +125,7 @@ def _fit_garch(errors: Array) -> Array:
     """ω, a, b and the variance of the last error; NaN if the optimiser gives up."""
     from arch import arch_model
 
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
+    with one_thread(), warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         try:
             model = arch_model(errors.copy(), mean="Zero", p=1, q=1, rescale=False)

@@ -22,6 +22,7 @@ import numpy as np
 import pyarrow as pa
 
 from chainsim.base.errors import InputError, RunError
+from chainsim.base.threads import ONE_THREAD
 from chainsim.experiments.running.batches import Batch, rough_costs, run_batch
 from chainsim.experiments.running.cluster import Cluster, with_same_libraries
 from chainsim.experiments.running.packing import packed
@@ -35,9 +36,6 @@ Work = Callable[[Batch, Collectors], pa.Table]
 WORTH_WORKERS = 8.0
 """Seconds of work below which starting processes costs more than it saves."""
 POOL_RESTARTS = 2
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 
 
 def run_batches(

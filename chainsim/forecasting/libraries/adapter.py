@@ -10,6 +10,7 @@ import numpy as np
 from chainsim.base.arrays import Array
 from chainsim.base.errors import SettingError
 from chainsim.base.settings import choose_from
+from chainsim.base.threads import one_thread
 from chainsim.forecasting.base import ForecastTask, Model
 from chainsim.forecasting.wrapping import Wrapping
 
@@ -52,7 +53,7 @@ class Adapter(Wrapping):
 
     def _fit_or_fall_back(self, series: Array) -> LibraryFit:
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with one_thread(), warnings.catch_warnings(action="ignore"):
                 return self.fit_one(series.copy())
         except Exception as error:  # Libraries raise every kind, and a bare Exception too.
             note = f"the model's fit failed ({type(error).__name__}), so the last value is forecast"

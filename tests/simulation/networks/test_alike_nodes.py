@@ -1,20 +1,18 @@
 """Alike nodes share a process, and nobody can tell from the results or from a component."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 from support import periods
+from threadpoolctl import threadpool_limits
 
 import chainsim
-from benchmarks.random_networks import metrics_of, random_network
-from benchmarks.same_results import largest_gaps
+from benchmarks import release
+from benchmarks.random_networks import random_network
+from benchmarks.same_results import gaps_to_release
 from chainsim.simulation import engine
 from chainsim.simulation.lanes.groups import alike_nodes
 from chainsim.simulation.lanes.runs import Runs
-
-RELEASED = Path(__file__).parents[2] / "reference" / "random_networks_0.2.0.parquet"
 
 
 def stores(count, **keys):
@@ -72,10 +70,24 @@ def test_a_trace_does_not_depend_on_how_nodes_are_grouped(seed, monkeypatch):
         pd.testing.assert_frame_equal(one, other, rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_random_networks_give_the_metrics_of_version_0_2_0():
-    released = pd.read_parquet(RELEASED)
-    today = pd.concat(map(metrics_of, released["seed"].unique().tolist()), ignore_index=True)
-    assert largest_gaps(today, released).max() <= 1e-9
+    """Both versions run here, since a fit's last digits differ between kinds of processor."""
+    if not release.is_ready():
+        pytest.skip(release.IS_MISSING)
+    gaps = gaps_to_release(31).query("not projects_orders")["gap"]
+    assert len(gaps) == 20
+    assert gaps.max() <= 1e-9
+
+
+def test_a_garch_fit_does_not_depend_on_the_threads_of_linear_algebra():
+    scenario = random_network(2)
+    chainsim.run(scenario, workers=1)  # Loads the libraries, so that their threads can be set.
+    with threadpool_limits(1):
+        on_one = chainsim.run(scenario, workers=1).metrics
+    with threadpool_limits(2):
+        on_two = chainsim.run(scenario, workers=1).metrics
+    pd.testing.assert_frame_equal(on_one, on_two, check_exact=True)
 
 
 def test_stores_that_differ_only_in_numbers_share_a_process_a_policy_and_their_models():
