@@ -2,18 +2,21 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from chainsim.base.arrays import Array, Indices
 from chainsim.base.errors import InputError
+from chainsim.base.kernels import kernel
 from chainsim.base.settings import shown
 from chainsim.environments.episode import Episode
 from chainsim.environments.observations import NodeLayout
 from chainsim.scenario.case import Case
 from chainsim.simulation.lanes.indexing import grouped
 from chainsim.simulation.lanes.runs import Runs
+from chainsim.simulation.start.layout import NetworkLayout
 
 
 class _Running(NamedTuple):
@@ -67,7 +70,9 @@ class Episodes:
             self._begin_listed(turns)
         else:
             everyone = np.arange(self._count)
-            self._running = [_Running(self._episode(0, turns, 0), everyone, everyone, self._count)]
+            network = self._network_of_first_episodes.again(self._seed, turns)
+            episode = Episode(network, self.layouts)
+            self._running = [_Running(episode, everyone, everyone, self._count)]
             self.replications = turns
 
     def observe(self) -> Array:
@@ -95,22 +100,24 @@ class Episodes:
     def _checked(self, action: Any, shape: tuple[int, ...]) -> Array:
         """`(environments, entries)`, with NaN where it was masked."""
         try:
-            orders = np.array(action, dtype=float)
+            orders = np.array(action, dtype=float, order="C")
         except (TypeError, ValueError):
             raise InputError(f"action is {shown(action)}; give an array of numbers") from None
         if orders.shape != shape:
             entries = ", ".join(self.action_names)
             raise InputError(f"action has shape {orders.shape}; give {shape}, for {entries}")
         orders = orders.reshape(self._count, -1)
-        is_valid = np.isfinite(orders) & (orders >= self._least_orders)
-        if isinstance(action, np.ma.MaskedArray):
-            is_masked = np.ma.getmaskarray(action).reshape(orders.shape)
-            orders[is_masked], is_valid = np.nan, is_valid | is_masked
-        if not is_valid.all():
-            environment, entry = np.argwhere(~is_valid)[0]
+        is_masked = np.ma.getmask(action)
+        if is_masked is not np.ma.nomask:
+            is_masked = np.reshape(is_masked, orders.shape)
+            orders[is_masked] = 0.0
+        environment, entry = _first_invalid(orders, self._least_orders)
+        if environment >= 0:
             where = f" in environment {environment}" * (len(shape) > 1)
             problem = f"is {orders[environment, entry]} for {self.action_names[entry]}{where}"
             raise InputError(f"action {problem}; give a finite order of 0 or more")
+        if is_masked is not np.ma.nomask:
+            orders[is_masked] = np.nan
         return orders
 
     def _require_running(self) -> None:
@@ -148,14 +155,18 @@ class Episodes:
             runs = list(range(len(replications)))
             if first in pools:
                 runs, replications = list(map(pools[first].index, replications)), [*pools[first]]
-            episode = self._episode(part, replications, start)
+            episode = Episode(self._network(part, replications, start), self.layouts)
             places = np.array(environments), np.array(runs)
             self._running.append(_Running(episode, *places, len(replications)))
 
-    def _episode(self, part: int, replications: Sequence[int], start: int) -> Episode:
+    def _network(self, part: int, replications: Sequence[int], start: int) -> NetworkLayout:
         case = replace(self._case.parts[part], seed=self._seed)
         controlled = [layout.name for layout in self.layouts]
-        return Episode(Runs([case], replications, start, controlled), self.layouts)
+        return NetworkLayout(Runs([case], replications, start, controlled))
+
+    @cached_property
+    def _network_of_first_episodes(self) -> NetworkLayout:
+        return self._network(0, range(self._count), 0)
 
     def _gathered(self, by_engine: list[Array]) -> Array:
         if not self._listed:
@@ -164,6 +175,16 @@ class Episodes:
         for running, values in zip(self._running, by_engine, strict=True):
             whole[running.environments] = values[running.runs]
         return whole
+
+
+@kernel
+def _first_invalid(orders: Array, least: Array) -> tuple[int, int]:
+    """The row and column of an order that is too small or not finite; −1 if there is none."""
+    for row in range(len(orders)):
+        for column in range(len(least)):
+            if not (np.isfinite(orders[row, column]) and orders[row, column] >= least[column]):
+                return row, column
+    return -1, -1
 
 
 def _whole_number(name: str, value: Any) -> int:

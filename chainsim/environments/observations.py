@@ -5,14 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from chainsim.base.arrays import Array
+from chainsim.base.kernels import kernel
 from chainsim.policies.base import Outlook, PolicyTraits, uses_safety_stock
 from chainsim.scenario.case import Case
 from chainsim.simulation.controlled_agent import RECENT_PERIODS
 from chainsim.simulation.links.open_orders import usual_waits
 from chainsim.simulation.node.outlooks import Extras
-
-SIGNS = np.array([[1.0], [-1.0]])
-"""Of net stock, for what is on hand and for the backlog."""
 
 
 class NodeLayout:
@@ -58,10 +56,10 @@ class NodeLayout:
     def observe(self, now: Outlook, review_period: int) -> list[Array]:
         """The entries, in blocks of `(some entries, lanes)`."""
         assert now.due is not None and now.recent_demand is not None
-        net_stock = now.position - now.on_order
-        blocks = [np.maximum(SIGNS * net_stock, 0.0), _rows(now.due, self._due_steps)]
+        lanes = len(now.position)
+        blocks = [_on_hand_and_backlog(now.position, now.on_order), _rows(now.due, self._due_steps)]
         if self._ages:
-            by_age = np.empty((len(net_stock), 0)) if now.by_age is None else now.by_age
+            by_age = np.empty((lanes, 0)) if now.by_age is None else now.by_age
             blocks.append(_rows(by_age, self._ages))
         blocks.append(_rows(now.recent_demand, RECENT_PERIODS))
         if self._has_forecast:
@@ -69,7 +67,7 @@ class NodeLayout:
         if self._has_safety_stock:
             blocks.append(now.safety_stock[None])
         if self._has_cycles:
-            blocks.append(np.full((1, len(net_stock)), float(now.period % review_period == 0)))
+            blocks.append(np.full((1, lanes), float(now.period % review_period == 0)))
         return blocks
 
 
@@ -78,7 +76,18 @@ def as_observations(blocks: list[Array]) -> Array:
     return np.concatenate(blocks).T
 
 
+@kernel
+def _on_hand_and_backlog(position: Array, on_order: Array) -> Array:
+    both = np.empty((2, len(position)))
+    for lane in range(len(position)):
+        net_stock = position[lane] - on_order[lane]
+        both[0, lane], both[1, lane] = max(net_stock, 0.0), max(-net_stock, 0.0)
+    return both
+
+
 def _rows(by_lane: Array, count: int) -> Array:
     """The first so many columns as rows, with zeros for any that are missing."""
     missing = count - by_lane.shape[1]
+    if not missing:
+        return by_lane.T
     return np.pad(by_lane.T, ((0, missing), (0, 0))) if missing > 0 else by_lane.T[:count]

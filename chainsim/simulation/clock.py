@@ -40,7 +40,10 @@ class Delayed(simpy.Event):
 
     def __init__(self, clock: "Clock", tag: Tag, delay: int = 0, value: Any = None) -> None:
         self.env, self.callbacks, self._ok, self._value = clock, [], True, value
-        clock.schedule_as(tag, self, delay)
+        if clock.log is not None:
+            clock.log_when_it_happens(tag, self)
+        # As `schedule` does, whose call would cost as much again.
+        heappush(clock._queue, (clock._now + delay, tag.phase, next(clock._eid), self))  # type: ignore[misc]
 
 
 class Awaited(simpy.Event):
@@ -51,7 +54,10 @@ class Awaited(simpy.Event):
 
     def succeed(self, value: Any = None) -> simpy.Event:
         self._ok, self._value = True, value
-        self._clock.schedule_as(self._tag, self)
+        clock = self._clock
+        if clock.log is not None:
+            clock.log_when_it_happens(self._tag, self)
+        heappush(clock._queue, (clock._now, self._tag.phase, next(clock._eid), self))  # type: ignore[misc]
         return self
 
 
@@ -64,15 +70,14 @@ class Clock(simpy.Environment):
 
     @property
     def period(self) -> int:
-        return int(self.now)
+        return int(self._now)
 
     def run_to(self, period: int, phase: Phase) -> None:
         """Process every event that comes before that phase of that period."""
-        while self._queue[0][:2] < (period, phase):
+        queue, until = self._queue, (period, phase)
+        while queue[0] < until:
             self.step()
 
-    def schedule_as(self, tag: Tag, event: simpy.Event, delay: int = 0) -> None:
+    def log_when_it_happens(self, tag: Tag, event: simpy.Event) -> None:
         if (log := self.log) is not None and tag.event:
             event.callbacks.insert(0, lambda _: log.append((self.period, tag, event.value)))
-        # As `schedule` does, whose call would cost as much again.
-        heappush(self._queue, (self._now + delay, tag.phase, next(self._eid), event))  # type: ignore[misc]

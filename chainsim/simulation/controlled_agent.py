@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from chainsim.base.arrays import Array
+from chainsim.base.arrays import Array, is_finite
 from chainsim.policies.adjustments import within_limits
 from chainsim.policies.base import Order
 from chainsim.simulation.agent import Agent
@@ -24,6 +24,8 @@ class ControlledAgent(Agent):
         self.is_waiting = False
         self._actions: Mapping[int, Array] | None = None
         self._below: Array | None = None
+        self._review_periods = self.group.per_member(lambda node: node.review_period)
+        self._limits = self.group.per_member(lambda node: node.order_limits)
 
     def act(self, actions: Mapping[int, Array]) -> None:
         """Give this period's orders for some nodes, by their position in the group.
@@ -40,19 +42,24 @@ class ControlledAgent(Agent):
             self._below = below
             return
         for node, action in (self._actions or {}).items():
-            if period % self.group.members[node].node.review_period == 0:
+            if period % self._review_periods[node] == 0:
                 self._replace_order(node, action)
         self._actions = None
         super()._place(period, below)
 
     def _replace_order(self, node: int, action: Array) -> None:
+        limits = self._limits[node]
+        is_whole_order = action.shape == (self.group.lanes, 1) and limits is None
+        if is_whole_order and is_finite(quantity := action.ravel()):
+            self.order = quantity
+            return
         lanes = self.group.lanes_of_node(node)
         order = Order(action[:, 0])
         if action.shape[1] > 1:
             by_link = {str(link): units for link, units in enumerate(action.T)}
             order = Order(action.sum(axis=1), by_supplier=by_link)
         is_given = order.quantity == order.quantity
-        if (limits := self.group.members[node].node.order_limits) is not None:
+        if limits is not None:
             order = within_limits(order, self.stock.position[lanes], *np.array(limits))
         self.order = self.order.copy()
         np.copyto(self.order[lanes], order.quantity, where=is_given)

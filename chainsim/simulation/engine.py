@@ -15,9 +15,9 @@ from chainsim.scenario.loading.sweep import ROW_COLUMNS
 from chainsim.simulation.agent import Agent
 from chainsim.simulation.clock import Clock
 from chainsim.simulation.disruptions import DisruptionTiming
-from chainsim.simulation.lanes.groups import NodeGroup, alike_nodes
 from chainsim.simulation.lanes.runs import Runs
 from chainsim.simulation.start.building import AgentBuilder
+from chainsim.simulation.start.layout import NetworkLayout
 
 
 class Engine:
@@ -28,7 +28,7 @@ class Engine:
         collectors: A user's own, besides those that are built in.
         log: Whether to keep every event and decision, for a trace.
         fits: Engines that share these fit each history once.
-        groups: The nodes that share each process; by default, all that are alike.
+        layout: That of these runs, if it is made already.
     """
 
     def __init__(
@@ -38,14 +38,14 @@ class Engine:
         collectors: Sequence[CollectorFactory] = (),
         log: bool = False,
         fits: FitCache | None = None,
-        groups: Sequence[Sequence[str]] | None = None,
+        layout: NetworkLayout | None = None,
     ) -> None:
         self.runs = runs
         self.clock = Clock(runs.periods.train, log)
         disruptions = runs.cases[0].disruptions
         self.timings = [DisruptionTiming(name, each, runs) for name, each in disruptions.items()]
         builder = AgentBuilder(
-            [NodeGroup.of(runs, names) for names in groups or alike_nodes(runs.cases[0])],
+            layout or NetworkLayout(runs),
             clock=self.clock,
             timings=self.timings,
             collectors=collectors,

@@ -13,6 +13,7 @@ from chainsim.scenario.keys.disruptions import Delay
 from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes.runs import Runs
 from chainsim.simulation.links.tables import RowSums, Table
+from chainsim.simulation.start.layout import NetworkLayout
 
 
 class NetworkCollector(Protocol):
@@ -84,9 +85,9 @@ class RecoveryTimes:
         self._engine = self._undisturbed = engine
         if engine.timings:
             cases = [replace(case, disruptions={}) for case in runs.cases]
-            groups = [agent.group.names for agent in engine.agents]
             same_runs = Runs(cases, runs.replications, runs.start)
-            self._undisturbed = Engine(same_runs, fits=fits, groups=groups)
+            layout = NetworkLayout(same_runs, [agent.group.names for agent in engine.agents])
+            self._undisturbed = Engine(same_runs, fits=fits, layout=layout)
         calm = _longest_to_be_felt(engine)
         self._recoveries = [Recovery(np.tile(calm, len(a.group.names))) for a in engine.agents]
 

@@ -7,12 +7,13 @@ for each node by itself, and so is a rule that names particular customers.
 """
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import wraps
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chainsim.base.arrays import Array, Indices
+from chainsim.base.arrays import Array, Indices, Mask
 from chainsim.base.random_streams import Streams
 from chainsim.scenario.case import Case
 from chainsim.scenario.keys.node import Node
@@ -77,6 +78,7 @@ class NodeGroup:
         self.node_of_link = np.repeat(np.arange(len(self.names)), self.link_counts)
         self.is_controlled = not runs.controlled.isdisjoint(self.names)
         self._distinct_nodes = distinct(range(len(members)), lambda at: id(members[at].node))
+        self.worked_out: dict[Hashable, Any] = {}
 
     @classmethod
     def of(cls, runs: Runs, names: Sequence[str]) -> "NodeGroup":
@@ -104,13 +106,21 @@ class NodeGroup:
         return self.names[lane // self.runs.count]
 
     def per_member(self, value: Callable[[Node], Value]) -> list[Value]:
-        """Worked out once for members that have the same settings."""
-        firsts, numbers = self._distinct_nodes
-        values = [value(self.members[first].node) for first in firsts]
-        return [values[number] for number in numbers]
+        """Worked out once for members that have the same settings. Nobody may change the list."""
+        code = None if value.__closure__ else value.__code__  # It then depends on the node alone.
+        if code is None or code not in self.worked_out:
+            firsts, numbers = self._distinct_nodes
+            values = [value(self.members[first].node) for first in firsts]
+            self.worked_out[code] = [values[number] for number in numbers]
+        by_member: list[Value] = self.worked_out[code]
+        return by_member
 
     def per_lane(self, value: Callable[[Node], object]) -> NDArray[Any]:
         return np.array(self.per_member(value)).repeat(self.replications)
+
+    def lanes_where(self, holds: Callable[[Node], bool]) -> Mask | None:
+        """None if there are no such lanes."""
+        return self.per_lane(holds) if any(self.per_member(holds)) else None
 
     def per_item(self, key: str, members: Sequence[int] | None = None) -> Array | None:
         """What the item table gives a key in each lane, or NaN; None if it lacks the key."""
@@ -126,7 +136,7 @@ class NodeGroup:
     def limit(self, value: Callable[[Node], float | None]) -> Array | None:
         """A setting for every lane, infinite where it is absent; or None if no lane has it."""
         limits = self.per_member(value)
-        if all(limit is None for limit in limits):
+        if limits.count(None) == len(limits):
             return None
         numbers = [np.inf if limit is None else limit for limit in limits]
         return np.array(numbers, dtype=float).repeat(self.replications)
@@ -144,3 +154,19 @@ class NodeGroup:
         """The random numbers of some members' lanes."""
         names = [self.members[member].name for member in members]
         return Streams(self.runs.seed, names[0], self.runs.replications, len(names), names)
+
+
+def from_settings(work_out: Callable[[NodeGroup], Value]) -> Callable[[NodeGroup], Value]:
+    """Marks a function of a group that uses no random number, and whose value nobody changes.
+
+    It is called once for each group, although an environment builds an engine for every episode.
+    """
+
+    @wraps(work_out)
+    def once(group: NodeGroup) -> Value:
+        if work_out not in group.worked_out:
+            group.worked_out[work_out] = work_out(group)
+        value: Value = group.worked_out[work_out]
+        return value
+
+    return once

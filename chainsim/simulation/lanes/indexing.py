@@ -40,6 +40,8 @@ def grouped(members: Iterable[int], key: Callable[[int], Hashable]) -> list[list
 
 def blocks(numbers: Sequence[int] | Indices, size: int) -> Indices:
     """All positions in some blocks, where block 0 is the first `size` positions."""
+    if len(numbers) == 1:
+        return np.arange(numbers[0] * size, (numbers[0] + 1) * size, dtype=np.int64)
     starts = np.array(numbers, dtype=np.int64) * size
     return (starts[:, None] + np.arange(size)).ravel()
 

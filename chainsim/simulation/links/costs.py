@@ -4,8 +4,9 @@ import numpy as np
 
 from chainsim.base.arrays import ROUNDING, Array, Indices, sum_by_group
 from chainsim.scenario.case import Case
-from chainsim.simulation.lanes.groups import NodeGroup
+from chainsim.simulation.lanes.groups import NodeGroup, from_settings
 from chainsim.simulation.links.suppliers import Suppliers
+from chainsim.simulation.links.supply import parts_of
 
 
 class _Prices:
@@ -32,23 +33,9 @@ class LinkCosts:
     def __init__(self, group: NodeGroup, suppliers: Suppliers, noise: Array) -> None:
         self._suppliers = suppliers
         self._noise = noise
-        supply, cases = suppliers.supply, group.runs.cases
-        transit = group.per_member(lambda node: [link.transit_cost for link in node.links])
-        waiting = [_cost_of_waiting(cases[member.case], member.name) for member in group.members]
-        ordering = group.per_member(lambda node: [link.order_cost for link in node.links])
-        buying = group.per_member(lambda node: [link.purchase_cost for link in node.links])
-        self._prices = {
-            metric: _Prices(group.table(prices), node_of_row, len(group.names))
-            for metric, prices, node_of_row in (
-                ("transit_cost", transit, group.node_of_link),
-                ("holding_cost", waiting, supply.node_of_part),
-                ("order_cost", ordering, group.node_of_link),
-                ("purchase_cost", buying, group.node_of_link),
-            )
-            if any(map(any, prices))
-        }
+        self._prices = _prices(group)
         if "transit_cost" in self._prices:
-            later = supply.road.contents(group.runs.periods.train + 1)
+            later = suppliers.supply.road.contents(group.runs.periods.train + 1)
             self._in_transit = suppliers.due + sum(later)
 
     def of_period(self, position: Array) -> dict[str, Array]:
@@ -68,6 +55,26 @@ class LinkCosts:
     def priced_at(self, node: int) -> list[str]:
         """The metrics that one node of the group pays for."""
         return [metric for metric, prices in self._prices.items() if node in prices.paying]
+
+
+@from_settings
+def _prices(group: NodeGroup) -> dict[str, _Prices]:
+    """By the name of each metric that has a price."""
+    cases = group.runs.cases
+    transit = group.per_member(lambda node: [link.transit_cost for link in node.links])
+    waiting = [_cost_of_waiting(cases[member.case], member.name) for member in group.members]
+    ordering = group.per_member(lambda node: [link.order_cost for link in node.links])
+    buying = group.per_member(lambda node: [link.purchase_cost for link in node.links])
+    return {
+        metric: _Prices(group.table(prices), node_of_row, len(group.names))
+        for metric, prices, node_of_row in (
+            ("transit_cost", transit, group.node_of_link),
+            ("holding_cost", waiting, parts_of(group).node_of_part),
+            ("order_cost", ordering, group.node_of_link),
+            ("purchase_cost", buying, group.node_of_link),
+        )
+        if any(map(any, prices))
+    }
 
 
 def _cost_of_waiting(case: Case, name: str) -> list[float]:

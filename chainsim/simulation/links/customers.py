@@ -11,11 +11,12 @@ from chainsim.simulation.clock import Clock, Delayed, Phase, Tag
 from chainsim.simulation.lanes.groups import NodeGroup
 from chainsim.simulation.lanes.indexing import as_selection, take
 from chainsim.simulation.links.allocating import Allocator
+from chainsim.simulation.links.downstream import CustomerSums
 from chainsim.simulation.links.flows import Flows
 from chainsim.simulation.links.market import Market
 from chainsim.simulation.links.order_book import OrderBook
 from chainsim.simulation.links.suppliers import Suppliers
-from chainsim.simulation.links.tables import RowSums, Table
+from chainsim.simulation.links.tables import Table
 from chainsim.simulation.node.stock import Stock
 
 CUSTOMERS = "(customers)"
@@ -58,16 +59,22 @@ class Customers:
     """
 
     def __init__(
-        self, group: NodeGroup, flows: Flows, below: Sequence[Suppliers], own: OwnCustomers | None
+        self,
+        group: NodeGroup,
+        *,
+        flows: Flows,
+        sums: CustomerSums,
+        below: Sequence[Suppliers],
+        own: OwnCustomers | None,
     ) -> None:
         self._flows = flows
         self._below = below
         self._own = own
         if own is not None:
             self._own_links = flows.rows.market_links_of(group)
-        self.links = flows.rows.customer_table(group)
+        self.links = sums.table
         self._all_links = as_selection(self.links.ravel())
-        self._total = RowSums(self.links)
+        self._total = sums.over_links
         self._allocator = Allocator(group) if len(self.links) > 1 else None
         self._order_book = OrderBook.of(group, len(self.links)) if self._allocator else None
         self._in_full = _shipping_in_full(group)
@@ -137,9 +144,8 @@ def _shipping_in_full(group: NodeGroup) -> Mask | None:
 
     They expedite, or else their stock is drawn down by customer demand and not by orders.
     """
-    in_full = group.per_lane(
+    return group.lanes_where(
         lambda node: (
             node.shortage == "expedite" or SharingTraits(node.sharing).accounting == "demand"
         )
     )
-    return in_full if in_full.any() else None

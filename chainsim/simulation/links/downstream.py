@@ -4,7 +4,7 @@ import numpy as np
 
 from chainsim.base.arrays import Array, Mask
 from chainsim.simulation.lanes.groups import NodeGroup
-from chainsim.simulation.links.flows import NO_LINK, Flows
+from chainsim.simulation.links.flows import NO_LINK, Flows, Rows
 from chainsim.simulation.links.tables import RowSums
 from chainsim.simulation.node.forecasts import Forecasts
 from chainsim.simulation.node.shared_data import Demand
@@ -14,15 +14,15 @@ class CustomerSums:
     """Sums over the customers of each node in a group that supplies other nodes.
 
     Attributes:
-        links: The rows of all links to those customers.
+        table: The rows of the links to each node's customers, `(customers, nodes)`.
+        links: All of those rows.
         over_links: For a table with a row for each link.
         over_nodes: For one with a row for each node. It converts to the supplier's units.
         over_nodes_below: As `over_links`, without the node's own customers.
     """
 
-    def __init__(self, group: NodeGroup, flows: Flows) -> None:
-        rows = flows.rows
-        table = rows.customer_table(group)
+    def __init__(self, group: NodeGroup, rows: Rows) -> None:
+        self.table = table = rows.customer_table(group)
         self.links = table[table != NO_LINK]
         self.over_links = RowSums(table)
         self.over_nodes = RowSums(rows.customer[table], rows.factor[table])

@@ -8,7 +8,7 @@ from chainsim.base.random_streams import uniforms_at
 from chainsim.scenario.keys.lead_time import RandomLeadTime
 from chainsim.scenario.keys.links import Link
 from chainsim.scenario.keys.node import Node
-from chainsim.simulation.lanes.groups import NodeGroup
+from chainsim.simulation.lanes.groups import NodeGroup, from_settings
 from chainsim.simulation.lanes.indexing import grouped
 
 FIXED = -1
@@ -25,19 +25,14 @@ class LeadTimes:
     """
 
     def __init__(self, group: NodeGroup) -> None:
-        intervals = group.per_member(lambda node: [link.interval(1) for link in node.links])
-        delays = np.array([[link.order_delay] for link in group.links])
-        self.order_delays = delays.repeat(group.runs.count, axis=1)
-        longest = group.table([[each.longest for each in own] for own in intervals])
-        usual = group.table([[round(each.mean) for each in own] for own in intervals])
-        self.longest: Indices = longest - delays
-        self.usual: Indices = usual - delays
+        self.order_delays, self.longest, self.usual = _periods_under_way(group)
         self.early = _early_shares(group)
         self.review_period = group.per_lane(lambda node: node.review_period)
         self.is_fixed = not any(group.per_member(_has_random_lead_time))
         self._random = None if self.is_fixed else _RandomLeadTimes(group)
         self._always: Mask = self.review_period == 1
-        self._cycles = None if self._always.all() else _ReviewCycles(group, self)
+        has_cycles = any(group.per_member(lambda node: node.review_period > 1))
+        self._cycles = _ReviewCycles(group, self) if has_cycles else None
 
     def delays(self, period: int, shipped: Array) -> Indices:
         """For the shipments of one period."""
@@ -138,6 +133,17 @@ class _ReviewCycles:
         return np.take_along_axis(by_link, self._main_link, axis=0).ravel()
 
 
+@from_settings
+def _periods_under_way(group: NodeGroup) -> tuple[Indices, Indices, Indices]:
+    """Those of an order, and the longest and the usual ones of a shipment."""
+    intervals = group.per_member(lambda node: [link.interval(1) for link in node.links])
+    delays = np.array([[link.order_delay] for link in group.links])
+    longest = group.table([[each.longest for each in own] for own in intervals])
+    usual = group.table([[round(each.mean) for each in own] for own in intervals])
+    return delays.repeat(group.runs.count, axis=1), longest - delays, usual - delays
+
+
+@from_settings
 def _early_shares(group: NodeGroup) -> Array | None:
     def shares(node: Node) -> list[float]:
         return [(-link.part_period % 1) / node.review_period for link in node.links]

@@ -10,7 +10,7 @@ from chainsim.base.random_streams import Streams, block_lengths
 from chainsim.base.settings import fresh
 from chainsim.demand.base import Realisation
 from chainsim.simulation.lanes.groups import NodeGroup
-from chainsim.simulation.lanes.indexing import as_selection, distinct, take
+from chainsim.simulation.lanes.indexing import distinct, take
 from chainsim.simulation.lanes.runs import Runs
 from chainsim.simulation.node.user_components import is_trusted
 from chainsim.theory.aggregation import model_of_sum
@@ -32,7 +32,7 @@ class Market:
         demands = [(name, number) for name in group.names for number in runs.market_numbers(name)]
         firsts, self.numbers = distinct(range(len(demands)), demands.__getitem__)
         self._first_member = {name: at * len(runs.cases) for at, name in enumerate(group.names)}
-        self._rows = as_selection(group.lanes_of(self.numbers))
+        self._rows = None if len(firsts) == len(demands) else group.lanes_of(self.numbers)
         self._realisations: list[Realisation] = []
         sources = []
         for member in (group.members[first] for first in firsts):
@@ -47,7 +47,8 @@ class Market:
 
     def next_demand(self) -> Array:
         """That of the next period, `(lanes,)`."""
-        return take(next(self._periods), self._rows)
+        demand: Array = next(self._periods)
+        return demand if self._rows is None else take(demand, self._rows)
 
     def true_models(self, name: str, case: int) -> Sequence[ArimaParameters] | None:
         """The process behind each replication of one store in one case, if it is known."""

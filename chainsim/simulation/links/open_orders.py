@@ -3,9 +3,9 @@
 import numpy as np
 
 from chainsim.base.arrays import Array, Indices, Mask
-from chainsim.base.kernels import kernel
+from chainsim.base.kernels import exact_kernel, kernel
 from chainsim.scenario.keys.node import Node
-from chainsim.simulation.lanes.groups import NodeGroup
+from chainsim.simulation.lanes.groups import NodeGroup, from_settings
 
 
 class OpenOrders:
@@ -18,14 +18,12 @@ class OpenOrders:
 
     def __init__(self, group: NodeGroup) -> None:
         self._node_of_link = group.node_of_link
-        self._waits = group.table(group.per_member(usual_waits))
-        self._order_delays = np.array([[link.order_delay] for link in group.links])
-        self._per_unit = group.table(group.per_member(_finished_per_unit))
+        self._waits, self._order_delays, self._per_unit = _terms_of_links(group)
         self._by_period = np.zeros((self._waits.max() + 1, group.lanes))
 
     def add(self, period: int, placed: Array) -> None:
         """Enter the orders of a period, `(links, runs)`. It must be told of every period."""
-        self._by_period[period % len(self._by_period)] = 0.0
+        self._by_period[period % len(self._by_period)].fill(0.0)
         self._enter(period, placed, self._waits)
 
     def cancel(self, period: int, cancelled: Array) -> None:
@@ -45,7 +43,14 @@ class OpenOrders:
 
     def _enter(self, period: int, units: Array, waits: Indices) -> None:
         now = period % len(self._by_period)
-        _add_at(self._by_period, now, units * self._per_unit, waits, self._node_of_link)
+        _add_at(self._by_period, now, units, self._per_unit, waits, self._node_of_link)
+
+
+@from_settings
+def _terms_of_links(group: NodeGroup) -> tuple[Indices, Indices, Array]:
+    waits = group.table(group.per_member(usual_waits))
+    order_delays = np.array([[link.order_delay] for link in group.links])
+    return waits, order_delays, group.table(group.per_member(_finished_per_unit))
 
 
 def usual_waits(node: Node) -> list[int]:
@@ -59,16 +64,17 @@ def _finished_per_unit(node: Node) -> list[float]:
     return [(link.part == slowest) / link.units for link in node.links]
 
 
-@kernel
+@exact_kernel
 def _add_at(
-    by_period: Array, now: int, units: Array, waits: Indices, node_of_link: Indices
+    by_period: Array, now: int, units: Array, per_unit: Array, waits: Indices, node_of_link: Indices
 ) -> None:
     runs = units.shape[1]
     for link in range(len(units)):
         for run in range(runs):
             slot = now + waits[link, run]
             slot -= len(by_period) * (slot >= len(by_period))
-            by_period[slot, node_of_link[link] * runs + run] += units[link, run]
+            lane = node_of_link[link] * runs + run
+            by_period[slot, lane] += units[link, run] * per_unit[link, run]
 
 
 @kernel

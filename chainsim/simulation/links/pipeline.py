@@ -26,9 +26,10 @@ class Pipeline(Protocol):
 
 def pipeline_for(longest: Indices, is_fixed: bool) -> Pipeline:
     """`longest` is the most periods that each link and run can take."""
-    if is_fixed and longest.min() == longest.max():
-        return _FixedDelay(int(longest.max()), longest.shape)
-    return _VaryingDelay(int(longest.max()), longest.shape)
+    most = int(longest.max())
+    if is_fixed and (longest.size == 1 or longest.min() == most):
+        return _FixedDelay(most, longest.shape)
+    return _VaryingDelay(most, longest.shape)
 
 
 class _FixedDelay:

@@ -8,7 +8,7 @@ import simpy
 from chainsim.base.arrays import Array, Indices, Mask
 from chainsim.simulation.clock import Awaited, Clock, Delayed, Phase, Tag
 from chainsim.simulation.disruptions import DisruptionTiming
-from chainsim.simulation.lanes.groups import NodeGroup
+from chainsim.simulation.lanes.groups import NodeGroup, from_settings
 from chainsim.simulation.links.flows import Flows
 from chainsim.simulation.links.rerouting import Rerouting
 from chainsim.simulation.links.supply import Supply
@@ -46,7 +46,7 @@ class Suppliers:
         self._flows = flows
         self._links = flows.rows.links_of(group)
         self._from_source = np.array([[link.supplier is None] for link in group.links])
-        self._has_source = bool(self._from_source.any())
+        self._has_source = any(link.supplier is None for link in group.links)
         self._announces_orders = self._group.has_suppliers or clock.log is not None
         self._can_be_cancelled = _buys_where_sales_are_lost(group)
         self._to_reorder: Array | None = None
@@ -60,7 +60,7 @@ class Suppliers:
         if clock.log is not None:
             self._log_opening_shipments()
         self.due = supply.road.take(clock.period)
-        self.placed = self.asked = self.shipped = self.arrived = np.zeros_like(self.due)
+        self.placed = self.asked = self.shipped = self.arrived = np.zeros(self.due.shape)
 
     def next_delivery(self, delay: int) -> simpy.Event:
         """One event for all that arrives in a period, by whichever link and lead time."""
@@ -143,6 +143,7 @@ class Suppliers:
             Delayed(self._clock, tag, delay, units[links])
 
 
+@from_settings
 def _buys_where_sales_are_lost(group: NodeGroup) -> bool:
     suppliers = {link.supplier for link in group.links if link.supplier is not None}
     nodes = (case.nodes[name] for case in group.runs.cases for name in suppliers)

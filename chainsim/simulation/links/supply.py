@@ -1,11 +1,14 @@
 """The way from a node's order to its stock: the post, the road and the workshop."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from chainsim.base.arrays import Array, Indices, sum_by_group
 from chainsim.base.kernels import kernel
 from chainsim.policies.base import PolicyTraits
-from chainsim.simulation.lanes.groups import NodeGroup
+from chainsim.scenario.keys.node import Node
+from chainsim.simulation.lanes.groups import NodeGroup, from_settings
 from chainsim.simulation.lanes.indexing import distinct
 from chainsim.simulation.links.lead_times import LeadTimes
 from chainsim.simulation.links.open_orders import OpenOrders
@@ -26,25 +29,18 @@ class Supply:
     """
 
     def __init__(self, group: NodeGroup, longest_hold: int = 0) -> None:
-        links = group.links
         self._shape = len(group.names), group.runs.count
         self.node_of_link = group.node_of_link
-        self.factors: Array = np.array([[link.factor] for link in links])
-        self.per_unit = np.array([1 / link.units for link in links])
+        self.factors, self.per_unit, self.part_of_link, self.node_of_part = parts_of(group)
         self._capacity = group.limit(lambda node: node.production_capacity)
-
-        nodes = group.node_of_link.tolist()
-        parts, numbers = distinct(range(len(links)), lambda at: (nodes[at], links[at].part))
-        self.part_of_link = np.array(numbers)
-        self.node_of_part = group.node_of_link[parts]
-        self.assembles = len(parts) > len(group.names)
-        self._is_direct = len(links) == len(group.names) and bool((self.factors == 1).all())
-        self.waiting = np.zeros((len(parts), group.runs.count))
+        self.assembles = len(self.node_of_part) > len(group.names)
+        self._is_direct = all(group.per_member(_buys_finished_units_on_one_link))
+        self.waiting = np.zeros((len(self.node_of_part), group.runs.count))
 
         self.lead_times = times = LeadTimes(group)
         uses_due = any(group.per_member(lambda node: PolicyTraits(node.policy).uses_due))
         self.open_orders = OpenOrders(group) if uses_due or group.is_controlled else None
-        self._has_mail = bool(times.order_delays.any())
+        self._has_mail = any(link.order_delay for link in group.links)
         self.mail = pipeline_for(times.order_delays, is_fixed=True)
         is_fixed = times.is_fixed and times.early is None and not longest_hold
         self.road = pipeline_for(times.longest + longest_hold, is_fixed)
@@ -97,10 +93,14 @@ class Supply:
 
     def by_part(self, on_links: Array) -> Array:
         """In the node's own units, `(parts, runs)`."""
+        if self._is_direct:
+            return on_links
         return sum_by_group(on_links, self.per_unit, self.part_of_link, len(self.waiting))
 
     def scarcest(self, by_part: Array) -> Array:
         """The least of each node's parts, `(lanes,)`."""
+        if not self.assembles:
+            return by_part.flatten()
         return _least_by_node(by_part, self.node_of_part, self._shape[0]).ravel()
 
     def on_links(self, by_lane: Array) -> Array:
@@ -109,7 +109,35 @@ class Supply:
 
     def on_parts(self, by_lane: Array) -> Array:
         """Each node's values, repeated for each of its parts."""
-        return by_lane.reshape(self._shape).take(self.node_of_part, axis=0)
+        by_node = by_lane.reshape(self._shape)
+        return by_node.take(self.node_of_part, axis=0) if self.assembles else by_node
+
+
+class Parts(NamedTuple):
+    """What a group's nodes buy.
+
+    Attributes:
+        factors: For each link, what is ordered on it for one finished unit, `(links, 1)`.
+        per_unit: For each link, the finished units that one of its units goes towards.
+    """
+
+    factors: Array
+    per_unit: Array
+    part_of_link: Indices
+    node_of_part: Indices
+
+
+@from_settings
+def parts_of(group: NodeGroup) -> Parts:
+    links, nodes = group.links, group.node_of_link.tolist()
+    factors = np.array([[link.factor] for link in links])
+    per_unit = np.array([1 / link.units for link in links])
+    firsts, part_of_link = distinct(range(len(links)), lambda at: (nodes[at], links[at].part))
+    return Parts(factors, per_unit, np.array(part_of_link), group.node_of_link[firsts])
+
+
+def _buys_finished_units_on_one_link(node: Node) -> bool:
+    return len(node.links) == 1 and node.links[0].factor == node.links[0].units == 1
 
 
 @kernel

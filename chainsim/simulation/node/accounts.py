@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import fields, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,7 +12,7 @@ from chainsim.base.errors import InputError
 from chainsim.metrics import COLLECTORS
 from chainsim.metrics.base import Closing, Collector, CollectorFactory, Terms
 from chainsim.metrics.waste import Waste
-from chainsim.simulation.lanes.groups import NodeGroup
+from chainsim.simulation.lanes.groups import NodeGroup, from_settings
 from chainsim.simulation.links.costs import LinkCosts
 from chainsim.simulation.links.suppliers import Suppliers
 from chainsim.simulation.node.known import recorded_periods, skipping_file
@@ -37,16 +38,21 @@ class Accounts:
         own_collectors: Sequence[CollectorFactory],
     ) -> None:
         self._group = group
-        self.terms = _terms(group, noise=ROUNDING * largest_sale)
+        self.terms = replace(_terms(group), noise=ROUNDING * largest_sale)
         self.link_costs = LinkCosts(group, suppliers, self.terms.noise)
         self._scored = _scored_periods(group, self.terms.horizon)
-        self.built_in = [make(self.terms) for make in COLLECTORS]
+        self._makers = list(COLLECTORS)
         self._perishable = stock if isinstance(stock, PerishableStock) else None
         if self._perishable is not None:
             self._waste_cost = group.per_lane(lambda node: node.waste_cost)
-            self.built_in.append(Waste(self.terms))
+            self._makers.append(Waste)
         nodes = range(len(group.names)) if own_collectors else ()
         self._own = [[make(self._terms_of(node)) for make in own_collectors] for node in nodes]
+
+    @cached_property
+    def built_in(self) -> list[Collector]:
+        """An environment puts its own in their place."""
+        return [make(self.terms) for make in self._makers]
 
     def observe(self, closing: Closing) -> None:
         if self._scored is not None:
@@ -88,17 +94,17 @@ class Accounts:
         return own
 
 
-def _terms(group: NodeGroup, noise: Array) -> Terms:
+@from_settings
+def _terms(group: NodeGroup) -> Terms:
     holding_cost, shortage_cost = _costs(group)
-    staggered = group.per_lane(lambda node: node.has_staggered_arrivals)
     return Terms(
         lead_time=group.per_lane(lambda node: round(node.interval.mean) - node.review_period),
         review_period=group.per_lane(lambda node: node.review_period),
         holding_cost=holding_cost,
         shortage_cost=shortage_cost,
-        noise=noise,
+        noise=np.zeros(group.lanes),
         horizon=group.per_lane(lambda node: node.horizon),
-        staggered=staggered if staggered.any() else None,
+        staggered=group.lanes_where(lambda node: node.has_staggered_arrivals),
     )
 
 

@@ -76,10 +76,11 @@ class Outlooks:
         if extras.forecast_steps:
             outlook.forecasts = forecasts.paths(lanes, extras.forecast_steps)
         if extras.due_steps and self._open_orders is not None:
-            outlook.due = self._open_orders.due(period, stock.on_order, extras.due_steps)[lanes]
+            due = self._open_orders.due(period, stock.on_order, extras.due_steps)
+            outlook.due = due if lanes is ALL else due[lanes]
         if extras.recent_periods:
-            latest = list(self.recent_demand)[: extras.recent_periods]
-            outlook.recent_demand = np.array(latest).T[lanes]
+            recent = np.array(list(self.recent_demand))
+            outlook.recent_demand = recent.T[lanes, : extras.recent_periods]
         if extras.echelon and below is not None:
             outlook.echelon_position = outlook.position + below[lanes]
         if extras.ages and isinstance(stock, PerishableStock):

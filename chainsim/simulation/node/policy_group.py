@@ -17,7 +17,7 @@ from chainsim.policies.adjustments import round_up, within_limits
 from chainsim.policies.base import Order, OrderingTask, Outlook, PolicyTraits, looks_ahead
 from chainsim.scenario.keys.node import Node
 from chainsim.simulation.lanes.components import joined, method_of
-from chainsim.simulation.lanes.groups import NodeGroup
+from chainsim.simulation.lanes.groups import NodeGroup, from_settings
 from chainsim.simulation.lanes.indexing import ALL, as_selection, distinct, grouped
 from chainsim.simulation.node.outlooks import extras_for
 from chainsim.simulation.node.stock import Stock
@@ -51,13 +51,14 @@ class PolicyGroup:
         node, traits = first.node, PolicyTraits(first.node.policy)
         self._group = group
         self._place = f"nodes.{first.name}.policy"
-        self._is_trusted = is_trusted(node.policy)
+        self._is_trusted = group.per_member(_has_trusted_policy)[members[0]]
         self.lane_numbers = group.lanes_of(members)
         self.lanes = ALL if len(members) == len(group.members) else as_selection(self.lane_numbers)
         self.review_period = node.review_period
         self.ready = first.window.ready
-        self.extras = extras_for(node)
-        self.suppliers = list(_lead_times(node))
+        self.extras = group.per_member(extras_for)[members[0]]
+        lead_times = group.per_member(_lead_times)[members[0]]
+        self.suppliers = list(lead_times)
         age = traits.forecast_age
         self.past_forecasts: deque[Array] = deque(maxlen=age + 1 if age else 0)
         self.is_traced = False
@@ -67,12 +68,12 @@ class PolicyGroup:
             self._limits = limits.T.repeat(group.replications, axis=1)
 
         task = OrderingTask(
-            horizon=np.repeat([each.interval.mean for each in nodes], group.replications),
+            horizon=np.array([each.interval.mean for each in nodes]).repeat(group.replications),
             streams=group.streams(members),
             demand_spread=partial(_demand_spread, group, members, history, fits),
             start=group.runs.periods.train,
             interval=None if looks_ahead(node.policy) is None else node.interval,
-            lead_times=_lead_times(node),
+            lead_times=dict(lead_times),
             terms=node_terms(group, members) if traits.uses_terms else None,
         )
         if traits.uses_ages and isinstance(stock, PerishableStock):
@@ -154,6 +155,7 @@ class PolicyGroup:
         require_finite(f"{node}.policy", order.quantity[row])
 
 
+@from_settings
 def same_policy(group: NodeGroup) -> list[list[int]]:
     """The members of each policy group. A user's own policy sees only one node."""
 
@@ -163,13 +165,17 @@ def same_policy(group: NodeGroup) -> list[list[int]]:
         return method_of(node.policy), node.order_limits is None, timing, shown
 
     rules = group.per_member(rule)
-    trusted = group.per_member(lambda node: is_trusted(node.policy))
+    trusted = group.per_member(_has_trusted_policy)
 
     def key(at: int) -> Hashable:
         member = group.members[at]
         return rules[at], member.window, None if trusted[at] else member.name
 
     return grouped(range(len(group.members)), key)
+
+
+def _has_trusted_policy(node: Node) -> bool:
+    return is_trusted(node.policy)
 
 
 def _lead_times(node: Node) -> dict[str, float]:

@@ -19,10 +19,10 @@ class Stock:
     """
 
     def __init__(self, group: NodeGroup) -> None:
-        loses_sales = group.per_lane(lambda node: node.shortage == "lost_sales")
-        self.loses_sales = loses_sales if loses_sales.any() else None
-        on_sales = group.per_lane(lambda node: SharingTraits(node.sharing).accounting == "demand")
-        self._on_sales = on_sales if on_sales.any() else None
+        self.loses_sales = group.lanes_where(lambda node: node.shortage == "lost_sales")
+        self._on_sales = group.lanes_where(
+            lambda node: SharingTraits(node.sharing).accounting == "demand"
+        )
         books = np.zeros((6, group.lanes))
         self.on_hand, self.backlog, self.on_order, self.position, self.demand, self.lost = books
 

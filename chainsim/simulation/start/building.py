@@ -19,8 +19,8 @@ from chainsim.simulation.controlled_agent import ControlledAgent
 from chainsim.simulation.disruptions import Disruptions, DisruptionTiming
 from chainsim.simulation.lanes.groups import Member, NodeGroup
 from chainsim.simulation.links.customers import Customers, OwnCustomers
-from chainsim.simulation.links.downstream import CustomerSums, Downstream
-from chainsim.simulation.links.flows import Flows, Rows
+from chainsim.simulation.links.downstream import Downstream
+from chainsim.simulation.links.flows import Flows
 from chainsim.simulation.links.market import Market, process_of_sum
 from chainsim.simulation.links.order_book import OrderBook
 from chainsim.simulation.links.suppliers import Suppliers
@@ -30,37 +30,37 @@ from chainsim.simulation.node.forecasts import Forecasts
 from chainsim.simulation.node.sales_only import SalesOnly
 from chainsim.simulation.node.shared_data import DemandHistory
 from chainsim.simulation.start.calibration import calibrate
+from chainsim.simulation.start.layout import NetworkLayout
 from chainsim.simulation.start.training import TrainingRecord
 from chainsim.theory.arima import ArimaParameters
 
 
 class AgentBuilder:
-    """Builds one agent for each group of nodes. `groups` lists customers before suppliers."""
+    """Builds one agent for each group of nodes."""
 
     def __init__(
         self,
-        groups: Sequence[NodeGroup],
+        layout: NetworkLayout,
         *,
         clock: Clock,
         timings: Sequence[DisruptionTiming],
         collectors: Sequence[CollectorFactory],
         fits: FitCache,
     ) -> None:
-        self._groups = groups
         self._clock = clock
         self._timings = timings
         self._collectors = collectors
         self._fits = fits
-        self._runs = groups[0].runs
-        rows = Rows(groups)
-        self.flows = Flows(rows, self._runs.count, self._runs.ages)
-        self._record = TrainingRecord(rows, self._runs)
+        self._runs = layout.runs
+        self._layout = layout
+        self.flows = Flows(self._layout.rows, self._runs.count, self._runs.ages)
+        self._record = TrainingRecord(self._layout.rows, self._runs)
         self.markets: dict[str, Market] = {}
         self._agent_of: dict[str, Agent] = {}
 
     def build(self) -> list[Agent]:
         agents = []
-        for group in self._groups:
+        for group in self._layout.groups:
             agents.append(agent := self._agent(group))
             self._agent_of |= dict.fromkeys(group.names, agent)
             self.flows.planning |= dict.fromkeys(group.names, (group, agent))
@@ -81,9 +81,10 @@ class AgentBuilder:
 
         customers: Customers | OwnCustomers
         if network.edges[group.names[0]]:
-            sums = CustomerSums(group, flows)
+            sums = self._layout.sums[group.names[0]]
             history = self._record.add_up_demand(group, sums)
-            customers = Customers(group, flows, self._ordering_from(group), own_customers)
+            below = self._ordering_from(group)
+            customers = Customers(group, flows=flows, sums=sums, below=below, own=own_customers)
             own_forecasts = None if sales is None else self._forecasts_of_sales(group, sales)
         else:
             assert own_customers is not None and sales is not None
@@ -125,6 +126,8 @@ class AgentBuilder:
 
     def _largest_sale(self, history: DemandHistory) -> Array:
         sales = history.point_of_sale[self._runs.start :]
+        if not len(sales):
+            return np.zeros(sales.shape[1])
         highest, lowest = sales.max(axis=0, initial=0.0), sales.min(axis=0, initial=0.0)
         return np.asarray(np.maximum(highest, -lowest))
 

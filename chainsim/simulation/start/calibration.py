@@ -98,8 +98,9 @@ def _replay(
     """With ample supply and capacity. It records the orders, and any `positions` after them."""
     forecasts, ordering, stock, supply = node
     orders = record.orders_of(group)
-    ready = np.repeat([member.window.ready for member in group.members], group.replications)
-    earliest, latest = int(ready.min()), int(ready.max())
+    firsts = [member.window.ready for member in group.members]
+    earliest, latest = min(firsts), max(firsts)
+    ready = np.array(firsts).repeat(group.replications)
     for period in range(earliest - 1, group.runs.periods.train):
         forecasts.revisit(period)
         below_now = None if below is None else below[period + 1]

@@ -48,12 +48,14 @@ def _trim_to(position: Array, slots: list[Array], supply: Supply) -> Array:
     """
     left = supply.on_parts(position)
     for slot in reversed(slots):
+        if not np.count_nonzero(slot):
+            continue
         np.maximum(slot, 0.0, out=slot)
         whole = supply.by_part(slot)
         kept = np.minimum(whole, left)
         share = np.divide(kept, whole, out=np.ones_like(kept), where=kept < whole)
         slot *= share[supply.part_of_link]
-        left -= kept
+        left = left - kept
     return left
 
 

@@ -13,6 +13,7 @@ from benchmarks.same_results import gaps_to_release
 from chainsim.simulation import engine
 from chainsim.simulation.lanes.groups import alike_nodes
 from chainsim.simulation.lanes.runs import Runs
+from chainsim.simulation.start import layout
 
 
 def stores(count, **keys):
@@ -50,7 +51,7 @@ def split_at_random(seed):
 def test_results_do_not_depend_on_how_nodes_are_grouped(seed, monkeypatch):
     scenario = random_network(seed)
     together = chainsim.run(scenario, workers=1).metrics
-    monkeypatch.setattr(engine, "alike_nodes", split_at_random(seed))
+    monkeypatch.setattr(layout, "alike_nodes", split_at_random(seed))
     apart = chainsim.run(scenario, workers=1).metrics
     pd.testing.assert_frame_equal(together, apart, check_exact=True)
 
@@ -65,7 +66,7 @@ def test_a_trace_does_not_depend_on_how_nodes_are_grouped(seed, monkeypatch):
         return simulation.history(), simulation.links(), in_order
 
     together = traced()
-    monkeypatch.setattr(engine, "alike_nodes", split_at_random(seed))
+    monkeypatch.setattr(layout, "alike_nodes", split_at_random(seed))
     for one, other in zip(together, traced(), strict=True):
         pd.testing.assert_frame_equal(one, other, rtol=1e-12)
 
