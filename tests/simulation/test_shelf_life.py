@@ -10,7 +10,7 @@ import chainsim
 from analysis import perishables
 from benchmarks.random_networks import Chance, random_network
 from chainsim.cli import main
-from chainsim.simulation import engine
+from chainsim.simulation.start import layout
 from chainsim.simulation.lanes.groups import alike_nodes
 
 
@@ -133,7 +133,7 @@ def test_a_life_too_long_to_matter_changes_no_result(seed):
 @pytest.mark.parametrize("seed", range(420, 425))
 def test_waste_does_not_depend_on_how_nodes_are_grouped(seed, monkeypatch):
     together = chainsim.run(perishable_network(seed), workers=1).metrics
-    monkeypatch.setattr(engine, "alike_nodes", lambda c: [[n] for g in alike_nodes(c) for n in g])
+    monkeypatch.setattr(layout, "alike_nodes", lambda c: [[n] for g in alike_nodes(c) for n in g])
     apart = chainsim.run(perishable_network(seed), workers=1).metrics
     pd.testing.assert_frame_equal(together, apart, check_exact=True)
 
