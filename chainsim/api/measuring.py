@@ -9,7 +9,7 @@ import pandas as pd
 
 from chainsim.base.errors import InputError, SettingError
 from chainsim.base.settings import choose_from, shown
-from chainsim.base.writing import make_folder, together
+from chainsim.base.system.writing import make_folder, together
 from chainsim.data.cells.text import as_path
 from chainsim.data.keys import argument
 from chainsim.forecasting import FORECASTERS

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from chainsim.base.errors import InputError
-from chainsim.base.shell import quoted_if_needed
-from chainsim.base.writing import not_written, unwritable
+from chainsim.base.system.shell import quoted_if_needed
+from chainsim.base.system.writing import not_written, unwritable
 
 STARTER = Path(__file__).with_name("starter.toml")
 SCHEMA = Path(__file__).absolute().parents[1] / "scenario" / "schema.json"

@@ -76,7 +76,7 @@ def trace(
     table = table[involved & table["period"].isin(periods)]
 
     # Imported only here, because a trace that is printed needs neither pandas nor a page.
-    from chainsim.base.writing import together, write_text
+    from chainsim.base.system.writing import together, write_text
     from chainsim.report.parts.files import write_page
     from chainsim.report.parts.spreadsheet import to_csv
     from chainsim.report.trace.page import trace_page
@@ -112,7 +112,7 @@ def _destinations(
     csv: Path | None, html: Path | None, out: Path | None
 ) -> tuple[Path | None, Path | None]:
     """The files to write, once it is certain that both may be."""
-    from chainsim.base.writing import check_file, make_folder
+    from chainsim.base.system.writing import check_file, make_folder
     from chainsim.report.parts.files import check_page
 
     if out is not None:

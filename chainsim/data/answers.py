@@ -13,7 +13,7 @@ from typing import Any
 
 from chainsim.base.errors import InputError
 from chainsim.base.settings import choose_from, listed
-from chainsim.base.writing import check_file, write_text
+from chainsim.base.system.writing import check_file, write_text
 from chainsim.data.cells.text import as_path, beside_scenario, decode, read_bytes
 from chainsim.data.keys import KEYS, spelled
 from chainsim.data.questions import DIALOGUE, Options, assume, merged

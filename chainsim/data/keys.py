@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
-from chainsim.base.shell import quoted
+from chainsim.base.system.shell import quoted
 
 
 class Key(NamedTuple):

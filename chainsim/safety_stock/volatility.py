@@ -10,7 +10,7 @@ from pydantic import model_validator
 from chainsim.base.arrays import Array, Mask
 from chainsim.base.errors import SettingError
 from chainsim.base.settings import Flag, Whole, setting
-from chainsim.base.threads import one_thread
+from chainsim.base.system.threads import one_thread
 from chainsim.forecasting.base import FitCache, ForecastTask
 from chainsim.forecasting.smoothing import ExponentialSmoothing
 from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask

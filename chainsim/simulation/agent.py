@@ -9,11 +9,11 @@ from simpy.events import ProcessGenerator
 from chainsim.base.arrays import Array, Indices
 from chainsim.metrics.base import Closing
 from chainsim.simulation.clock import Clock, Delayed, Phase, Tag
+from chainsim.simulation.customers.customers import Customers, OwnCustomers
+from chainsim.simulation.customers.downstream import Downstream, only_scored
+from chainsim.simulation.customers.order_book import OrderBook
 from chainsim.simulation.disruptions import Disruptions
 from chainsim.simulation.lanes.groups import NodeGroup
-from chainsim.simulation.links.customers import Customers, OwnCustomers
-from chainsim.simulation.links.downstream import Downstream, only_scored
-from chainsim.simulation.links.order_book import OrderBook
 from chainsim.simulation.links.suppliers import Suppliers
 from chainsim.simulation.node.accounts import Accounts
 from chainsim.simulation.node.forecasts import Forecasts

@@ -11,7 +11,7 @@ import pytest
 from planning_support import sales
 from support import write
 
-from chainsim.base import writing
+from chainsim.base.system import writing
 from chainsim.cli import main
 from chainsim.report.parts import figure
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from chainsim.base import shell
+from chainsim.base.system import shell
 from chainsim.cli.options import parse_changes
 from chainsim.experiments.running import executors
 

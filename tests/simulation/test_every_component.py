@@ -16,7 +16,7 @@ from chainsim.policies import POLICIES
 from chainsim.safety_stock import SAFETY_STOCKS
 from chainsim.scenario.keys.lead_time import LEAD_TIMES
 from chainsim.sharing import SHARINGS
-from chainsim.simulation.links.market import Market
+from chainsim.simulation.customers.market import Market
 
 ROLES = {
     "demand": DEMANDS,

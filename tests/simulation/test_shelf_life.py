@@ -10,8 +10,8 @@ import chainsim
 from analysis import perishables
 from benchmarks.random_networks import Chance, random_network
 from chainsim.cli import main
-from chainsim.simulation.start import layout
 from chainsim.simulation.lanes.groups import alike_nodes
+from chainsim.simulation.start import layout
 
 
 def traced(demand, **keys):

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from typing import Any, TypeVar
 
 from chainsim.base.errors import InputError, RunError
-from chainsim.base.versions import DECIDE_THE_DIGITS, installed_versions
+from chainsim.base.system.versions import DECIDE_THE_DIGITS, installed_versions
 
 Result = TypeVar("Result")
 CLIENT_LOGS = (

@@ -22,7 +22,7 @@ import numpy as np
 import pyarrow as pa
 
 from chainsim.base.errors import InputError, RunError
-from chainsim.base.threads import ONE_THREAD
+from chainsim.base.system.threads import ONE_THREAD
 from chainsim.experiments.running.batches import Batch, rough_costs, run_batch
 from chainsim.experiments.running.cluster import Cluster, with_same_libraries
 from chainsim.experiments.running.packing import packed

@@ -16,7 +16,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from chainsim.base.errors import InputError
-from chainsim.base.writing import unwritable
+from chainsim.base.system.writing import unwritable
 
 LOCK, CLAIM = ".chainsim.lock", ".chainsim.claim"
 SECONDS_BETWEEN_TOUCHES = 10

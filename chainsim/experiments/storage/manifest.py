@@ -13,7 +13,12 @@ from typing import Any
 import numpy as np
 
 from chainsim.base.settings import Spec, is_built_in
-from chainsim.base.versions import FOR_EVERY_STUDY, FOR_SOME_METHODS, OPTIONAL, installed_versions
+from chainsim.base.system.versions import (
+    FOR_EVERY_STUDY,
+    FOR_SOME_METHODS,
+    OPTIONAL,
+    installed_versions,
+)
 from chainsim.demand.recorded import DemandFile
 from chainsim.experiments.running.batches import Batch
 from chainsim.experiments.storage.same_study import Keys, without_defaults

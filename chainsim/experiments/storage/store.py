@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from chainsim.base.errors import InputError
-from chainsim.base.versions import DECIDE_THE_DIGITS
-from chainsim.base.writing import make_folder, write_atomically, write_text
+from chainsim.base.system.versions import DECIDE_THE_DIGITS
+from chainsim.base.system.writing import make_folder, write_atomically, write_text
 from chainsim.experiments.storage.lock import locked
 from chainsim.experiments.storage.manifest import FORMAT_VERSION, Manifest
 from chainsim.experiments.storage.same_study import is_same_study

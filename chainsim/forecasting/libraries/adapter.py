@@ -10,7 +10,7 @@ import numpy as np
 from chainsim.base.arrays import Array
 from chainsim.base.errors import SettingError
 from chainsim.base.settings import choose_from
-from chainsim.base.threads import one_thread
+from chainsim.base.system.threads import one_thread
 from chainsim.forecasting.base import ForecastTask, Model
 from chainsim.forecasting.wrapping import Wrapping
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from textwrap import fill
 
 from chainsim.base.errors import SettingError
-from chainsim.base.writing import make_folder, together
+from chainsim.base.system.writing import make_folder, together
 from chainsim.optimizing.outcome import Outcome
 from chainsim.optimizing.problem import Problem
 from chainsim.optimizing.variables.variable import Values

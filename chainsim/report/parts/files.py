@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
-from chainsim.base.writing import check_file, newest, together, write_atomically, write_text
+from chainsim.base.system.writing import check_file, newest, together, write_atomically, write_text
 from chainsim.report.parts.page import Page
 
 CHECKSUMS = ".chainsim-checksums"

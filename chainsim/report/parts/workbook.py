@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 
 import pandas as pd
 
-from chainsim.base.writing import not_written
+from chainsim.base.system.writing import not_written
 
 MARK = b"chainsim"
 """The comment of the zip archive, which a spreadsheet drops when it saves the file."""

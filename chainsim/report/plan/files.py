@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from chainsim.base.errors import InputError
-from chainsim.base.writing import check_file, make_folder, together, write_atomically
+from chainsim.base.system.writing import check_file, make_folder, together, write_atomically
 from chainsim.planning.recommendation import Recommendation
 from chainsim.report.parts.files import check_page, check_table, write_page, write_table
 from chainsim.report.parts.spreadsheet import shielded, to_csv

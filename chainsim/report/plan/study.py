@@ -9,7 +9,7 @@ import pandas as pd
 
 from chainsim.base.errors import InputError
 from chainsim.base.settings import kind_of
-from chainsim.base.writing import remove
+from chainsim.base.system.writing import remove
 from chainsim.data.answers import as_toml
 from chainsim.demand.known import rows_from
 from chainsim.planning.recommendation import Recommendation

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from chainsim.base.writing import check_file, together, write_text
+from chainsim.base.system.writing import check_file, together, write_text
 from chainsim.experiments.storage.store import REPORT, SUMMARY
 from chainsim.report.parts.files import is_as_written, write_table
 from chainsim.report.parts.page import Page

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from numbers import Integral
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import PlainValidator, model_validator
@@ -13,15 +12,14 @@ from chainsim.allocation.base import Allocation
 from chainsim.allocation.oldest_first import OldestFirst
 from chainsim.base.arrays import ROUNDING
 from chainsim.base.errors import SettingError
-from chainsim.base.settings import Flag, Number, Spec, Whole, kind_of, setting, shown
+from chainsim.base.settings import Flag, Number, Spec, Whole, setting, shown
 from chainsim.demand import DEMANDS
 from chainsim.demand.base import Demand
 from chainsim.forecasting import FORECASTERS
 from chainsim.forecasting.arima.forecasters import AutoArima
 from chainsim.forecasting.base import Forecaster
 from chainsim.policies import POLICIES
-from chainsim.policies.base import Policy, PolicyTraits, looks_ahead
-from chainsim.policies.dual_index import TwoSuppliers
+from chainsim.policies.base import Policy, PolicyTraits
 from chainsim.policies.order_up_to import OrderUpTo
 from chainsim.safety_stock import SAFETY_STOCKS
 from chainsim.safety_stock.base import SafetyStock
@@ -39,8 +37,9 @@ from chainsim.scenario.keys.links import (
     resolve_links,
     with_equal_shares,
 )
+from chainsim.scenario.keys.node_checks import check_node
 from chainsim.sharing import SHARINGS
-from chainsim.sharing.base import Sharing, SharingTraits
+from chainsim.sharing.base import Sharing
 from chainsim.sharing.univariate import NoSharing
 from chainsim.theory.interval import Interval
 
@@ -212,44 +211,8 @@ class Node(Spec):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if self.supplier is not None and self.suppliers is not None:
-            raise SettingError(
-                "suppliers", "is set, and so is supplier; list them all in suppliers"
-            )
-        if len(self.links) > 1 and any(link.part_period for link in self.links):
-            problem = "has a lead time that is not whole, which needs a single supplier"
-            raise SettingError("suppliers", f"{problem}; round it")
-        self._check_division()
-        if self.service_time and SharingTraits(self.sharing).accounting == "demand":
-            problem = "is set, but its sharing draws stock down by sales, not by orders"
-            raise SettingError("service_time", f"{problem}; remove one of the two")
-        ahead = looks_ahead(self.policy)
-        if ahead is not None and not (isinstance(ahead, Integral) and ahead >= 0):
-            problem = f"is {shown(ahead)}; give a whole number of periods, 0 or more"
-            raise SettingError("policy.looks_ahead", problem)
-        if (limits := self.order_limits) and limits[0] > limits[1]:
-            problem = f"is {self.max_order:g}, below the smallest order that it can place"
-            raise SettingError("max_order", f"{problem}; give at least {limits[0]:g}")
+        check_node(self)
         return self
-
-    def _check_division(self) -> None:
-        if not PolicyTraits(self.policy).divides_orders:
-            return
-        named, links = f"is {kind_of(self.policy)}", self.links
-        needs_two = isinstance(self.policy, TwoSuppliers)
-        if len(links) < 2 or self.assembles or (needs_two and len(links) > 2):
-            has = "parts to assemble" if self.assembles else len(links)
-            raise SettingError(
-                "policy",
-                f"{named}, which needs two suppliers of the same goods, and the node has {has}; "
-                "give suppliers = { quick = { lead_time = 0 }, slow = { lead_time = 2 } }",
-            )
-        if needs_two and links[0].interval(1).mean == links[1].interval(1).mean:
-            problem = f"{named}, but both suppliers take as long; give one a shorter lead_time"
-            raise SettingError("policy", problem)
-        if self.reroute:
-            problem = "moves fixed shares, but the policy divides its orders itself; remove it"
-            raise SettingError("reroute", problem)
 
     @property
     def suppliers_with_shares(self) -> dict[str, LinkKeys] | None:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chainsim.simulation.customers.customers import Customers
 from chainsim.simulation.engine import Engine
-from chainsim.simulation.links.customers import Customers
 from chainsim.simulation.links.suppliers import SOURCE
 
 

@@ -1,1 +1,1 @@
-"""What passes between nodes: demand, orders, shipments and what is known of them."""
+"""A node's links to its suppliers: the orders and shipments on them, and their costs."""

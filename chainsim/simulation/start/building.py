@@ -16,13 +16,13 @@ from chainsim.scenario.structure.timeline import window_from
 from chainsim.simulation.agent import Agent
 from chainsim.simulation.clock import Clock
 from chainsim.simulation.controlled_agent import ControlledAgent
+from chainsim.simulation.customers.customers import Customers, OwnCustomers
+from chainsim.simulation.customers.downstream import Downstream
+from chainsim.simulation.customers.market import Market, process_of_sum
+from chainsim.simulation.customers.order_book import OrderBook
 from chainsim.simulation.disruptions import Disruptions, DisruptionTiming
 from chainsim.simulation.lanes.groups import Member, NodeGroup
-from chainsim.simulation.links.customers import Customers, OwnCustomers
-from chainsim.simulation.links.downstream import Downstream
 from chainsim.simulation.links.flows import Flows
-from chainsim.simulation.links.market import Market, process_of_sum
-from chainsim.simulation.links.order_book import OrderBook
 from chainsim.simulation.links.suppliers import Suppliers
 from chainsim.simulation.node.accounts import Accounts
 from chainsim.simulation.node.forecast_group import Training

@@ -3,9 +3,9 @@
 import copy
 from collections.abc import Sequence
 
+from chainsim.simulation.customers.downstream import CustomerSums
 from chainsim.simulation.lanes.groups import NodeGroup, alike_nodes
 from chainsim.simulation.lanes.runs import Runs
-from chainsim.simulation.links.downstream import CustomerSums
 from chainsim.simulation.links.flows import Rows
 
 

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from chainsim.base.arrays import Array, Indices
+from chainsim.simulation.customers.downstream import CustomerSums
+from chainsim.simulation.customers.market import Market
 from chainsim.simulation.lanes.groups import NodeGroup
 from chainsim.simulation.lanes.runs import Runs
-from chainsim.simulation.links.downstream import CustomerSums
 from chainsim.simulation.links.flows import Flows, Rows
-from chainsim.simulation.links.market import Market
 from chainsim.simulation.links.tables import Table
 from chainsim.simulation.node.forecasts import Forecasts
 from chainsim.simulation.node.shared_data import Demand, DemandHistory

@@ -8,13 +8,13 @@ import simpy
 from chainsim.base.arrays import Array, Mask, sum_first_axis
 from chainsim.sharing.base import SharingTraits
 from chainsim.simulation.clock import Clock, Delayed, Phase, Tag
+from chainsim.simulation.customers.allocating import Allocator
+from chainsim.simulation.customers.downstream import CustomerSums
+from chainsim.simulation.customers.market import Market
+from chainsim.simulation.customers.order_book import OrderBook
 from chainsim.simulation.lanes.groups import NodeGroup
 from chainsim.simulation.lanes.indexing import as_selection, take
-from chainsim.simulation.links.allocating import Allocator
-from chainsim.simulation.links.downstream import CustomerSums
 from chainsim.simulation.links.flows import Flows
-from chainsim.simulation.links.market import Market
-from chainsim.simulation.links.order_book import OrderBook
 from chainsim.simulation.links.suppliers import Suppliers
 from chainsim.simulation.links.tables import Table
 from chainsim.simulation.node.stock import Stock

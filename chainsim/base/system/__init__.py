@@ -1,0 +1,1 @@
+"""What chainsim asks of the machine: files, the shell, threads and installed versions."""
