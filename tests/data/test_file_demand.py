@@ -54,6 +54,18 @@ def test_each_item_is_a_replication_on_the_files_calendar(tmp_path):
         chainsim.trace(scenario, replication=1)
 
 
+def test_a_new_store_that_holds_an_item_back_is_named(tmp_path):
+    firsts = {("north", "a"): 0, ("north", "b"): 0, ("new", "a"): 70, ("new", "b"): 0}
+    rows = [f"{s},{item},{t},5\n" for (s, item), first in firsts.items() for t in range(first, 100)]
+    path = write(tmp_path, "shop,item,t,y\n" + "".join(rows), "sales.csv")
+    stores = {"members": "shop", "supplier": "depot", "demand": {"kind": "file", "path": path}}
+    keys = {"defaults": {"forecaster": "ses"}, "groups": {"store": stores}, "nodes": {"depot": {}}}
+    scenario = chainsim.Scenario(**keys)
+    assert "the last of its stores does, which here is store_new. " in scenario.cases[0].remarks[-1]
+    mended = scenario.replace({"groups.store.demand.gaps": "zero"})
+    assert set(chainsim.run(mended).metrics["item"]) == {"a", "b"}
+
+
 def test_the_path_is_relative_to_the_scenario(tmp_path):
     file_of(tmp_path, {"a": GAPPY, "b": GAPPY})
     text = """

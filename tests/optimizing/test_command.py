@@ -168,3 +168,13 @@ def test_check_finds_a_bad_path_in_vary(tmp_path, capsys):
     with pytest.raises(SystemExit):
         main(["check", str(write(tmp_path, STUDY + '[optimize]\nvary = ["nodes.dpot.max_order"]'))])
     assert 'did you mean "depot"' in capsys.readouterr().err
+
+
+def test_items_that_were_left_out_are_a_caution(tmp_path, capsys):
+    firsts = {"old": 0, "new": 70}
+    rows = [f"{item},{t},{5 + t % 3}\n" for item, first in firsts.items() for t in range(first, 99)]
+    write(tmp_path, "item,t,y\n" + "".join(rows), "sales.csv")
+    text = '[nodes.shop]\nforecaster = "ses"\ndemand = { kind = "file", path = "sales.csv" }'
+    study = write(tmp_path, text, "study.toml")
+    assert "Caution: Only 1 of the 2 items were used" in command(capsys, study)[1]
+    assert "Caution: Only" not in command(capsys, study, "--set", "nodes.shop.demand.gaps=zero")[1]

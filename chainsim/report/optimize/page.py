@@ -42,7 +42,8 @@ def _facts(outcome: Outcome) -> Iterator[Fact]:
         ends = sorted(end if share >= 0 else -end for end in (low, high))
         label = "Saving" if share >= 0 else "Extra cost"
         yield Fact(f"{abs(share):.1%}", label, f"95% interval {ends[0]:z.1%} to {ends[1]:z.1%}")
-    yield Fact(text.cost(after.cost), "Cost of a period", f"{text.cost(before.cost)} at the start")
+    label = f"Cost per {tables.cost_unit(outcome)}"
+    yield Fact(text.cost(after.cost), label, f"{text.cost(before.cost)} at the start")
     was, now = (tables.percent(outcome.service(score)) for score in (before, after))
     yield Fact(now, f"Customers' {text.measure(outcome)}", f"{was} at the start")
     if exact := outcome.exact:
@@ -51,7 +52,9 @@ def _facts(outcome: Outcome) -> Iterator[Fact]:
 
 def _stock(outcome: Outcome) -> Iterator[Figure | Table]:
     yield figures.before_and_after(outcome, "mean_on_hand", "Stock on hand", "Units")
-    yield figures.before_and_after(outcome, "total_cost", "Cost", "Per period")
+    yield figures.before_and_after(
+        outcome, "total_cost", "Cost", f"Per {tables.cost_unit(outcome)}"
+    )
     yield tables.stock_table(outcome)
     if len(outcome.nodes) > len(tables.by_place(outcome)):
         yield tables.nodes_table(outcome)

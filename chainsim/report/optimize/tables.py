@@ -14,6 +14,10 @@ def percent(share: float) -> str:
     return f"{100 * share:.2f}".removesuffix("0").removesuffix(".0") + "%"
 
 
+def cost_unit(outcome: Outcome) -> str:
+    return "period" if outcome.problem.start.items is None else "item and period"
+
+
 def settings_table(outcome: Outcome, most: int = MOST_ON_PAGE) -> Table:
     settings = outcome.settings
     rows = [
@@ -45,7 +49,9 @@ def stock_table(outcome: Outcome) -> Table:
     headings = [f"{heading}, {when}" for heading in columns for when in ("start", "best")]
     names = [prefix + metric for metric in columns.values() for prefix in ("start_", "")]
     rows = [[str(place).strip(), *map(number, row)] for place, row in places[names].iterrows()]
-    return Table("Mean stock and cost", ["Where", *headings], rows, labels=1)
+    return Table(
+        f"Mean stock and cost per {cost_unit(outcome)}", ["Where", *headings], rows, labels=1
+    )
 
 
 def nodes_table(outcome: Outcome) -> Table:

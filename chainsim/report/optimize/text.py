@@ -9,7 +9,13 @@ from chainsim.base.settings import listed
 from chainsim.optimizing.outcome import Outcome
 from chainsim.optimizing.search.tuning import INTERRUPTED
 from chainsim.optimizing.variables.variable import LEVEL, MAXIMUM, OTHER, TARGET
-from chainsim.report.optimize.tables import MOST_PRINTED, percent, settings_table, stock_table
+from chainsim.report.optimize.tables import (
+    MOST_PRINTED,
+    cost_unit,
+    percent,
+    settings_table,
+    stock_table,
+)
 from chainsim.report.parts.table import counted, number
 from chainsim.report.parts.terminal import console, print_table
 from chainsim.scenario.loading.saving import scenario_files
@@ -60,7 +66,7 @@ def finding(outcome: Outcome) -> str:
 
 def lead(outcome: Outcome) -> str:
     before, after = outcome.start.score, outcome.found.score
-    per = "period" if outcome.problem.start.items is None else "item and period"
+    per = cost_unit(outcome)
     who = "" if outcome.improved else " under the best candidate"
     _, low, high = outcome.saving
     interval = f" (95% interval of the saving: {low:z.1%} to {high:z.1%})" * math.isfinite(low)
@@ -85,6 +91,7 @@ def cautions(outcome: Outcome) -> Iterator[str]:
     if outcome.tuned.stopped:
         cause = "was interrupted" if outcome.tuned.stopped == INTERRUPTED else "ran out of time"
         yield f"The search {cause}, so this is only the best so far."
+    yield from _of_items_left_out(outcome)
     before, after = (outcome.service(each.score) for each in (outcome.start, outcome.kept))
     if floor and outcome.meets_floor and after < floor.at_least - 5e-5:
         missed = f"{100 * (floor.at_least - after):.2f} points below the floor"
@@ -122,6 +129,7 @@ def method(outcome: Outcome) -> Iterator[str]:
             f"{tried} were tuned on up to {sizes[0]} of {counted(tuning.periods.test, 'period')}. "
             f"The score is from {sizes[1]} with other random numbers."
         )
+    yield from _rejected(outcome)
     if problem.held_costs:
         values = listed(dict.fromkeys(map(number, problem.held_costs.values())), most=3)
         yield f"Shortage costs that follow from a service target stay as they were: {values}."
@@ -130,6 +138,22 @@ def method(outcome: Outcome) -> Iterator[str]:
 
 def _held_out(outcome: Outcome) -> str:
     return "later periods" if outcome.problem.is_recorded else "fresh random numbers"
+
+
+def _of_items_left_out(outcome: Outcome) -> Iterator[str]:
+    case = outcome.problem.start
+    simulated = sum(map(len, case.starts.values()))
+    if case.items is not None and simulated < len(case.items):
+        used = f"Only {simulated:,} of the {len(case.items):,} items were used"
+        yield f"{used}. `chainsim check` says why any were left out."
+
+
+def _rejected(outcome: Outcome) -> Iterator[str]:
+    """The best candidate's cost is reported even if the start is kept, so its settings are too."""
+    if not outcome.improved and outcome.tuned.values is not None:
+        pairs = zip(outcome.problem.variables, outcome.tuned.values, strict=True)
+        settings = [f"{variable.name} = {value:.5g}" for variable, value in pairs]
+        yield f"The best candidate, which is not kept, had {listed(settings, most=5)}."
 
 
 def _of_suppliers(outcome: Outcome) -> Iterator[str]:

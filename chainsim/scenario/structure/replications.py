@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from chainsim.base.arrays import Indices, Mask
 from chainsim.base.errors import SettingError
 from chainsim.base.settings import listed
 from chainsim.demand.recorded import DemandFile, Series
@@ -61,6 +62,8 @@ def resolve_replications(
         for reason, which in reasons.items()
         if which.any()
     ]
+    if too_late.any() and len(files) > 1:
+        left_out.append(_late_stores(files, starts, too_late))
     if (usable := ~too_late & ~too_sparse).any():
         if _wait_for_first_sales(placements):
             starts = np.zeros_like(starts)
@@ -69,6 +72,19 @@ def resolve_replications(
         }
         return {start: rows.tolist() for start, rows in by_start.items()}, remarks + left_out
     raise SettingError("periods", f"leaves no item to run; move the windows. {' '.join(left_out)}")
+
+
+def _late_stores(files: Mapping[str, DemandFile], starts: Indices, too_late: Mask) -> str:
+    """One new store can hold back every item, so the stores are named."""
+    last = [
+        name
+        for name, demand in files.items()
+        if (demand.panel.starts[: len(starts)] == starts)[too_late].any()
+    ]
+    return (
+        f"An item starts when the last of its stores does, which here is {listed(last, most=5)}. "
+        'To start all items together, set gaps to "zero".'
+    )
 
 
 def _understood(demand: DemandFile) -> str:
