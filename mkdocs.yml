@@ -1,6 +1,8 @@
 site_name: chainsim
 site_dir: build/site
 theme: readthedocs
+markdown_extensions: [sane_lists]
+validation: { anchors: warn, omitted_files: warn }
 exclude_docs: |
   *.py
   __pycache__/
@@ -30,7 +32,6 @@ nav:
       - reference/conventions.md
       - reference/methods.md
       - reference/forecasters.md
-      - reference/volatility.md
       - reference/reports.md
       - reference/limits.md
   - Background:

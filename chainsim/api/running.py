@@ -33,7 +33,8 @@ def run(
 
     The numbers do not depend on the workers, or on how often the run was interrupted. A batch has
     at most 32,768 runs, and fewer where they would take over about 1 GB, or 1.6 GB in a network of
-    thousands of nodes.
+    thousands of nodes. A run's memory grows with training × (nodes + the longest horizon), and with
+    the square of each node's horizon.
 
     An unfinished run is not resumed if a library that computes its numbers has changed version:
     chainsim, NumPy, Numba, SciPy, statsmodels, pmdarima, arch, cma, holidays or, where it is used,

@@ -18,6 +18,11 @@ over the interval's lengths. Methods with `lead_time_variance` add what the lead
 itself. For shipments in sequence, that is the squared demand rate × the variance of L. Shipments
 that cross make up for each other, so the variance of the number outstanding takes its place.
 Methods that rank or smooth errors see the lead time's spread in the errors themselves.
+
+**Windows of errors.** `smoothed`, `garch`, `kernel` and `percentile` keep a window of recent
+errors. Once `fixed_after` closes it, quantiles stay as they are, and the two variances go on
+following the errors with their last parameters. Where one of them cannot work, it takes errors to
+be normal, with the window's mean square, until it has enough of them.
 """
 
 from chainsim.base.settings import Role
