@@ -47,7 +47,13 @@ def main() -> None:
         del changes["sweep.h"]
         changes[f"sweep.{RETAILER_LEAD_TIME}"] = [options.h - 1]
     scenario = chainsim.load(ROOT / "scenarios" / f"{name}.toml", changes)
-    print(printed(by_cell(chainsim.run(scenario, workers=options.workers))))
+    cells = by_cell(chainsim.run(scenario, workers=options.workers))
+    print(f"{options.process}, h = {options.h}, H = {options.H}.")
+    print("The manufacturer's RFU and cost, as ratios to no sharing, with 95% intervals.")
+    if not options.real:
+        tables = "4.5 and 4.6" if options.over_ordering else "4.3 and 4.4"
+        print(f"Compare Tables {tables}, in docs/replications/chapter4.md.")
+    print(printed(cells))
 
 
 if __name__ == "__main__":
