@@ -1,6 +1,7 @@
 site_name: chainsim
 site_dir: build/site
-theme: readthedocs
+theme: { name: readthedocs, highlightjs: false }  # So that the site works offline.
+extra_css: [site.css]
 markdown_extensions: [sane_lists]
 validation: { anchors: warn, omitted_files: warn }
 exclude_docs: |

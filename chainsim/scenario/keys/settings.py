@@ -25,7 +25,11 @@ def refuse_newer_format(keys: Mapping[str, Any]) -> None:
 
 
 class Periods(Spec):
-    """The three windows of a run. Any left out share the rest of recorded demand, 5 : 2 : 3."""
+    """The three parts of a run, in order.
+
+    With recorded demand, those that are left out share its remaining periods in the ratio 5 : 2 :
+    3.
+    """
 
     train: Whole | None = setting(
         None, "For fitting; 200 with synthetic demand", give=A_COUNT, ge=0, le=10**8
@@ -57,13 +61,16 @@ class Settings(Spec):
     )
     replications: Whole | None = setting(
         None,
-        "If absent: every item of a file, 1 for a series, and otherwise 100",
+        "How often each case is run, each time with other demand. If absent, it is 100 for "
+        "synthetic demand, 1 for a series, and one for each item of a file",
         give="a whole number, from 1 to 100,000,000",
         ge=1,
         le=10**8,
     )
     periods: Periods = setting(
-        Periods(), "The windows", give="a table, such as { train = 200, burn_in = 200, test = 100 }"
+        Periods(),
+        "How many periods are for training, for the burn-in and for the test",
+        give="a table, such as { train = 200, burn_in = 200, test = 100 }",
     )
     nodes: dict[str, Node] = setting(
         REQUIRED, "The nodes, by name", give="a table for each node, such as [nodes.retailer]"
