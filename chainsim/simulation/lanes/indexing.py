@@ -11,6 +11,7 @@ from chainsim.base.kernels import kernel
 Selection = Indices | slice
 ALL = slice(None)
 MANY_ROWS = 500
+LONG_BLOCK = 16
 
 
 class Distinct(NamedTuple):
@@ -55,12 +56,17 @@ def as_selection(indices: Indices) -> Selection:
     return indices
 
 
-def take(values: Array, rows: Selection) -> Array:
-    """`values[rows]`, in the quickest way."""
+def take(values: Array, rows: Selection, block: int = 1) -> Array:
+    """`values[rows]`, in the quickest way.
+
+    The rows may come in blocks of so many, such as a node's replications. Those of a block are
+    consecutive, or else all −1.
+    """
     if isinstance(rows, slice):
         return values[rows]
     if values.ndim == 1 and len(rows) > MANY_ROWS:
-        return _take_unchecked(values, rows)
+        is_long = block >= LONG_BLOCK
+        return _take_blocks(values, rows, block) if is_long else _take_unchecked(values, rows)
     if values.size == 0:
         return np.empty((len(rows), *values.shape[1:]), values.dtype)
     return values.take(rows, axis=0)
@@ -71,4 +77,18 @@ def _take_unchecked(values: Array, rows: Indices) -> Array:
     taken = np.empty(len(rows), values.dtype)
     for at in range(len(rows)):
         taken[at] = values[rows[at]]
+    return taken
+
+
+@kernel
+def _take_blocks(values: Array, rows: Indices, block: int) -> Array:
+    """Numba need not check an unsigned index for being negative, and can then copy vectors."""
+    taken = np.empty(len(rows), values.dtype)
+    for start in range(0, len(rows), block):
+        first = rows[start]
+        if first < 0:
+            taken[start : start + block] = values[first]
+            continue
+        for at in range(block):
+            taken[np.uint64(start + at)] = values[np.uint64(first + at)]
     return taken

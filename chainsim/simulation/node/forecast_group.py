@@ -107,7 +107,7 @@ class ForecastGroup:
     def _set_safety_stock(self) -> None:
         if self.estimate is None:
             return
-        forecast = take(self.total, self._forecast_of_stock)
+        forecast = self._of_each_stock(self.total)
         if self._trusts_estimator:
             self.safety_stock = self.estimate.safety_stock(forecast)
         else:
@@ -118,9 +118,12 @@ class ForecastGroup:
     def _for_each_stock(self, errors: Errors) -> Errors:
         if self._has_more_stocks:
             parts = [getattr(errors, part.name) for part in fields(errors)]
-            rows: list[Any] = [p if p is None else take(p, self._forecast_of_stock) for p in parts]
+            rows: list[Any] = [p if p is None else self._of_each_stock(p) for p in parts]
             errors = Errors(*rows)
         return errors if self._trusts_estimator else snapshot(errors)
+
+    def _of_each_stock(self, by_forecast: Array) -> Array:
+        return take(by_forecast, self._forecast_of_stock, self._group.replications)
 
     def _scored_against(self, signals: Signals) -> Array:
         return signals.orders if self._scored_on_orders else signals.point_of_sale
@@ -189,4 +192,4 @@ class ForecastGroup:
 
     def _ask_model(self, method: str, *arguments: int) -> Array | None:
         answer = ask_model(SharedModelTraits(self.model).model, method, *arguments)
-        return None if answer is None else take(answer, self._forecast_of_stock)
+        return None if answer is None else self._of_each_stock(answer)

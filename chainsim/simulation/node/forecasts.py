@@ -75,7 +75,7 @@ class Forecasts:
         """Demand less forecast over the protection interval that has just ended; NaN at first."""
         if not self._parts:
             return self.forecast
-        return _gathered([part.error for part in self._parts], self._forecast_rows)
+        return self._gathered([part.error for part in self._parts], self._forecast_rows)
 
     def paths(self, lanes: Selection, steps: int) -> Array:
         """Some lanes' forecasts of each coming period, `(lanes, steps)`."""
@@ -113,9 +113,16 @@ class Forecasts:
         return ordering_terms(self._group, self._row_of_lane)
 
     def _gather(self) -> None:
-        self.forecast = _gathered([part.total for part in self._parts], self._forecast_rows)
-        self.safety_stock = _gathered([part.safety_stock for part in self._parts], self._stock_rows)
+        self.forecast = self._gathered([part.total for part in self._parts], self._forecast_rows)
+        self.safety_stock = self._gathered(
+            [part.safety_stock for part in self._parts], self._stock_rows
+        )
         self._paths: Array | None = None
+
+    def _gathered(self, by_part: list[Array], rows: Selection) -> Array:
+        is_alone = len(by_part) == 1 and isinstance(rows, slice)
+        table = by_part[0] if is_alone else np.concatenate([*by_part, NO_VALUE])
+        return take(table, rows, self._group.replications)
 
     def _all_paths(self) -> Array:
         if self._paths is None:
@@ -154,11 +161,6 @@ def _methods(node: Node) -> Hashable:
     components = identity(node.sharing), forecaster, method_of(node.safety_stock)
     target = uses_safety_stock(node.policy), node.service_measure
     return components, target, node.interval.signature, node.delay_in_sharing
-
-
-def _gathered(by_part: list[Array], rows: Selection) -> Array:
-    is_alone = len(by_part) == 1 and isinstance(rows, slice)
-    return take(by_part[0] if is_alone else np.concatenate([*by_part, NO_VALUE]), rows)
 
 
 def _stacked(tables: list[Array]) -> Array:

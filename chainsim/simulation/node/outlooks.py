@@ -39,17 +39,23 @@ def extras_for(node: Node) -> Extras | None:
 
 
 class Outlooks:
-    """Makes the outlook of any lanes of a group. It can show so many `recent_periods` of demand."""
+    """Makes the outlook of any members of a group, given the lanes of all their `replications`.
+
+    It can show so many `recent_periods` of demand.
+    """
 
     def __init__(
         self,
         forecasts: Forecasts,
         stock: Stock,
         open_orders: OpenOrders | None,
+        *,
         recent_periods: int,
+        replications: int,
     ) -> None:
         self._forecasts = forecasts
         self._stock = stock
+        self._replications = replications
         self._open_orders = open_orders
         nothing = np.zeros(len(stock.position))
         self.recent_demand = deque([nothing] * recent_periods, maxlen=recent_periods)
@@ -67,10 +73,11 @@ class Outlooks:
             period, forecasts.forecast, forecasts.safety_stock, stock.position, stock.on_order
         )
         if lanes is not ALL:
-            outlook.forecast = take(outlook.forecast, lanes)
-            outlook.safety_stock = take(outlook.safety_stock, lanes)
-            outlook.position = take(outlook.position, lanes)
-            outlook.on_order = take(outlook.on_order, lanes)
+            block = self._replications
+            outlook.forecast = take(outlook.forecast, lanes, block)
+            outlook.safety_stock = take(outlook.safety_stock, lanes, block)
+            outlook.position = take(outlook.position, lanes, block)
+            outlook.on_order = take(outlook.on_order, lanes, block)
         if extras is None:
             return outlook
         if extras.forecast_steps:

@@ -56,7 +56,13 @@ def calibrate(
         PolicyGroup(group, members, stock, training.history.orders, training.fits)
         for members in same_policy(group)
     ]
-    outlooks = Outlooks(forecasts, stock, supply.open_orders, _recent_periods(group))
+    outlooks = Outlooks(
+        forecasts,
+        stock,
+        supply.open_orders,
+        recent_periods=_recent_periods(group),
+        replications=group.replications,
+    )
     ordering = Ordering(group, policies, outlooks=outlooks, forecasts=forecasts, stock=stock)
     node = Calibrated(forecasts, ordering, stock, supply)
 

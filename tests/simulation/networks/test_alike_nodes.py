@@ -12,6 +12,7 @@ from benchmarks.random_networks import random_network
 from benchmarks.same_results import gaps_to_release
 from chainsim.simulation import engine
 from chainsim.simulation.lanes.groups import alike_nodes
+from chainsim.simulation.lanes.indexing import blocks, take
 from chainsim.simulation.lanes.runs import Runs
 from chainsim.simulation.start import layout
 
@@ -136,3 +137,12 @@ def test_the_event_log_has_an_order_for_each_link():
     orders = simulation.events().query("event == 'order'").set_index("sender")
     assert orders["units"].to_dict() == {name: state.order for name, state in states.items()}
     assert orders["node"][["store_2", "store_3", "east"]].tolist() == ["east", "west", "(source)"]
+
+
+@pytest.mark.parametrize("block", [1, 16, 50])
+def test_taking_rows_in_blocks_equals_indexing(block):
+    chance = np.random.default_rng(block)
+    values = chance.normal(size=40 * block + 1)
+    rows = blocks(chance.integers(0, 40, 600), block)
+    rows[3 * block : 5 * block] = -1
+    np.testing.assert_array_equal(take(values, rows, block), values[rows])
