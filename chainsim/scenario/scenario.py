@@ -5,9 +5,8 @@ import os
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 
 from chainsim.base.errors import InputError, SettingError
@@ -19,10 +18,12 @@ from chainsim.scenario.keys.settings import refuse_newer_format
 from chainsim.scenario.limits import check_values
 from chainsim.scenario.loading.changes import changed
 from chainsim.scenario.loading.file import read_keys
-from chainsim.scenario.loading.graphs import graph_of, keys_of_graph
 from chainsim.scenario.loading.sweep import Label, combinations, parse_sweep, with_changes
 from chainsim.scenario.validation.layer_mistakes import refuse_overridden
 from chainsim.scenario.validation.unused_keys import refuse_unused_keys
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class Scenario:
@@ -79,12 +80,16 @@ class Scenario:
         The attributes of its nodes are a node's keys, and those of its edges a link's; `tier` and
         `pos` are passed over. `keys` are the scenario's other keys, such as `defaults`.
         """
+        from chainsim.scenario.loading.graphs import keys_of_graph
+
         if "nodes" in keys:
             raise InputError("nodes is given by the graph; set their keys as its attributes")
         return cls(**keys_of_graph(graph) | keys)
 
     def to_graph(self, case: int = 0) -> "nx.DiGraph[str]":
         """One case as `from_graph` takes it, with each node's `tier` added."""
+        from chainsim.scenario.loading.graphs import graph_of
+
         return graph_of(self.case(case))
 
     def case(self, number: int) -> Case:

@@ -76,7 +76,7 @@ def plan_batches(cases: Sequence[Case]) -> list[Batch]:
         by_demand = grouped(family, lambda at: _demands(cases[at]))
         batches += _pack([[cases[at] for at in group] for group in by_demand])
     networks = {id(case.network): case.network for case in cases}.values()
-    by_tier = any(len(set(map(n.tier, n.graph))) < len(n.graph) for n in networks)
+    by_tier = any(len(set(map(n.tier, n.upstream_order))) < len(n.upstream_order) for n in networks)
     with_recovery = any(case.disruptions for case in cases)
     optional = _optional_metrics(cases)
     return [

@@ -6,7 +6,7 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
-from chainsim.scenario.structure.network import set_tiers
+from chainsim.scenario.structure.network import tiers_from_customers_up
 
 COSTS = ("holding_cost", "shortage_cost", "transit_cost", "order_cost", "total_cost")
 OPTIONAL = ("purchase_cost", "waste_cost", "mean_waste")
@@ -31,7 +31,7 @@ def network_of(scenario: Mapping[str, Any], case: int) -> "nx.DiGraph[str]":
         links = keys.get("suppliers") or ({keys["supplier"]: {}} if keys["supplier"] else {})
         suppliers = (supplier for supplier, link in links.items() if not link.get("unlimited"))
         graph.add_edges_from((supplier, name) for supplier in suppliers)
-    set_tiers(graph)
+    nx.set_node_attributes(graph, tiers_from_customers_up(graph.pred), "tier")
     return graph
 
 

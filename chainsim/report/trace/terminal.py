@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from chainsim.report.parts.table import Table
-from chainsim.report.parts.terminal import console, print_table
+from chainsim.report.parts.terminal import print_table
 from chainsim.simulation.debugging.state import AgentState
 
 if TYPE_CHECKING:
@@ -28,13 +28,12 @@ MOST_AGES = 12
 
 
 def print_trace(states: Sequence[AgentState], notes: dict[str, str]) -> None:
-    out = console()
     for node, model in {state.node: state.model for state in states}.items():
-        out.print(f"{node}: {model}" + (f" ({notes[node]})" if node in notes else ""))
+        print(f"{node}: {model}" + (f" ({notes[node]})" if node in notes else ""))
     print_table(trace_table(states))
     if len(states) <= EXPLAINED:
         for state in states:
-            out.print(f"\n{state.explain()}")
+            print(f"\n{state.explain()}")
 
 
 def trace_table(states: Sequence[AgentState]) -> Table:

@@ -2,14 +2,18 @@
 
 import re
 from collections.abc import Hashable, Iterable, Mapping
-from typing import NamedTuple
-
-import networkx as nx
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from heapq import heappop, heappush
+from typing import TYPE_CHECKING, NamedTuple
 
 from chainsim.base.errors import SettingError
 from chainsim.base.settings import choose_from, listed
 from chainsim.scenario.keys.node import Node
 from chainsim.scenario.limits import MOST_SERVED, MOST_TIERS, check_size
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class Edge(NamedTuple):
@@ -22,9 +26,10 @@ class Edge(NamedTuple):
 
 
 class Network:
-    """Who supplies whom. Edges of `graph` point the way that goods flow.
+    """Who supplies whom.
 
     Attributes:
+        suppliers: For each node, in the order of their names, the nodes that it buys from.
         upstream_order: The nodes, each after all its customers, and otherwise by name.
         edges: For each node, the links to its customers, in that order.
         stores: The nodes that have customers of their own.
@@ -32,17 +37,19 @@ class Network:
     """
 
     def __init__(self, nodes: Mapping[str, Node]) -> None:
-        self.graph: nx.DiGraph[str] = nx.DiGraph()
-        self.graph.add_nodes_from(sorted(nodes, key=by_name))
-        for name in list(self.graph):
+        self.suppliers: dict[str, list[str]] = {name: [] for name in sorted(nodes, key=by_name)}
+        for name, suppliers in self.suppliers.items():
             for link in nodes[name].links:
                 if link.supplier is not None:
-                    self.graph.add_edge(_known_supplier(name, link.supplier, nodes), name)
+                    suppliers.append(_known_supplier(name, link.supplier, nodes))
                 elif link.name in nodes:
                     problem = f"is true, but {link.name} is a node; remove the key, or rename one"
                     raise SettingError(f"nodes.{name}.suppliers.{link.name}.unlimited", problem)
-        _refuse_cycles(self.graph, nodes)
-        self.upstream_order = set_tiers(self.graph)
+        try:
+            self._tiers = tiers_from_customers_up(self.suppliers)
+        except CycleError:
+            raise _cycle_error(self.suppliers, nodes) from None
+        self.upstream_order = list(self._tiers)
         self.stores = [name for name in self.upstream_order if nodes[name].demand is not None]
         self.edges: dict[str, list[Edge]] = {name: [] for name in self.upstream_order}
         self.groups: dict[str, list[str]] = {}
@@ -71,8 +78,16 @@ class Network:
             for name, node in nodes.items()
         )
 
+    @cached_property
+    def graph(self) -> "nx.DiGraph[str]":
+        """Its edges point the way that goods flow, and each node has its `tier`."""
+        graph = _as_graph(self.suppliers)
+        for name, tier in self._tiers.items():
+            graph.nodes[name]["tier"] = tier
+        return graph
+
     def tier(self, name: str) -> int:
-        return int(self.graph.nodes[name]["tier"])
+        return self._tiers[name]
 
     def is_store(self, name: str) -> bool:
         return name in self._has_market
@@ -94,10 +109,10 @@ class Network:
 
     def named(self, place: str, name: str) -> list[str]:
         """The node of that name, or else the nodes of that group."""
-        if name in self.graph:
+        if name in self.suppliers:
             return [name]
         if name not in self.groups:
-            mend = choose_from(name, [*self.groups, *self.graph])
+            mend = choose_from(name, [*self.groups, *self.suppliers])
             raise SettingError(place, f'names "{name}", which is no node or group; {mend}')
         return self.groups[name]
 
@@ -126,7 +141,7 @@ class Network:
         name, others = ends[0], ends[1:]
         problem = "has no demand and supplies no node; give it a demand, or set "
         problem += f'supplier = "{name}" on its customer'
-        if not self.graph.in_degree(name) and len(nodes) > 1:
+        if not self.suppliers[name] and len(nodes) > 1:
             problem += ". No link reaches it"
             near = choose_from(name, [other for other in nodes if other not in ends])
             problem += f"; {near.partition('?')[0]}?" if near.startswith("did") else ""
@@ -140,13 +155,35 @@ def by_name(name: str) -> tuple[list[str | int], str]:
     return [int(piece) if i % 2 else piece for i, piece in enumerate(pieces)], name
 
 
-def set_tiers(graph: "nx.DiGraph[str]") -> list[str]:
-    """Give each node its `tier`, the most links below it, and list them from the customers up."""
-    order = list(nx.lexicographical_topological_sort(graph.reverse(copy=False), key=by_name))
-    for name in order:
-        below = (graph.nodes[customer]["tier"] for customer in graph.successors(name))
-        graph.nodes[name]["tier"] = 1 + max(below, default=-1)
-    return order
+def tiers_from_customers_up(suppliers: Mapping[str, Iterable[str]]) -> dict[str, int]:
+    """The most links below each node. Each comes after all its customers, and otherwise by name."""
+    sorter = TopologicalSorter[str]()
+    for name, above in suppliers.items():
+        sorter.add(name)
+        for supplier in above:
+            sorter.add(supplier, name)
+    sorter.prepare()
+    tiers: dict[str, int] = {}
+    links_below = dict.fromkeys(suppliers, 0)
+    ready: list[tuple[list[str | int], str]] = []
+    while sorter.is_active():
+        for name in sorter.get_ready():
+            heappush(ready, by_name(name))
+        _, name = heappop(ready)
+        sorter.done(name)
+        tiers[name] = links_below[name]
+        for supplier in suppliers[name]:
+            links_below[supplier] = max(links_below[supplier], tiers[name] + 1)
+    return tiers
+
+
+def _as_graph(suppliers: Mapping[str, Iterable[str]]) -> "nx.DiGraph[str]":
+    import networkx as nx  # It takes a tenth of the time of a short command.
+
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    graph.add_nodes_from(suppliers)
+    graph.add_edges_from((each, name) for name, above in suppliers.items() for each in above)
+    return graph
 
 
 def _supplier_key(node: Node) -> str:
@@ -165,11 +202,13 @@ def _known_supplier(name: str, supplier: str, nodes: Mapping[str, Node]) -> str:
     return supplier
 
 
-def _refuse_cycles(graph: "nx.DiGraph[str]", nodes: Mapping[str, Node]) -> None:
-    if not nx.is_directed_acyclic_graph(graph):
-        names = [edge[0] for edge in nx.find_cycle(graph.reverse(), source=list(nodes))]
-        raise SettingError(
-            f"nodes.{names[-1]}.{_supplier_key(nodes[names[-1]])}",
-            f"closes a cycle ({' orders from '.join([*names, names[0]])}); remove the supplier "
-            "of the node furthest upstream, so that it buys from an unlimited source",
-        )
+def _cycle_error(suppliers: Mapping[str, list[str]], nodes: Mapping[str, Node]) -> SettingError:
+    import networkx as nx
+
+    cycle = nx.find_cycle(_as_graph(suppliers).reverse(), source=list(nodes))
+    names = [edge[0] for edge in cycle]
+    return SettingError(
+        f"nodes.{names[-1]}.{_supplier_key(nodes[names[-1]])}",
+        f"closes a cycle ({' orders from '.join([*names, names[0]])}); remove the supplier "
+        "of the node furthest upstream, so that it buys from an unlimited source",
+    )

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import networkx as nx
-
 from chainsim.base.errors import SettingError
 from chainsim.data.calendar import Calendar
 from chainsim.demand.base import DemandTraits
@@ -114,6 +112,8 @@ def _planners(name: str, node: Node, network: Network) -> frozenset[str]:
 def _sharers(name: str, node: Node, network: Network) -> frozenset[str] | None:
     if node.shared_by is None:
         return None
+    import networkx as nx
+
     descendants = nx.descendants(network.graph, name)
     below = [each for each in network.upstream_order if each in descendants]
     place, served = f"nodes.{name}.shared_by", network.served(name)

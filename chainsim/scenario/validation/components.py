@@ -134,7 +134,7 @@ def check_disruptions(
         place = f"disruptions.{name}"
         nodes = network.named(f"{place}.node", disruption.node)
         if isinstance(disruption, Delay) and disruption.supplier is not None:
-            suppliers = [each for node in nodes for each in network.graph.predecessors(node)]
+            suppliers = [each for node in nodes for each in network.suppliers[node]]
             what = f"a supplier of {disruption.node}"
             network.among(f"{place}.supplier", disruption.supplier, suppliers, what)
         if disruption.start is not None and not periods.train <= disruption.start < periods.end:

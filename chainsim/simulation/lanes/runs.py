@@ -74,7 +74,7 @@ class Runs:
                 demands[name] = list(range(len(self.cases)))
             if name in losing_stock:
                 orders[name] = list(range(len(self.cases)))
-            elif network.graph.in_degree(name):
+            elif network.suppliers[name]:
                 causes = [self._causes_of_orders(at, name, d) for at, d in enumerate(demands[name])]
                 orders[name] = _numbered(causes)
         return demands

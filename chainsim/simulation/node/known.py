@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import networkx as nx
 import numpy as np
 
 from chainsim.base.arrays import Array, Mask, divided, or_zero, weighted_sum
@@ -79,6 +78,8 @@ def _known_below(runs: Runs, member: Member, on_orders: bool) -> KnownInAdvance:
 
 def _periods_ahead(runs: Runs, member: Member, store: str) -> int:
     """A store's promotion is ordered from the member so many periods before it begins."""
+    import networkx as nx
+
     nodes = runs.cases[member.case].nodes
     path = nx.shortest_path(runs.network.graph, member.name, store)[1:]
     return sum(round(nodes[name].interval.mean) for name in path)
