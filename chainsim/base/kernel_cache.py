@@ -5,6 +5,7 @@ a constant that comes from another. It also fails on a damaged file or a full di
 """
 
 import hashlib
+import io
 import os
 import pickle
 import sys
@@ -44,7 +45,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
             if checksum != hashlib.sha256(content).digest():
                 return None
             rtsys.initialize(context)  # Numba would also load its whole compiler, for 0.5 s.
-            return self._format.rebuild(context, pickle.loads(content))
+            return self._format.rebuild(context, _KernelUnpickler(io.BytesIO(content)).load())
         except Exception:  # Unpickling raises every kind.
             return None
 
@@ -86,6 +87,16 @@ class KernelCache(NullCache):  # type: ignore[misc]
         processor = context.codegen().magic_tuple()
         variant = _short_hash(signature, processor, numba.config.OPT, numba.config.BOUNDSCHECK)
         return Path(str(self.cache_path), f"{self._name}.{self._fingerprint}.{variant}.nbc")
+
+
+class _KernelUnpickler(pickle.Unpickler):
+    """Numba would import its own modules for their globals, which compiled code never reads."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        found = super().find_class(module, name)
+        if (module, name) != ("numba.core.environment", "_rebuild_env"):
+            return found
+        return lambda home, *rest: found("numba" if home.startswith("numba.") else home, *rest)
 
 
 def _short_hash(*parts: object) -> str:

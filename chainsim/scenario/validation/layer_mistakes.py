@@ -18,16 +18,18 @@ def refuse_mistyped_nodes(origins: Origins, network: Network) -> None:
         other = spelt.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
         if other != name:
             raise SettingError(f"nodes.{name}", f'is nearly "{other}"; spell the two alike')
-    linked = {
-        name: None for name, above in network.suppliers.items() if above or network.edges[name]
-    }
+
+    def is_linked(name: str) -> bool:
+        return bool(network.suppliers[name] or network.edges[name])
+
+    linked = list(filter(is_linked, network.suppliers))
     for name, layers in origins.layers.items() if linked else ():
         own = (table.get("demand") for prefix, table in layers if prefix == f"nodes.{name}.")
-        if name not in linked and not any(map(_is_whole, own)):
+        if not is_linked(name) and not any(map(_is_whole, own)):
             raise SettingError(
                 f"nodes.{name}",
                 "has no link to the rest of the network; give it a supplier or a whole demand of "
-                f"its own. If the name is a slip, {choose_from(name, list(linked))}",
+                f"its own. If the name is a slip, {choose_from(name, linked)}",
             )
 
 
