@@ -31,10 +31,18 @@ def summing_kernel(function: Function) -> Function:
     return _compile(function, {"contract", "reassoc"})
 
 
-def _compile(function: Function, fastmath: set[str]) -> Function:
+def inlined_kernel(function: Function) -> Function:
+    """A kernel that becomes part of any that calls it.
+
+    Numba compiles all of a kernel's callees once more, so one level less shortens a first run.
+    """
+    return _compile(function, {"contract"}, inline="always")
+
+
+def _compile(function: Function, fastmath: set[str], **more: str) -> Function:
     if config.DISABLE_JIT:
         return function
-    options = {"nopython": True, "error_model": "numpy", "fastmath": fastmath}
+    options = {"nopython": True, "error_model": "numpy", "fastmath": fastmath, **more}
     return cast(Function, _Kernel(function, {}, options | {"no_cfunc_wrapper": True}))
 
 

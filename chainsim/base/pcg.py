@@ -12,7 +12,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from chainsim.base.arrays import Array
-from chainsim.base.kernels import exact_kernel, kernel
+from chainsim.base.kernels import exact_kernel, inlined_kernel, kernel
 
 Words = NDArray[np.uint64]
 HALF, LOW = np.uint64(32), np.uint64(0xFFFFFFFF)
@@ -130,7 +130,7 @@ INNER = np.array([TAIL, 0.0, *EDGES[1:-1]])
 """Up to here, a layer lies wholly under the density."""
 
 
-@kernel
+@inlined_kernel
 def _beyond_inner(state: Words, row: int, layer: int, size: float) -> float:
     """The size of a value that fell on the ragged end of its layer, or −1 if it is refused."""
     if layer == 0:

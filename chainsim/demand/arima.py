@@ -196,15 +196,16 @@ class _Filter:
     def run(self, values: Array, rows: slice = slice(None)) -> Array:
         values = np.asfortranarray(values)
         if self.size:
-            _filter_in_place(self._ar[rows], self._ma[rows], self._state[rows], values)
+            _filter_in_place(self._ar[rows], self._ma[rows], self._state[rows], values.T)
         return values
 
 
 @kernel
 def _filter_in_place(ar: Array, ma: Array, state: Array, values: Array) -> None:
-    for t in range(values.shape[1]):
-        for row in range(len(values)):
-            given = values[row, t]
-            values[row, t] = result = given + state[row, 0]
+    """`values` is `(periods, rows)`."""
+    for t in range(len(values)):
+        for row in range(values.shape[1]):
+            given = values[t, row]
+            values[t, row] = result = given + state[row, 0]
             for i in range(ar.shape[1]):
                 state[row, i] = state[row, i + 1] + ma[row, i] * given + ar[row, i] * result

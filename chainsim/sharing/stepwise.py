@@ -3,7 +3,7 @@
 import numpy as np
 
 from chainsim.base.arrays import Array
-from chainsim.base.kernels import kernel
+from chainsim.base.kernels import inlined_kernel, kernel
 from chainsim.forecasting.least_squares import add_up, dot, normal_equations, solve
 
 SPARE_ROWS = 5
@@ -53,7 +53,7 @@ def _centre(values: Array, centred: Array) -> float:
     return float(mean)
 
 
-@kernel
+@inlined_kernel
 def _choose(gram: Array, moments: Array, squares: float, n: int) -> Array:
     chosen = np.zeros(len(moments))
     best = _aicc(gram, moments, squares, n, chosen)

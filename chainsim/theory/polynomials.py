@@ -7,7 +7,7 @@ An array `c` stands for 1 − c₁B − c₂B² − …, the way that AR terms a
 import numpy as np
 
 from chainsim.base.arrays import Array
-from chainsim.base.kernels import kernel
+from chainsim.base.kernels import inlined_kernel, kernel
 
 
 @kernel
@@ -59,7 +59,7 @@ def roots_outside(coefficients: Array, sign: float, radius: float) -> bool:
     return to_partial_autocorrelations(scaled)
 
 
-@kernel
+@inlined_kernel
 def _ar_autocovariances(ar: Array, lags: int) -> Array:
     """Autocovariances 0..lags of a pure autoregression with unit noise; needs lags ≥ len(ar)."""
     c = ar.copy()
@@ -82,7 +82,7 @@ def _ar_autocovariances(ar: Array, lags: int) -> Array:
     return covariance
 
 
-@kernel
+@inlined_kernel
 def autocovariances(ar: Array, ma: Array, lags: int) -> Array:
     """Autocovariances 0..lags of an ARMA process with unit noise; NaN if it is not stationary."""
     of_ar = _ar_autocovariances(ar, max(lags + len(ma), len(ar)))

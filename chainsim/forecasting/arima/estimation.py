@@ -6,7 +6,7 @@ The series must be scaled to about unit size. Shapes and parameter vectors are a
 import numpy as np
 
 from chainsim.base.arrays import Array
-from chainsim.base.kernels import kernel
+from chainsim.base.kernels import inlined_kernel, kernel
 from chainsim.forecasting.arima.residuals import (
     Shape,
     conditional_jacobian,
@@ -28,7 +28,7 @@ PERFECT_FIT = 1e-24
 """Mean squares below this are rounding noise, and must not rank one model above another."""
 
 
-@kernel
+@inlined_kernel
 def _sum_of_squares(series: Array, shape: Shape, exact: bool, x: Array, residuals: Array) -> float:
     if exact:
         exact_residuals(series, shape, x, residuals)

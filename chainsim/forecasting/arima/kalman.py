@@ -11,7 +11,7 @@ the variance of its next one-step error, in units of σ².
 import numpy as np
 
 from chainsim.base.arrays import Array
-from chainsim.base.kernels import kernel
+from chainsim.base.kernels import inlined_kernel, kernel
 from chainsim.theory.polynomials import autocovariances
 
 AR, STATE, GAIN, CHANGE = range(4)
@@ -53,7 +53,7 @@ def advance(table: Array, size: int, variance: float, value: float) -> float:
     return float(variance - head * reflection)
 
 
-@kernel
+@inlined_kernel
 def standardised_errors(series: Array, mean: float, ar: Array, ma: Array, errors: Array) -> float:
     """Write each one-step error ÷ √(its variance), and return the sum of the log variances."""
     size = max(len(ar), len(ma))
