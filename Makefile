@@ -7,13 +7,20 @@ unexport PYTHONDONTWRITEBYTECODE
 
 STUDIES := chapter2 chapter3 chapter4 prak babai trapero methods retailers orange_juice
 
-.PHONY: demo test lint reference site public wheel lowest bench $(STUDIES) $(STUDIES:=-quick)
+.PHONY: demo test test-slow newest lint reference site public wheel lowest bench $(STUDIES) $(STUDIES:=-quick)
 
 demo: .venv/.usable
 	$(BIN)/chainsim demo
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest -m "not slow"
+
+test-slow: $(READY)
+	$(BIN)/pytest -m slow
+
+# The quick tests on the newest Python that this machine has, unless that is the one in .venv.
+newest: $(READY)
+	.ci/newest $(BIN)/python
 
 lint: $(READY)
 	$(BIN)/ruff check .

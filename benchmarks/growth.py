@@ -1,7 +1,13 @@
-"""How time and memory grow at ten times the lanes, nodes or periods of a smoothing chain."""
+"""How time and memory grow at ten times the lanes, nodes or periods of a smoothing chain.
 
+Today's version and the last release take turns, and each gets its best time.
+"""
+
+import sys
+
+from benchmarks import release
 from benchmarks.engine import SMOOTHING, run_chain
-from benchmarks.measuring import best_seconds, in_own_process
+from benchmarks.measuring import best_seconds, peak_bytes
 
 SIZES = {
     "1 lane × 4 nodes × 500 periods": (4, 1, 500),
@@ -17,7 +23,20 @@ def seconds(nodes: int, lanes: int, periods: int) -> float:
     return best_seconds(lambda: run_chain(nodes, SMOOTHING, lanes, periods), 2)
 
 
+def measured(size: tuple[int, int, int], released: bool) -> tuple[float, float]:
+    """The seconds, and the most bytes that its process held."""
+    took, peak = release.run("benchmarks.growth", *size, released=released).split()
+    return float(took), float(peak)
+
+
 def main() -> None:
+    versions = (False, True) if release.is_ready() else (False,)
     for name, size in SIZES.items():
-        took, peak = in_own_process(seconds, *size)
-        print(f"{name}: {took:.2f} s, {peak / 1e9:.2f} GB", flush=True)
+        turns = [[measured(size, released) for released in versions] for _ in range(2)]
+        (took, peak), *others = map(min, zip(*turns, strict=True))
+        beside = "".join(f", {took / then:.2f} of {release.VERSION}'s time" for then, _ in others)
+        print(f"{name}: {took:.2f} s, {peak / 1e9:.2f} GB{beside}", flush=True)
+
+
+if __name__ == "__main__":
+    print(seconds(*map(int, sys.argv[1:])), peak_bytes())

@@ -16,6 +16,7 @@ from benchmarks.peers import STOCKPYL_SOLVERS
 from benchmarks.solvers import stockpyl
 from chainsim.optimizing.exact.policies import min_max_costs
 
+SUPPLIERS = ("warehouse", "manufacturer")
 SCENARIOS = Path(__file__).parents[1] / "scenarios"
 
 
@@ -122,7 +123,7 @@ def orange_juice() -> None:
         print("The orange juice sales are missing: set CHAINSIM_SHARED to a folder with data/")
         return
     changes = {"groups.store.demand.path": str(sales.absolute()), "sweep": None}
-    free_upstream = {f"nodes.{name}.shortage_cost": 0 for name in ("warehouse", "manufacturer")}
+    free_upstream = {f"nodes.{name}.shortage_cost": 0 for name in SUPPLIERS}
     for title, more in (("as it is", {}), ("with shortages charged only at stores", free_upstream)):
         best, seconds = searched(chainsim.load(SCENARIOS / "orange_juice.toml", changes | more))
         low, high = best.saving_interval
@@ -132,6 +133,18 @@ def orange_juice() -> None:
             f"of {best.service:.1%} against {best.start_service:.1%}; {seconds:.0f} s",
             flush=True,
         )
+        gain = best_in_hindsight(changes | more)
+        print(f"The best of a grid of targets, chosen on the later weeks, saves {gain:.1%}")
+
+
+def best_in_hindsight(changes: dict[str, Any]) -> float:
+    """What any targets of a coarse grid can save against 95%, at the same costs."""
+    grid = {"groups.store.service_level": [0.9, 0.95, 0.99]}
+    grid |= {f"nodes.{name}.service_level": [0.5, 0.9, 0.95, 0.98] for name in SUPPLIERS}
+    fixed_costs = {"defaults.shortage_cost": 19, "sweep": grid}
+    scenario = chainsim.load(SCENARIOS / "orange_juice.toml", changes | fixed_costs)
+    costs = chainsim.run(scenario, workers=1).metrics.groupby(list(grid))["total_cost"].sum()
+    return 1 - costs.min() / costs[0.95, 0.95, 0.95]
 
 
 def main() -> None:
