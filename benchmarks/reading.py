@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from benchmarks import release
 from benchmarks.measuring import best_seconds
 
 LINES = 1_000_000
+TITLES, FOOTER = "Acme Ltd\nSales by item\n\n", "\nSource: ERP\n"
 
 
 def tables() -> dict[str, pd.DataFrame]:
@@ -36,13 +38,32 @@ def tables() -> dict[str, pd.DataFrame]:
     return {"weekly history": pd.DataFrame(history), "invoice lines": pd.DataFrame(lines)}
 
 
+def with_notes(text: str) -> str:
+    """A last column that every other row lacks, which takes the slowest way through the reader."""
+    header, *rows = text.splitlines()
+    rows[::2] = [f"{row},seen" for row in rows[::2]]
+    return "\n".join([f"{header},Note", *rows])
+
+
+def files() -> Iterator[tuple[str, bytes]]:
+    """Each table as plain UTF-8, and as the other things that exports often are."""
+    for name, table in tables().items():
+        text = table.to_csv(index=False)
+        accented = text.replace("S00", "Sé0")
+        yield name, text.encode()
+        yield f"{name}, with titles and a footer", f"{TITLES}{text}{FOOTER}".encode()
+        yield f"{name}, in cp1252", accented.encode("cp1252")
+        yield f"{name}, in UTF-16", accented.encode("utf-16")
+        yield f"{name}, with rows of two widths", with_notes(text).encode()
+
+
 def main() -> None:
     if not release.is_ready():
         print(release.IS_MISSING)
         return
     with tempfile.TemporaryDirectory() as folder:
-        for name, table in tables().items():
-            table.to_csv(path := Path(folder) / "sales.csv", index=False)
+        for name, raw in files():
+            (path := Path(folder) / "sales.csv").write_bytes(raw)
             now, then = (
                 float(release.run("benchmarks.reading", path, released=released))
                 for released in (False, True)

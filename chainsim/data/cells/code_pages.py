@@ -109,7 +109,7 @@ def _first_guess(sample: bytes) -> str | None:
 
 
 def _cells(text: str) -> list[str]:
-    cells = (cell.strip(' "') for cell in re.split(r"[,;\t|\r\n]", text))
+    cells = (cell.strip(' "') for cell in dict.fromkeys(re.split(r"[,;\t|\r\n]", text)))
     return list(islice(dict.fromkeys(cell for cell in cells if not cell.isascii()), 200))
 
 

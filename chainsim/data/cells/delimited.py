@@ -14,13 +14,14 @@ import pyarrow as pa
 
 from chainsim.base.errors import InputError
 from chainsim.data.cells.grid import Grid, check_shape, grid_of
+from chainsim.data.cells.large_text import read_large
 from chainsim.data.cells.text import as_lines
 from chainsim.data.limits import MOST_FILE_CELLS, MOST_LINE_BYTES, check_limit
 
 SEPARATORS = ",;\t|"
 CELLS_AT_ONCE = 200_000
 LARGE = 500_000
-"""The bytes from which a file is worth trying as a rectangle."""
+"""The bytes from which a file is worth trying with Arrow."""
 UNCLOSED = "has a quote that is not closed; close it, or remove it"
 
 
@@ -32,11 +33,16 @@ def read_delimited(raw: bytes, encoding: str, separator: str | None) -> Grid:
         separator = separator or declared[1]
     separator = separator or max(SEPARATORS, key=lambda mark: _evidence_for(mark, opening))
     _check_size(raw, separator)
-    is_plain = not declared and separator in SEPARATORS and encoding in ("utf-8", "utf-8-sig")
-    if is_plain and len(raw) > LARGE and (grid := _read_rectangle(raw, separator, opening)):
-        return grid
+    is_large = len(raw) > LARGE and separator in SEPARATORS and not declared
+    grid = read_large(raw, encoding, separator, opening) if is_large else None
+    if grid is None:
+        grid = _read_by_rows(raw, encoding, separator, skips_a_line=bool(declared))
+    return replace(grid, separator=separator)
+
+
+def _read_by_rows(raw: bytes, encoding: str, separator: str, *, skips_a_line: bool) -> Grid:
     reader = csv.reader(as_lines(raw, encoding), delimiter=separator, skipinitialspace=True)
-    if declared:
+    if skips_a_line:
         next(reader)
     cells: list[str] = []
     parts, widths, lines = [], array("i"), array("i")
@@ -57,38 +63,8 @@ def read_delimited(raw: bytes, encoding: str, separator: str | None) -> Grid:
             parts.append(pa.array(cells, pa.string()).dictionary_encode())
             cells = []
         if not rows:
-            return replace(
-                grid_of(parts, np.asarray(widths), np.asarray(lines)), separator=separator
-            )
+            return grid_of(parts, np.asarray(widths), np.asarray(lines))
         line = reader.line_num + 1
-
-
-def _read_rectangle(raw: bytes, separator: str, opening: str) -> Grid | None:
-    """Arrow is several times as fast, but only takes a file whose lines are rows of one width."""
-    from pyarrow import csv as arrow
-
-    width = len(next(csv.reader(io.StringIO(opening), delimiter=separator)))
-    if not 1 < width <= 1000 or f'{separator} "'.encode() in raw:
-        return None
-    names = [str(at) for at in range(width)]
-    types = dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))
-    try:
-        table = arrow.read_csv(
-            pa.BufferReader(raw),
-            arrow.ReadOptions(use_threads=False, block_size=1 << 24, column_names=names),
-            arrow.ParseOptions(
-                delimiter=separator, newlines_in_values=True, ignore_empty_lines=False
-            ),
-            arrow.ConvertOptions(column_types=types),
-        )
-    except pa.ArrowException:
-        return None
-    if (height := table.num_rows) != raw.count(b"\n") + (not raw.endswith(b"\n")):
-        return None
-    parts = [chunk for column in table.columns for chunk in column.chunks]
-    lines = np.arange(1, height + 1, dtype=np.int32)
-    grid = grid_of(parts, np.full(height, width, np.int32), lines, by_column=True)
-    return replace(grid, separator=separator)
 
 
 def _check_size(raw: bytes, separator: str) -> None:

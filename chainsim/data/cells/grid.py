@@ -124,7 +124,10 @@ def check_shape(rows: int, columns: int) -> None:
 
 
 def grid_of(parts: Iterable[Any], widths: Codes, lines: Codes, *, by_column: bool = False) -> Grid:
-    """From dictionary arrays of text, which together hold the cells row after row."""
+    """From dictionary arrays of text, which together hold the cells row after row.
+
+    `by_column` says that they hold whole columns instead, with an empty cell where a row is short.
+    """
     parts = list(parts)
     shape = len(widths), int(widths.max(initial=1))
     check_shape(*shape)
@@ -132,7 +135,7 @@ def grid_of(parts: Iterable[Any], widths: Codes, lines: Codes, *, by_column: boo
     found = [_trimmed(texts.cast(pa.large_string())) for texts in found]
     merged = _with_one_spelling(pa.concat_arrays(found).dictionary_encode())
     recodings = np.split(merged.indices.to_numpy(), np.cumsum([len(each) for each in found]))[1:]
-    flat, start = np.empty(int(widths.sum()), np.int32), 0
+    flat, start = np.empty(sum(map(len, parts)), np.int32), 0
     for part, recoding in zip(parts, recodings, strict=False):
         flat[start : (start := start + len(part))] = recoding[part.indices.to_numpy()]
     if flat.size == shape[0] * shape[1]:
@@ -142,7 +145,14 @@ def grid_of(parts: Iterable[Any], widths: Codes, lines: Codes, *, by_column: boo
         codes[np.arange(shape[1]) < widths[:, None]] = flat
     stored = pc.starts_with(merged.dictionary, STORED_NUMBER).to_numpy(zero_copy_only=False)
     texts = pc.utf8_ltrim(merged.dictionary, STORED_NUMBER)
-    return Grid(codes, texts, _kinds(texts), stored, lines, widths).rows(codes.max(axis=1) > 0)
+    return Grid(codes, texts, _kinds(texts), stored, lines, widths).rows(_has_cells(codes))
+
+
+def _has_cells(codes: Codes) -> Mask:
+    """Which rows are not empty. Most show it in their first cell."""
+    has_cells = codes[:, 0] > 0
+    has_cells[~has_cells] = codes[~has_cells].any(axis=1)
+    return np.asarray(has_cells)
 
 
 def _trimmed(texts: Any) -> Any:
