@@ -127,7 +127,7 @@ def read(
             end would count as a swing in demand.
         section: Where this file's answers are in a file of saved ones.
         tier: Which tier of a chain this is, for messages. A tier's variance is to be measured, so
-            a hole in any one item stops the reading.
+            a long hole stops the reading.
         is_stock: Whether the quantities are closing stock, which is read as its changes.
     """
     file, extra = File(source), list(dict.fromkeys(extra))

@@ -28,10 +28,10 @@ GROUP = word_set(
     "channel category family group line type class dept department segment brand customer filiale "
     "lager tienda loja magasin"
 )
-CODE = word_set("id no nr nbr num number code key ref codigo")
+CODE = word_set("id no nr nbr num number code key ref codigo cod codice kod")
 UNITS = word_set(
-    "quantity qty qte qtd units pieces pcs menge stuck anzahl absatz cantidad unidades quantidade "
-    "quantite quantita aantal antal ilosc"
+    "quantity qty qte qtd qtde qta units pieces pcs menge stuck anzahl absatz cantidad unidades "
+    "quantidade quantite quantita aantal antal ilosc"
 )
 DEMAND = UNITS | word_set(
     "demand sales sold volume orders ordered shipments shipped consumption usage verkauf nachfrage "
@@ -60,9 +60,9 @@ HELPER = word_set(
 )
 """With `MEASURE` and `PERIOD`, the headings of columns that stand beside items but are none."""
 PARTS = {
-    "year": word_set("year yr yyyy jahr ano anio annee anno jaar rok"),
+    "year": word_set("year yr yyyy jahr ano anio annee anno jaar rok yıl"),
     "quarter": word_set("quarter qtr quartal trimestre kwartaal"),
-    "month": word_set("month mon mo mm monat mes mois mese maand"),
+    "month": word_set("month mon mo mm monat mes mois mese maand miesiac ay"),
     "week": word_set("week wk w kw cw woche kalenderwoche semana semaine settimana"),
     "day": word_set("day d dd tag dia jour giorno dag"),
 }
@@ -100,6 +100,12 @@ october oktober octobre octubre outubro ottobre октябрь
 november novembre noviembre novembro ноябрь
 december dezember decembre diciembre dezembro dicembre desember декабрь
 """
+_MONTHS_IN_FULL = (
+    "styczen luty marzec kwiecien maj czerwiec lipiec sierpien wrzesien pazdziernik listopad "
+    "grudzien",
+    "ocak subat mart nisan mayıs haziran temmuz agustos eylul ekim kasım aralık",
+)
+"""Their first letters start many an item's code, as in LIP-20, and so are not taken for months."""
 
 
 def folded(text: str) -> str:
@@ -116,7 +122,7 @@ MONTHS = {
     for name in names.split()
     for length in (3, 4, len(name))
     if name[:length] != "jui"  # Both juin and juillet.
-}
+} | {name: number for names in _MONTHS_IN_FULL for number, name in enumerate(names.split(), 1)}
 
 
 @lru_cache(maxsize=1 << 17)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import chainsim
-from chainsim.data.questions import ReadingWarning
+from chainsim.data.questions import DIALOGUE, Dialogue, ReadingWarning
 from chainsim.data.reader import read
 
 
@@ -76,14 +76,24 @@ def lines(days, **columns):
     return pd.DataFrame({"invoice": range(len(days)), "date": days, "qty": 5, **columns})
 
 
-def test_a_hole_of_months_stops_the_reading_and_can_be_called_missing():
+def test_a_hole_of_months_is_zeros_with_a_warning_and_can_be_called_missing():
     days = pd.date_range("2023-01-02", "2023-12-31")
     table = lines(days[(days.month < 5) | (days.month > 7)])
-    with pytest.raises(chainsim.InputError, match="no row for 92 days, from 2023-05-01 to"):
-        read(table, {})
+    with pytest.warns(ReadingWarning, match="no row for 92 days, from 2023-05-01 to"):
+        assert (read(table, {}).panel.values == 0).sum() == 92
     unknown = read(table, {"holes": "missing"}).panel
     assert ((~unknown.recorded).sum(), unknown.values.min()) == (92, 5)
     assert read(table, {"holes": "zero"}).panel.values.sum() == table["qty"].sum()
+
+
+def test_a_terminal_asks_about_a_hole_and_offers_either_side():
+    days = pd.date_range("2023-01-02", "2023-12-31")
+    token = DIALOGUE.set(Dialogue(lambda question: question.choices[-1].options))
+    try:
+        reading = read(lines(days[(days.month < 5) | (days.month > 7)]), {})
+    finally:
+        DIALOGUE.reset(token)
+    assert (reading.records.calendar.text(0), reading.warnings) == ("2023-08-01", [])
 
 
 def test_a_hole_stays_unknown_where_other_gaps_are_zeros():
@@ -102,7 +112,7 @@ def test_slow_items_have_no_holes_and_a_trade_that_shuts_each_winter_is_only_war
         assert read(slow, {}).warnings == []
         assert read(lines(np.sort(random.choice(days, 25))), {"frequency": "week"}).warnings == []
     with pytest.warns(ReadingWarning, match="one of 2 such holes"):
-        read(lines(days[(days.month > 3) & (days.month < 11)]), {})
+        read(lines(days[(days.month > 3) & (days.month < 11)]), {}, tier="shop")
 
 
 @pytest.mark.parametrize("form", ["H{h} {y}", "{y}-H{h}", "{y}S{h}", "{h}H{yy}"])

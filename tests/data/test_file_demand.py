@@ -80,6 +80,7 @@ def test_the_path_is_relative_to_the_scenario(tmp_path):
         scenario.replace({"replications": 3})
 
 
+@pytest.mark.slow
 def test_all_orange_juice_series_run_under_all_four_strategies(shared_data):
     path = shared_data / "demand" / "dominicks_orange_juice_weekly.csv"
     demand = {"kind": "file", "path": path, "item": ["store", "brand"], "period": "week"}

@@ -76,6 +76,7 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("generated") / "sales"
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(saved())
 def test_a_generated_file_reads_back_after_the_options_it_asks_for(path, case):

@@ -71,6 +71,7 @@ def parquet(table, **keys):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
+@pytest.mark.slow
 def test_files_beyond_the_limits_are_refused_within_2_gb_and_10_seconds(tmp_path):
     far = "cells in use or between"
     long_text = {STRINGS: lambda xml: xml.replace(b">y<", b">" + b"y" * 1_000_000 + b"<")}
@@ -124,6 +125,7 @@ def test_too_many_cells_are_refused_with_the_limit(tmp_path, monkeypatch):
             chainsim.read_demand(source)
 
 
+@pytest.mark.slow
 def test_a_few_periods_far_apart_are_not_filled_in():
     with pytest.raises(chainsim.InputError, match="span 400,000,000 steps"):
         chainsim.read_demand(pd.DataFrame({"t": [1, 2, 400_000_000], "y": 5}), gaps="zero")

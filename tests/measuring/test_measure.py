@@ -88,6 +88,7 @@ def test_rfu_uses_only_forecasts_made_before_their_periods():
     assert measured.overall["rfu"][0] == pytest.approx(naive(orders[0]) / naive(demand[0]))
 
 
+@pytest.mark.slow
 def test_the_columns_of_a_trace_give_the_bwr_of_its_run():
     scenario = pair({"demand": AR1, "forecaster": SES}, {"forecaster": SES}, (30, 0, 60))
     scenario = scenario.replace({"replications": 1})
@@ -216,6 +217,7 @@ def command(tmp_path, monkeypatch, capsys):
     return call
 
 
+@pytest.mark.slow
 def test_the_command_writes_its_table_and_its_page(command, open_page, tmp_path):
     assert command("orders.csv --out out")[0] == 0
     status, out, _ = command("european.csv --only 2:date-format=%m|%d|%Y --lead-time 2 --out out")

@@ -4,7 +4,7 @@ from chainsim.data.words import MONTHS
 
 DASH = "[-–—]"
 MISSING = rf"|na|n/a|#n/a|#nv|n\.a\.|nan|null|none|<na>|\\n|\.+|{DASH}"
-UNIT = r"[$€£¥₹]|r\$|usd|eur|gbp|pcs?|ea|units?|stk?|kg"
+UNIT = r"[$€£¥₹]|r\$|usd|eur|gbp|pcs?|ea|units?|stk?|kg|nos|pz|szt|шт"
 NUMBER = (
     rf"[-+−(]?(?:{UNIT})? ?[-(]?(?:[0-9][0-9.,'’ ]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?[-)]? ?(?:{UNIT})?"
 )
@@ -14,7 +14,8 @@ ZONE = rf" ?(?:(?:utc|gmt)? ?{_OFFSET})?(?: ?[(\[]?(?:{_ZONE_NAME})[)\]]?)?"
 WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
 WEEK = "(?:w|wk|week|kw|cw)"
 WEEK_OF = r"(?:w/?[ce]\.?|(?:wk|week) (?:of|end(?:ing)?|start(?:ing)?|beginning|commencing)):? ?"
-UNTIL = r"(?:/| - | to )[0-9]{4}-[0-9]{2}-[0-9]{2}"
+UNTIL = r"(?:/[0-9]{4}-[0-9]{2}-[0-9]{2}| (?:-|–|to) [0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4})"
+"""The end of a period that is written as a range of dates."""
 MONTH = f"(?:{'|'.join(MONTHS)})"
 
 _GAP, _YEAR, _DAY = "[-/.,_' ]*", "(?:1[89]|2[01])[0-9]{2}", "(?:[0-2]?[0-9]|3[01])"

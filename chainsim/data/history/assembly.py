@@ -19,8 +19,8 @@ from chainsim.data.history.years import in_calendar_years
 from chainsim.data.keys import set_to
 from chainsim.data.layout.entries import Entries
 from chainsim.data.layout.items import names_of
-from chainsim.data.layout.totals import without_total_items
 from chainsim.data.lines.reports import about_blanks
+from chainsim.data.lines.totals import without_total_items
 from chainsim.data.options import ReadOptions
 
 OWN_COLUMNS = ("unique_id", "ds", "y", "position")
@@ -99,7 +99,8 @@ def _names(entries: Entries) -> list[str]:
             problem = (
                 f"line {lines[is_unnamed.argmax()]}: {column} is empty; name the item in every row"
             )
-            raise about_blanks(problem, str(column), is_unnamed[entries.items.codes])
+            others = [str(other) for other in ids if other != column]
+            raise about_blanks(problem, str(column), is_unnamed[entries.items.codes], others)
     names = np.full(len(ids), "", dtype=object)
     names[present] = names_of(ids[present], lines[present], entries.quantity)
     return list(names)

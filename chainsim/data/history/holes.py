@@ -16,7 +16,7 @@ BY_CHANCE = 0.001
 FEWEST_DAYS = 28
 """A shorter run may well be a holiday."""
 DAYS_TO_STOP = 42
-"""From this length, the run is not taken as zeros without the user's word."""
+"""From this length, the run is not measured as zeros without the user's word."""
 
 
 class Hole(NamedTuple):
@@ -89,18 +89,19 @@ def cells_in(holes: Sequence[Hole], records: Records, shape: tuple[int, ...]) ->
 
 
 def ask_about_holes(holes: list[Hole], records: Records, *, vouched: bool, strict: bool) -> None:
-    """Stop at a long hole in the whole file, or if `strict` in any item; and warn of others.
+    """Name a hole. It may well be a closure, so a script goes on with zeros and a warning.
 
-    `vouched` says that the user has called gaps zeros, so that only the whole file's are named.
+    Where variance is to be measured, which is `strict`, even a closure's zeros would swamp it, and
+    a long hole stops the reading. `vouched` says that the user has called gaps zeros, so that only
+    the whole file's holes are named.
     """
     holes = [hole for hole in holes if hole.item is None or not vouched]
     if not holes:
         return
     calendar, days = records.calendar, _days_each(records)
     long = [hole for hole in holes if (hole.last - hole.first + 1) * days >= DAYS_TO_STOP]
-    long = [hole for hole in long if strict or (hole.item is None and _goes_on(records, hole))]
-    stops = bool(long) and not vouched and not _comes_every_year(long, days)
-    first, last, item = (long or holes)[0]
+    stops = strict and bool(long) and not vouched and not _comes_every_year(long, days)
+    first, last, item = (long if stops else holes)[0]
     whose = "it" if item is None else f'item "{records.ids.index[item]}"'
     problem = (
         f"{whose} has no row for {calendar.span(last - first + 1)}, from {calendar.text(first)} "
@@ -109,23 +110,20 @@ def ask_about_holes(holes: list[Hole], records: Records, *, vouched: bool, stric
     problem += f" (one of {len(holes):,} such holes)" if len(holes) > 1 else ""
     zero = Choice({"holes": "zero"}, "no demand then")
     missing = Choice({"holes": "missing"}, "periods whose demand is unknown")
+    sides = [
+        Choice({"end": _edge(records, "end", first - 1)}, "only the periods before it"),
+        Choice({"start": _edge(records, "start", last + 1)}, "only the periods after it"),
+    ]
+    sides = sides if item is None else []
     if not stops:
-        assume(problem, [zero, missing])
+        assume(problem, [zero, missing, *sides])
         return
-    ends = {"end": first - 1, "start": last + 1} if item is None else {}
-    dates = [Choice({key: _edge(records, key, at)}) for key, at in ends.items()]
-    one_side = ", or read one side of it only" if ends else ""
+    one_side = ", or read one side of it only" if sides else ""
     raise Question(
         f"{problem}; {set_to('holes', 'missing')} if records are lacking, or "
         f"{set_to('holes', 'zero')} if there was no demand{one_side}",
-        [missing, zero, *dates],
+        [missing, zero, *sides],
     )
-
-
-def _goes_on(records: Records, hole: Hole) -> bool:
-    """Whether the export resumes after it. A late line or two do not show that rows are lacking."""
-    positions = records.rows["position"].to_numpy()
-    return len(np.unique(positions[positions > hole.last])) > 2
 
 
 def _edge(records: Records, key: str, position: int) -> str:

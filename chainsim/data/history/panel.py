@@ -15,7 +15,7 @@ from chainsim.data.history.records import Records
 from chainsim.data.keys import set_to
 from chainsim.data.limits import MOST_CELLS
 from chainsim.data.options import Gaps
-from chainsim.data.questions import Choice, Question
+from chainsim.data.questions import Choice, Question, assume
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +66,9 @@ def to_panel(records: Records, gaps: Gaps | None, holes: Sequence[Hole] | None =
         gaps = "zero"
     if gaps is None:
         _refuse_if_gaps_may_be_zeros(recorded, missing, records.understood)
+        sizes = np.abs(values[recorded])
+        if count and sizes.min() == 1 and (sizes == 1).sum() > 2:
+            _warn_of_lacking_zeros(count)
     unknown, how = missing, gaps or "recent_median"
     if gaps == "zero":
         unknown = cells_in(holes or (), records, values.shape) & (
@@ -86,10 +89,6 @@ def to_panel(records: Records, gaps: Gaps | None, holes: Sequence[Hole] | None =
         )
     if not (count or holes or records.earlier_gaps):
         understood += " No gaps."
-    if count and gaps is None and np.abs(values[recorded]).min() == 1:
-        understood += (
-            f" The file has ones but no zeros: {set_to('gaps', 'zero')} if gaps are zeros."
-        )
     if late := int((starts > 0).sum()):
         understood += f" {late:,} item(s) start late, and train on fewer periods."
     facts = understood, records.sha256, records.calendar, records.ids, _extra(records)
@@ -112,6 +111,16 @@ def _extra(records: Records) -> dict[str, Array]:
         for part in parts:
             tables[name][part["unique_id"].cat.codes, part["position"]] = part[name]
     return tables
+
+
+def _warn_of_lacking_zeros(count: int) -> None:
+    assume(
+        f"it has ones but no zeros, so its {count:,} missing value(s) may be zeros",
+        [
+            Choice({"gaps": "recent_median"}, "the item's usual demand in their place"),
+            Choice({"gaps": "zero"}, "no demand in their place"),
+        ],
+    )
 
 
 def _refuse_if_gaps_may_be_zeros(recorded: Mask, missing: Mask, understood: str) -> None:

@@ -10,40 +10,91 @@ from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
 from chainsim.data.cells.grid import Grid
 from chainsim.data.keys import set_to
-from chainsim.data.layout.items import guess_items, item_codes, splitting
+from chainsim.data.layout.item_choice import guess_items, splitting
+from chainsim.data.layout.items import item_codes
 from chainsim.data.lines.vocabulary import OTHER_MOVEMENT
 from chainsim.data.questions import Choice, Question, assume, one_of
 from chainsim.data.values.numbers import parse_numbers, total_of
 from chainsim.data.values.periods import Periods
-from chainsim.data.words import DERIVED, FILLERS, HELPER, MEASURE, PERIOD, is_usual, words
+from chainsim.data.words import DERIVED, FILLERS, HELPER, MEASURE, PERIOD, UNITS, is_usual, words
 
 FEWEST = 8
 """Fewer values than this may agree by chance."""
 LONGEST_WINDOW = 13
+MOST_RIVALS = 12
+WORKED_OUT = "seems to be worked out from demand, as an average or an earlier value is"
+ANOTHER_MOVEMENT = "seems to be another movement than demand"
+GIVEN_OUT = {"distributed", "dispensed", "issued", "consumed", "used", "sold", "shipped"}
+"""Demand, even in a heading such as `stock_distributed`."""
 
 
 def ask_if_derived(
     table: Grid, chosen: int, numeric: list[int], periods: Periods, decimal: str | None
 ) -> None:
-    """Ask if the column that sounds like demand is an average, a lag or a sum of another one."""
+    """Ask if the column that sounds like demand is worked out from another, or is no demand."""
     name = table.header[chosen]
-    rivals = [at for at in numeric if at != chosen][:8]
-    if not rivals or is_usual("quantity", name):
+    rivals = [at for at in numeric if at != chosen][:MOST_RIVALS]
+    is_plainly_named = is_usual("quantity", name)
+    may_be_money = not words(name) & UNITS and has_fractions(table, chosen)
+    if not rivals or (is_plainly_named and not may_be_money):
         return
     series = _one_series(table, periods)
     own = _values(series, chosen, decimal)
-    sources = [at for at in rivals if _follows_from(own, _values(series, at, decimal))]
-    problem = "to be worked out from demand, as an average or an earlier value is"
-    is_supply = words(name) & OTHER_MOVEMENT and not words(name) & {"order", "orders", "sales"}
-    if not sources and (is_supply or words(name) & DERIVED):
-        problem = "to be another movement than demand" if is_supply else problem
-        sources = [at for at in rivals if not words(table.header[at]) & (MEASURE | DERIVED)]
-    if sources:
-        names = [*map(table.name, sources), name]
-        raise Question(
-            f"{name} seems {problem}; {set_to('quantity', *names)}",
-            one_of("quantity", *names),
-        )
+    values = {at: _values(series, at, decimal) for at in rivals}
+    if not is_plainly_named:
+        if sources := [at for at in rivals if _follows_from(own, values[at])]:
+            raise _which_is_demand(table, chosen, sources, WORKED_OUT)
+        _ask_by_heading(table, chosen, rivals, decimal)
+    if may_be_money:
+        unnamed = [at for at in rivals if not words(table.header[at]) & (MEASURE | DERIVED)]
+        if units := [at for at in unnamed if _is_priced(own, values[at])]:
+            assume(
+                f"{name} may be money, and {table.name(units[0])} the units",
+                [_with_total(table, at, decimal) for at in (chosen, *units)],
+            )
+
+
+def _ask_by_heading(table: Grid, chosen: int, rivals: list[int], decimal: str | None) -> None:
+    """If it is named as an average or a receipt, and another column could be demand."""
+    heading = words(table.header[chosen])
+    rivals = [at for at in rivals if not words(table.header[at]) & DERIVED]
+    sold = [at for at in rivals if words(table.header[at]) & GIVEN_OUT]
+    others = sold or [at for at in rivals if not words(table.header[at]) & MEASURE]
+    if not others:
+        return
+    if heading & DERIVED:
+        raise _which_is_demand(table, chosen, others, WORKED_OUT)
+    if not heading & OTHER_MOVEMENT or heading & {"order", "orders", "sales"}:
+        return
+    if sold or "purchase" not in heading:
+        raise _which_is_demand(table, chosen, others, ANOTHER_MOVEMENT)
+    choices = [_with_total(table, at, decimal) for at in (chosen, *others)]
+    assume(f"{table.name(chosen)} {ANOTHER_MOVEMENT}, unless the purchases are customers'", choices)
+
+
+def _which_is_demand(table: Grid, chosen: int, others: list[int], problem: str) -> Question:
+    names = [table.name(at) for at in (*others, chosen)]
+    message = f"{table.name(chosen)} {problem}; {set_to('quantity', *names)}"
+    return Question(message, one_of("quantity", *names))
+
+
+def has_fractions(table: Grid, column: int) -> bool:
+    texts = table.words(np.unique(table.codes[:1000, column]))
+    return any(text.rstrip("0")[-3:-1].strip("0123456789") in (".", ",") for text in texts)
+
+
+def _with_total(table: Grid, column: int, decimal: str | None) -> Choice:
+    total = np.nansum(_values(table, column, decimal))
+    return Choice({"quantity": table.name(column)}, f"a total of {total:,.13g}")
+
+
+def _is_priced(money: Array, units: Array) -> bool:
+    """Whether one column is another of whole numbers, times a price that varies less than it."""
+    both = (money > 0) & (units > 0)
+    if both.sum() < FEWEST or (units[both] % 1).any():
+        return False
+    prices = np.log(money[both] / units[both])
+    return bool(prices.std() < np.log(money[both]).std() / 2)
 
 
 def _one_series(table: Grid, periods: Periods) -> Grid:
@@ -69,21 +120,31 @@ def _values(table: Grid, column: int, decimal: str | None) -> Array:
 def _follows_from(values: Array, source: Array) -> bool:
     def agrees(other: Array) -> bool:
         both = ~np.isnan(values + other)
-        is_varied = len(np.unique(values[both])) >= FEWEST / 2 and np.ptp(values[both]) > 4
-        is_close = np.abs(values - other)[both] <= 0.51
-        return bool(both.sum() >= FEWEST and is_varied and is_close.mean() > 0.9)
+        if both.sum() < FEWEST or (np.abs(values - other)[both] <= 0.51).mean() <= 0.9:
+            return False
+        return bool(len(np.unique(values[both])) >= FEWEST / 2 and np.ptp(values[both]) > 4)
 
-    return not agrees(source) and any(map(agrees, _derivations(pd.Series(source))))
+    return not agrees(source) and any(map(agrees, _derivations(source)))
 
 
-def _derivations(source: "pd.Series[float]") -> Iterator[Array]:
-    yield np.asarray(source.cumsum(), float)
+def _derivations(source: Array) -> Iterator[Array]:
+    """Its running sum, its lags, and its moving sums and means: trailing, lagged and centred."""
+    yield np.where(np.isnan(source), np.nan, np.nancumsum(source))
+    moving_sum = source
     for window in range(1, LONGEST_WINDOW + 1):
-        yield source.shift(window).to_numpy(float)
+        lagged = _shifted(source, window)
+        yield lagged
         if window > 1:
-            mean = source.rolling(window).mean()
-            yield from (mean.shift(lag).to_numpy() for lag in (0, 1, -(window // 2)))
-            yield source.rolling(window).sum().to_numpy(float)
+            yield moving_sum
+            yield from (_shifted(moving_sum / window, lag) for lag in (0, 1, -(window // 2)))
+        moving_sum = moving_sum + lagged
+
+
+def _shifted(values: Array, lag: int) -> Array:
+    padding = np.full(abs(lag), np.nan)
+    if lag < 0:
+        return np.concatenate([values, padding])[-lag:]
+    return np.concatenate([padding, values])[: len(values)]
 
 
 def without_helpers(

@@ -22,7 +22,7 @@ def read_item_columns(dated: DatedRows, options: ReadOptions) -> Entries:
     names = [table.name(at) for at in columns]
     if (twice := pd.Index(names).duplicated()).any():
         raise InputError(f'2 columns are called "{names[twice.argmax()]}"; rename one')
-    rows, count = items_in(table, item), len(columns)
+    rows, count = items_in(table, item, dated.periods.codes), len(columns)
     ids = rows.ids.loc[rows.ids.index.repeat(count)].reset_index(drop=True)
     ids["column" if "item" in ids else "item"] = pd.Series(names * len(rows.ids), dtype=object)
     codes = np.add.outer(rows.codes * count, np.arange(count, dtype=np.int32)).ravel()

@@ -7,11 +7,12 @@ import numpy as np
 
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
-from chainsim.data.cells.grid import Grid
+from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.layout.columns import BY_ROW, guess_period, named, not_clear, role_of
 from chainsim.data.layout.entries import Entries, Role
 from chainsim.data.layout.item_columns import read_item_columns
-from chainsim.data.layout.items import is_counter, repeats
+from chainsim.data.layout.items import repeats
+from chainsim.data.layout.labels import is_counter
 from chainsim.data.layout.one_column import read_one_column
 from chainsim.data.layout.quantities import choose_quantities, guess_quantity, may_be_demand
 from chainsim.data.layout.rows import DatedRows, periods_of_rows, shows_transactions
@@ -89,7 +90,7 @@ def _dated_rows(outline: Outline, options: ReadOptions, extra: Sequence[str]) ->
     if not period and options.period is None and len(spare) + len(quantity or ()) > 1:
         raise not_clear(table, "period", spare, [BY_ROW])
     table, repeated = filled_down(rows.table, [*(likely or numeric), *further], options)
-    rows = selected(rows._replace(table=table), options)
+    rows = selected(rows._replace(table=_without_missing_marks(table, period)), options)
     for at in period:
         if (is_blank := rows.table.codes[:, at] == 0).any() and not is_blank.all():
             line, name = rows.table.lines[is_blank.argmax()], table.name(at)
@@ -103,6 +104,17 @@ def _dated_rows(outline: Outline, options: ReadOptions, extra: Sequence[str]) ->
         periods = periods.only(is_kept)
     remarks = [f"empty cells of {listed(repeated, most=5)} filled from above"] if repeated else []
     return DatedRows(rows, periods, period, item, quantity, spare, heading, remarks)
+
+
+def _without_missing_marks(table: Grid, period: list[int]) -> Grid:
+    """A date such as NULL or NA is an empty cell. An item may well be called NA."""
+    cells = table.codes[:, period]
+    is_marked = (table.kinds[cells] == Kind.EMPTY) & (cells > 0)
+    if not is_marked.any():
+        return table
+    codes = table.codes.copy()
+    codes[:, period] = np.where(is_marked, 0, cells)
+    return replace(table, codes=codes)
 
 
 def _spare(table: Grid, taken: set[int]) -> list[int]:

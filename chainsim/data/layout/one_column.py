@@ -6,22 +6,15 @@ from typing import Any
 import numpy as np
 
 from chainsim.base.arrays import Array, Mask
+from chainsim.base.settings import listed
 from chainsim.data.calendar import lay_out
 from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.layout.columns import not_clear, role_of
 from chainsim.data.layout.entries import Entries, LeftOut, Role
-from chainsim.data.layout.items import (
-    distinct,
-    guess_items,
-    is_document,
-    item_codes,
-    items_in,
-    names_documents,
-    rank,
-    repeats,
-    splitting,
-)
+from chainsim.data.layout.item_choice import guess_items, splitting
+from chainsim.data.layout.items import distinct, item_codes, items_in, repeats
+from chainsim.data.layout.labels import is_document, may_be_codes, names_documents, rank
 from chainsim.data.layout.rows import DatedRows
 from chainsim.data.lines.kinds import Lines, ask_about_kinds
 from chainsim.data.lines.returns import check_addable, marked_returns, with_returns
@@ -29,10 +22,10 @@ from chainsim.data.lines.selection import where_columns
 from chainsim.data.lines.signs import ask_about_sign, with_sign
 from chainsim.data.lines.vocabulary import heading_says, value_says
 from chainsim.data.options import ReadOptions
-from chainsim.data.questions import Question, one_of
+from chainsim.data.questions import Choice, Question, assume, one_of
 from chainsim.data.values.numbers import Numbers, parse_numbers
 from chainsim.data.values.periods import Periods
-from chainsim.data.words import DEMAND, MEASURE, is_usual, words
+from chainsim.data.words import DEMAND, MEASURE, is_usual, part_named, words
 
 SINGLE = {"item": "none"}, "for a single series"
 
@@ -70,7 +63,7 @@ def read_one_column(dated: DatedRows, sales: bool, options: ReadOptions) -> Entr
     turned = "" if options.sign in (None, "positive") else "signs turned"
     zeroed = _counted_as_zero(table, written, is_return, options)
     entries = Entries(
-        items_in(table, item),
+        items_in(table, item, periods.codes),
         periods,
         y,
         table.lines,
@@ -123,9 +116,38 @@ def _items(dated: DatedRows, products: list[int], kinds: list[int], sales: bool)
             f"{set_to('item', 'none')} {SINGLE[1]}",
             one_of("item", *map(table.name, texts), "none"),
         )
-    if not item and texts and (sales or repeats(table, [], periods) > len(table) / 10):
-        raise not_clear(table, "item", texts, [SINGLE])
+    if not item and (sales or repeats(table, [], periods) > len(table) / 10):
+        _ask_which_item(table, texts, spare)
+    _warn_of_unknown_months(table, item, dated.periods)
     return item
+
+
+def _ask_which_item(table: Grid, texts: list[int], spare: list[int]) -> None:
+    """No heading names an item, but a period has several rows."""
+    codes = [at for at in spare if may_be_codes(table, at) and not is_document(table.header[at])]
+    if texts:
+        # A column of kinds of line has few values, and is the least likely.
+        columns = sorted([*texts, *codes], key=lambda at: distinct(table, [at]) < 3)
+        raise not_clear(table, "item", columns, [SINGLE])
+    if codes:
+        split = [
+            Choice({"item": table.name(at)}, f"{distinct(table, [at]):,} items") for at in codes
+        ]
+        assume(
+            f"{listed(map(table.name, codes), most=3)} may name the item",
+            [Choice({"item": "none"}, "a single series"), *split],
+        )
+
+
+def _warn_of_unknown_months(table: Grid, item: list[int], periods: Periods) -> None:
+    if part_named(periods.name) != "year":
+        return
+    for at in item:
+        if rank(table, at) is None and distinct(table, [at]) == 12:
+            assume(
+                f"{table.name(at)} has 12 values, and is read as part of the item; if they are "
+                "months, write them as numbers, under the heading month"
+            )
 
 
 def _lines(

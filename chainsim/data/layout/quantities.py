@@ -1,18 +1,17 @@
 """Which columns of a table hold demand."""
 
-import numpy as np
-
 from chainsim.base.errors import InputError
 from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import spelled
 from chainsim.data.layout.columns import not_clear
-from chainsim.data.layout.derived import ask_if_derived, without_helpers
-from chainsim.data.layout.items import is_document, rank
+from chainsim.data.layout.derived import ask_if_derived, has_fractions, without_helpers
+from chainsim.data.layout.labels import is_document, may_be_codes, rank
 from chainsim.data.lines.selection import where_columns
 from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Options
 from chainsim.data.values.periods import Periods
 from chainsim.data.words import (
+    CODE,
     DEMAND,
     DERIVED,
     MEASURE,
@@ -80,8 +79,17 @@ def choose_quantities(
         otherwise.append(({"quantity": items}, "if those are the items"))
     if not is_plain and not found:
         otherwise.append(({"repeats": "count"}, "if each row is one unit"))
-    choices = list(dict.fromkeys([*found, *sorted(filled, key=lambda at: at in measures)]))
-    raise not_clear(table, "quantity", choices if found else filled or spare, otherwise)
+    choices = list(
+        dict.fromkeys([*found, *sorted(filled, key=lambda at: _unlikeliness(table, at))])
+    )
+    raise not_clear(table, "quantity", choices or spare, otherwise)
+
+
+def _unlikeliness(table: Grid, column: int) -> tuple[bool, bool, bool]:
+    """For offering the likeliest column first: codes go last, and money before them."""
+    own = words(table.header[column])
+    is_code = bool(own & CODE) or may_be_codes(table, column)
+    return is_code, bool(own & MEASURE), has_fractions(table, column)
 
 
 def guess_quantity(table: Grid, spare: list[int], numeric: list[int]) -> list[int]:
@@ -95,12 +103,7 @@ def guess_quantity(table: Grid, spare: list[int], numeric: list[int]) -> list[in
     units = [at for at in worded if UNITS & (own := words(header[at])) and own <= PLAIN]
     rivals = [at for at in usual or worded if at not in units]
     if len(units) == 1 and all(words(header[at]) & {"sales", "volume"} for at in rivals):
-        has_cents = any(_has_fractions(table, at) for at in rivals)
-        if len(usual) != 1 or (has_cents and not _has_fractions(table, units[0])):
+        has_cents = any(has_fractions(table, at) for at in rivals)
+        if len(usual) != 1 or (has_cents and not has_fractions(table, units[0])):
             return units
     return usual or worded
-
-
-def _has_fractions(table: Grid, column: int) -> bool:
-    texts = table.words(np.unique(table.codes[:1000, column]))
-    return any(text.rstrip("0")[-3:-1].strip("0123456789") in (".", ",") for text in texts)

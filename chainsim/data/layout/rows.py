@@ -10,7 +10,7 @@ from chainsim.data.calendar import lay_out
 from chainsim.data.cells.grid import Grid, Kind, combined
 from chainsim.data.keys import set_to
 from chainsim.data.layout.columns import BY_ROW
-from chainsim.data.layout.items import is_document, names_documents
+from chainsim.data.layout.labels import is_document, names_documents
 from chainsim.data.lines.selection import Rows
 from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Question, one_of

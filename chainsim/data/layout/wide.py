@@ -10,23 +10,18 @@ import pandas as pd
 from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError
 from chainsim.data.cells.grid import Column, Grid, Kind
-from chainsim.data.keys import set_to, spelled
-from chainsim.data.layout.columns import named, role_of
+from chainsim.data.keys import as_list, set_to, spelled
+from chainsim.data.layout.columns import find_column, named, role_of
 from chainsim.data.layout.entries import Entries, Role
-from chainsim.data.layout.items import (
-    guess_items,
-    is_counter,
-    item_codes,
-    items_in,
-    rank,
-    repeats,
-    splitting,
-)
-from chainsim.data.layout.totals import total_rows
+from chainsim.data.layout.item_choice import guess_items, splitting
+from chainsim.data.layout.items import item_codes, items_in, repeats
+from chainsim.data.layout.labels import is_counter, rank
+from chainsim.data.layout.quantities import PLAIN
 from chainsim.data.lines.kinds import Lines, ask_about_kinds
 from chainsim.data.lines.reports import filled_down
 from chainsim.data.lines.selection import Rows, outside_dates, selected, where_columns, within_dates
 from chainsim.data.lines.signs import ask_about_sign, with_sign
+from chainsim.data.lines.totals import total_rows
 from chainsim.data.options import ReadOptions
 from chainsim.data.outline.header import check_widths
 from chainsim.data.outline.headings import QUARTER, YEAR, Headings
@@ -34,13 +29,13 @@ from chainsim.data.outline.table import Outline
 from chainsim.data.questions import Question, one_of
 from chainsim.data.values.numbers import parse_numbers
 from chainsim.data.values.periods import Periods, joined, parse_periods, part_of
-from chainsim.data.words import is_total, is_usual, part_named
+from chainsim.data.words import UNITS, is_total, is_usual, part_named, words
 
 
 def has_period_columns(outline: Outline, options: ReadOptions) -> bool:
     if options.layout or options.period is not None or not outline.headings:
         return options.layout == "period_columns"
-    table, (labels, kind) = outline.table, outline.headings
+    table, (labels, kind, _) = outline.table, outline.headings
     kinds = table.column_kinds
     if 2 * sum(kinds[at] > Kind.NUMBER for at in labels) > len(labels):
         return False
@@ -69,12 +64,12 @@ def has_period_columns(outline: Outline, options: ReadOptions) -> bool:
 
 
 def read_period_columns(outline: Outline, options: ReadOptions, extra: Sequence[str]) -> Entries:
-    options.refuse("each period has its own column", "period", "quantity", "returns")
+    options.refuse("each period has its own column", "period", "returns")
     if extra or options.repeats == "count":
         wanted = f'"{extra[0]}"' if extra else "a count of rows"
         raise InputError(f"{wanted} needs a table with one row for each item and period")
     table, given = outline.table, named(outline.table, "item", options.item)
-    labels, kind = outline.headings or _all_but(table, given or [0])
+    labels, kind, measures = outline.headings or _all_but(table, given or [0])
     labels = {at: label for at, label in labels.items() if at not in (given or ())}
     if not labels:
         raise InputError(f"no column is left for the periods; check {spelled('item')}")
@@ -82,6 +77,7 @@ def read_period_columns(outline: Outline, options: ReadOptions, extra: Sequence[
     others = [at for at in range(len(table.header)) if at not in labels]
     others = [at for at in others if table.header[at] or table.column_kinds[at]]
     _refuse_lost_periods(table, labels, others)
+    labels, measure = _of_one_measure(labels, measures, options)
     years = [at for at in others[:10] if kind == "parts" and _holds_years(table, at)][:1]
     spare = [at for at in others if at not in years]
     where = where_columns(table, options)
@@ -94,20 +90,22 @@ def read_period_columns(outline: Outline, options: ReadOptions, extra: Sequence[
     y = with_sign(numbers.values, options.sign)
     if given is None or options.repeats == "sum":
         _ask_about_kinds(table, [at for at in spare if at not in (*where, *(given or ()))], y)
-    ask_about_sign(numbers.values, "demand", options.sign, are_lines=False)
+    ask_about_sign(numbers.values, measure, options.sign, are_lines=False)
     periods = _periods(table, labels, years, outline.header_line, options.date_format)
-    items = items_in(table, chosen)
+    items = items_in(table, chosen, item_codes(table, years))
     roles = {table.name(at): Role("filter", "given") for at in where}
     roles |= {table.name(at): role_of(table, at, "item", options) for at in chosen}
     roles |= {table.name(at): Role("period", "it holds years") for at in years}
     ends = f"{table.name(min(labels))} to {table.name(max(labels))}"
+    if measures:
+        ends = f"{measure}, {labels[min(labels)]} to {labels[max(labels)]}"
     roles[ends] = Role("a period's demand", f"these {len(labels):,} headings are periods")
     entries = Entries(
         items._replace(codes=np.repeat(items.codes, len(labels))),
         periods._replace(from_parts=bool(years) or kind == "two rows"),
         y.ravel(),
         np.repeat(table.lines, len(labels)),
-        "demand",
+        measure,
         spare=[table.name(at) for at in spare if at not in (*chosen, *where)],
         remarks=["one column for each period", numbers.remark],
         roles=roles,
@@ -115,6 +113,26 @@ def read_period_columns(outline: Outline, options: ReadOptions, extra: Sequence[
         left_out=rows.left_out(list(labels), numbers.mark),
     )
     return _within_dates(entries, options) if options.has_dates else entries
+
+
+def _of_one_measure(
+    labels: dict[int, str], measures: dict[int, str] | None, options: ReadOptions
+) -> tuple[dict[int, str], str]:
+    """Where a period has several columns, those that hold demand; and what they are called."""
+    if not measures:
+        options.refuse("each period has its own column", "quantity")
+        return labels, "demand"
+    names = list(dict.fromkeys(measures[at] for at in labels))
+    if options.quantity is None:
+        found = [name for name in names if words(name) & UNITS and words(name) <= PLAIN]
+    else:
+        found = [find_column(names, "quantity", name) for name in as_list(options.quantity)]
+    if len(found) != 1:
+        raise Question(
+            f"each period has several columns; {set_to('quantity', *names)}",
+            one_of("quantity", *names),
+        )
+    return {at: label for at, label in labels.items() if measures[at] == found[0]}, found[0]
 
 
 def _within_dates(entries: Entries, options: ReadOptions) -> Entries:

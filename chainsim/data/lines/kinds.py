@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
@@ -9,9 +10,9 @@ from chainsim.base.arrays import Array
 from chainsim.base.settings import listed, shown
 from chainsim.data.cells.grid import Codes, Column, Grid, Kind, combined
 from chainsim.data.keys import set_to
-from chainsim.data.layout.items import names_documents
+from chainsim.data.layout.labels import names_documents
 from chainsim.data.lines.selection import ANY
-from chainsim.data.lines.vocabulary import heading_says, value_says
+from chainsim.data.lines.vocabulary import CANCELLED, PROGRESS, STAGES, heading_says, value_says
 from chainsim.data.questions import Choice, Question, assume
 from chainsim.data.words import MEASURE, PERIOD, words
 
@@ -21,6 +22,14 @@ OTHER_SIZE = 4.0
 """Lines that are so many times as large as an item's others may be another kind of movement."""
 MOST_RETURNED = 0.25
 """Negative lines beyond this share of the positive ones are hardly returns from customers."""
+
+
+class Doubt(IntEnum):
+    """About adding up all the lines, whatever their value in a column."""
+
+    NONE = 0
+    MAY_BE_WRONG = 1
+    LIKELY_WRONG = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +56,8 @@ def ask_about_kinds(table: Grid, columns: Sequence[int], lines: Lines) -> None:
 
     Those whose headings say most come first, as one answer often settles the others.
     """
+    for at in columns[:100]:
+        _ask_about_cancellations(table, at, lines)
     headings = {at: heading_says(table.header[at]) for at in columns[:100]}
     for heading in ("status", "type", "unknown"):
         most = MOST_KINDS if heading != "unknown" else FEW_KINDS
@@ -55,6 +66,26 @@ def ask_about_kinds(table: Grid, columns: Sequence[int], lines: Lines) -> None:
                 column = table.column(at)
                 if 1 < len(column.texts) <= most:
                     _ask_about(column, heading, lines)
+
+
+def _ask_about_cancellations(table: Grid, at: int, lines: Lines) -> None:
+    """A column such as `Cancelled at` marks lines by being filled."""
+    own = words(table.header[at])
+    if not own & CANCELLED or table.column_kinds[at] != Kind.DATE:
+        return
+    is_dated = table.codes[:, at] > 0
+    if not lines.y[is_dated].any() or is_dated.mean() > 0.5:
+        return  # In most rows, it is the date after which an order may be cancelled.
+    name = table.name(at)
+    choices = [
+        Choice({"where": {name: values}}, f"{len(y):,} row(s) totalling {y.sum():,.13g}")
+        for values, y in (([""], lines.y[~is_dated]), ([ANY, ""], lines.y))
+    ]
+    raise Question(
+        f"{is_dated.sum():,} line(s) have a date in {name}, and may not be demand; "
+        f"{set_to('where', {name: ['']})} to leave them out",
+        choices,
+    )
 
 
 def _may_hold_kinds(table: Grid, at: int, heading: str, most: int) -> bool:
@@ -80,27 +111,64 @@ def _ask_about(column: Column, heading: str, lines: Lines) -> None:
     is_subtracted = (totals < 0) & (negative < positive)
     says = np.where(says == "return", np.where(is_subtracted, "demand", "not demand"), says)
     found = set(says[matters])
-    if matters.sum() < 2 or found == {"demand"} or _describes_items(column, lines):
+    is_all_demand = found == {"demand"} and not _may_count_twice(column)
+    if matters.sum() < 2 or is_all_demand or _describes_items(column, lines):
         return
-    is_net = (totals > 0).sum() == 1 and negative < MOST_RETURNED * positive
-    is_repeated = len(lines.y) >= 4 * len(totals)
-    # One telling word under a heading that says nothing may be a name, as Target is a shop's.
-    is_likely_wrong = "not demand" in found and (
-        heading != "unknown" or (says != "unknown").sum() > 1
+    doubt = max(
+        _doubt_by_words(column, heading, says, found, lines),
+        _doubt_by_quantities(column, heading, lines) if "unknown" in found else Doubt.NONE,
     )
-    if "unknown" in found and heading == "status" and not lines.are_regular:
-        is_likely_wrong = True
-    elif "unknown" in found and is_repeated and (heading == "status" or lines.are_documents):
-        is_likely_wrong |= _differ_in_sign_or_size(column, lines)
-    is_a_type = heading == "type" or (lines.is_foreign and is_repeated and "unknown" in found)
+    # One kind of sale, less a few negative lines, is net demand whatever those are called.
+    is_net = (totals > 0).sum() == 1 and negative < MOST_RETURNED * positive
     names = listed((shown(text) for text in column.texts), most=8)
     problem = f"{column.name} has the values {names}, which may not all be demand"
     *some, every = _choices(column, totals, says)
-    if is_likely_wrong and not is_net:
+    if doubt == Doubt.LIKELY_WRONG and not is_net:
         mend = set_to("where", some[0].options["where"])
         raise Question(f"{problem}; say which are, as in: {mend}", [*some, every])
-    if heading == "status" or "not demand" in found or (is_a_type and lines.are_documents):
+    if doubt != Doubt.NONE:
         assume(problem, [every, *some])
+
+
+def _doubt_by_words(
+    column: Column, heading: str, says: np.ndarray, found: set[str], lines: Lines
+) -> Doubt:
+    """`says` is what each value sounds like, and `found` has that of those with a quantity."""
+    if "not demand" in found:
+        # One telling word under a heading that says nothing may be a name, as Target is a shop's.
+        is_alone = heading == "unknown" and (says != "unknown").sum() == 1
+        return Doubt.MAY_BE_WRONG if is_alone else Doubt.LIKELY_WRONG
+    if heading == "status":
+        # In a language that is known, a word for a draft or a cancellation would be known too.
+        is_known = "demand" in found and words(column.name) & PROGRESS
+        is_unclear = "unknown" in found and not (is_known or lines.are_regular)
+        return Doubt.LIKELY_WRONG if is_unclear else Doubt.MAY_BE_WRONG
+    may_be_a_type = lines.is_foreign and _values_recur(column) and "unknown" in found
+    if lines.are_documents and (heading == "type" or may_be_a_type):
+        return Doubt.MAY_BE_WRONG
+    return Doubt.NONE
+
+
+def _doubt_by_quantities(column: Column, heading: str, lines: Lines) -> Doubt:
+    """Receipts show in any language: they have the other sign, or are few and large."""
+    if not _values_recur(column) or not (heading == "status" or lines.are_documents):
+        return Doubt.NONE
+    if _differ_in_sign(column, lines):
+        return Doubt.LIKELY_WRONG
+    if not _differ_in_size(column, lines):
+        return Doubt.NONE
+    may_be_wholesale = heading == "unknown" and not lines.is_foreign
+    return Doubt.MAY_BE_WRONG if may_be_wholesale else Doubt.LIKELY_WRONG
+
+
+def _values_recur(column: Column) -> bool:
+    return len(column.codes) >= 4 * len(column.texts)
+
+
+def _may_count_twice(column: Column) -> bool:
+    """Whether it lists types of document, such as orders and also their invoices."""
+    stages = [any(words(text) & stage for text in column.texts) for stage in STAGES]
+    return sum(stages) > 1 and not words(column.name) & PROGRESS
 
 
 def _describes_items(column: Column, lines: Lines) -> bool:
@@ -109,15 +177,20 @@ def _describes_items(column: Column, lines: Lines) -> bool:
     return len(lines.y) >= 3 * items and int(combined(lines.items, column.codes).max()) < items
 
 
-def _differ_in_sign_or_size(column: Column, lines: Lines) -> bool:
-    """Receipts show in any language: they have the other sign, or are few and large."""
-    moved = lines.y != 0
-    y, kinds, items = lines.y[moved], column.codes[moved], lines.items[moved]
+def _differ_in_sign(column: Column, lines: Lines) -> bool:
+    """Whether the lines of one value are negative, and too many for returns."""
+    y, kinds = lines.y[lines.y != 0], column.codes[lines.y != 0]
     counts = np.bincount(kinds)
     negative = np.bincount(kinds, y < 0)[counts > 0] / counts[counts > 0]
     is_mixed = negative.max() > 0.9 and negative.min() < 0.1
-    if is_mixed and -y[y < 0].sum() > MOST_RETURNED * y[y > 0].sum():
-        return True
+    return bool(is_mixed and -y[y < 0].sum() > MOST_RETURNED * y[y > 0].sum())
+
+
+def _differ_in_size(column: Column, lines: Lines) -> bool:
+    """Whether the lines of one value are far from their items' usual size, as receipts are."""
+    moved = lines.y != 0
+    y, kinds, items = lines.y[moved], column.codes[moved], lines.items[moved]
+    counts = np.bincount(kinds)
     sizes = np.log(np.abs(y))
     sizes -= (np.bincount(items, sizes) / np.maximum(np.bincount(items), 1))[items]
     means = np.bincount(kinds, sizes) / np.maximum(counts, 1)

@@ -1,5 +1,6 @@
 """What a report does for the eye: headings over groups, totals under them, and no repetition."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -10,9 +11,9 @@ from chainsim.base.errors import InputError
 from chainsim.data.cells.grid import Codes, Grid, Kind
 from chainsim.data.keys import set_to
 from chainsim.data.layout.columns import named
-from chainsim.data.layout.items import names_documents
-from chainsim.data.layout.totals import total_rows
+from chainsim.data.layout.labels import names_documents
 from chainsim.data.lines.selection import ANY, Rows
+from chainsim.data.lines.totals import total_rows
 from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Choice, Question
 from chainsim.data.values.numbers import parse_numbers
@@ -142,14 +143,23 @@ def _has_further_lines(table: Grid, document: int, starts: Mask) -> bool:
     return bool((changes[~starts[1:]][:, is_filled].mean(axis=0) > 0.5).any())
 
 
-def about_blanks(problem: str, column: str, is_blank: Mask) -> Question:
-    """A row that lacks its item or its period is no demand, or goes on from the one above."""
+def about_blanks(
+    problem: str, column: str, is_blank: Mask, other_ids: Sequence[str] = ()
+) -> Question:
+    """A row that lacks its item or its period is no demand, or goes on from the one above.
+
+    Or else the column is not needed, if `other_ids` name the item too.
+    """
     choices = [Choice({"where": {column: [ANY]}}), Choice({"fill_down": [column]})]
-    return Question(
+    choices = choices if is_blank.mean() < 0.2 else choices[::-1]
+    message = (
         f"{problem}, or {set_to('where', {column: [ANY]})} to leave such rows out, or "
-        f"{set_to('fill_down', column)} if an empty cell repeats the one above",
-        choices if is_blank.mean() < 0.2 else choices[::-1],
+        f"{set_to('fill_down', column)} if an empty cell repeats the one above"
     )
+    if other_ids:
+        choices.append(Choice({"item": list(other_ids)}))
+        message += f", or {set_to('item', list(other_ids))} to do without it"
+    return Question(message, choices)
 
 
 def _from_above(cells: Codes, is_source: Mask) -> Codes:

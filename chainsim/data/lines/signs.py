@@ -38,7 +38,8 @@ def ask_about_sign(written: Array, name: str, sign: str | None, *, are_lines: bo
             assume(f"the positive values of {name} are too large for returns", choices)
         return
     is_large = out > back / 2 and negatives + positives >= FEWEST
-    if not positives or (is_large and are_lines) or negatives > max(positives, FEWEST - 1):
+    outweigh = is_large and are_lines and (out >= back or negatives >= positives)
+    if not positives or outweigh or negatives > max(positives, FEWEST - 1):
         order = ["only_negative", "negative"] if back > out / 4 else ["negative", "only_negative"]
         order = [*(order if positives else ["negative"]), "positive"]
         raise Question(

@@ -4,7 +4,7 @@ They only decide whether to ask, and which answer to offer first. No line is eve
 of a word.
 """
 
-from chainsim.data.words import CODE, GROUP, RETURN, word_set, words
+from chainsim.data.words import CODE, GROUP, ORDER, RETURN, word_set, words
 
 CANCELLED = word_set(
     "cancelled canceled cancel cancellation void voided storno storniert anulado anulada cancelado "
@@ -28,12 +28,19 @@ SALE = word_set(
 )
 OTHER_MOVEMENT = word_set(
     "receipt receipts receive received receiving purchase purchases transfer adjustment scrap "
-    "scrapped inbound restock stocktake opening closing stock inventory vendors suppliers "
+    "scrapped inbound restock stocktake opening closing stock stocks inventory inventories "
+    "vendors suppliers "
     "wareneingang eingang zugang einkauf umlagerung umbuchung inventur bestand verschrottung "
     "entrada compra recepcion traspaso traslado ajuste transferencia entree reception achat "
     "transfert inventaire entrata carico acquisto trasferimento rettifica ontvangst inkoop "
     "inleverans przyjecie zakup приход поступление перемещение"
 )
+STAGES = (
+    ORDER,
+    word_set("delivery shipment lieferung lieferschein livraison albaran"),
+    word_set("invoice rechnung facture factura fattura factuur"),
+)
+"""One sale may have a document of each of these."""
 UNSETTLED = word_set(
     "open pending processing process progress hold backorder backordered partial partially "
     "unfulfilled unpaid authorized awaiting new disputed resolved transit offen pendiente pendente"
@@ -43,11 +50,15 @@ WAY_OF_SELLING = word_set(
     "pos in b c direct export domestic pickup takeaway dine member consumer corporate business"
 )
 
-STATUS = word_set(
-    "status etat statut stato estatus situacao situacion zustand stav tila allapot "
-    "durum статус 状态 "
+PROGRESS = word_set(
+    "status state etat statut stato estatus situacao situacion zustand stav tila allapot durum "
+    "статус 状态"
+)
+"""Headings for how far an order has come."""
+STATUS = (PROGRESS - {"state"}) | word_set(
     "movement mvt mvmt bwart bwa bewegung movimiento movimento mouvement mutatie ruchu direction "
-    "belegart belegtyp auftragsart buchungsart vorgang vorgangsart doctype fkart auart операция"
+    "belegart belegtyp auftragsart buchungsart vorgang vorgangsart doctype fkart auart операция "
+    "shkzg"
 )
 STATUS_ENDINGS = ("status", "bewegungsart", "mutatiesoort", "transaktionstyp", "movementtype")
 TYPE = word_set("type typ tipo art kind soort rodzaj laji tyyppi тип вид")

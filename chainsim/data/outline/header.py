@@ -1,5 +1,6 @@
 """Which row of a file is the header, and whether the rows under it line up with it."""
 
+import re
 from dataclasses import replace
 from statistics import multimode
 
@@ -67,7 +68,9 @@ def refuse_values_as_header(table: Grid) -> None:
     last = next(filter(None, reversed(table.header)), "0")
     has_periods = dated[0] or any(words(name) & PERIOD for name in table.header[:5])
     is_number = matches(pa.array([last]), "[-+]?[0-9][0-9.,/: -]*")[0]
-    if (is_number and not has_periods) or (matches(names, DATE) & dated).any():
+    over_dates = [name for name in names.filter(dated).to_pylist() if re.search("[0-9]", name)]
+    is_date = bool(over_dates) and matches(pa.array(over_dates), DATE).any()
+    if (is_number and not has_periods) or is_date:
         raise InputError("the first row holds values; put a header above it, naming the columns")
 
 

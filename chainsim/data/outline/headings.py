@@ -1,7 +1,8 @@
 """Headers that name one period for each column."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,17 +15,25 @@ from chainsim.data.words import PARTS, folded
 
 QUARTER = re.compile(r"(?<![a-z])q[1-4]|[1-4]q", re.IGNORECASE)
 YEAR = re.compile(r"(19|20)[0-9]{2}")
+DOTTED = re.compile(r"[0-5][0-9]\.(19|20)[0-9]{2}")
+"""A month or a week as SAP writes it, which elsewhere in a file would be a number."""
+WORD_AND_DATE = (
+    re.compile(r"(?P<word>[^\W\d_]+)[-_.: ]*(?P<date>.*[0-9].*)"),
+    re.compile(r"(?P<date>.*[0-9])[-_.: ]+(?P<word>[^\W\d_][^0-9]*)"),
+)
 
 
 class Headings(NamedTuple):
     """The label of each column that is a period.
 
     `kind` is "dates", "numbers", "parts" for months or quarters that lack their year, or
-    "two rows" where the year stands above them.
+    "two rows" where the year stands above them. If a period has several columns, `measures` says
+    what each one holds, such as "Qty" or "Amount".
     """
 
     labels: dict[int, str]
     kind: str
+    measures: dict[int, str] | None = None
 
 
 def headings(grid: Grid, row: int) -> Headings | None:
@@ -32,9 +41,13 @@ def headings(grid: Grid, row: int) -> Headings | None:
     names = grid.row(row)
     dated = np.flatnonzero(grid.kinds[grid.codes[row]] == Kind.DATE)
     dates = {int(at): names[at] for at in dated}
-    if len(dates := dates if len(dates) > 1 else _after_one_word(names)) > 1:
+    if len(dotted := {at: name for at, name in enumerate(names) if DOTTED.fullmatch(name)}) > 2:
+        dates |= dotted
+    if len(dates) > 1:
         finer = {at: name for at, name in dates.items() if not QUARTER.search(name)}
         return Headings(finer or dates, "dates")  # Quarters among months are subtotals.
+    if worded := _beside_words(names):
+        return worded
     months = {at: name for at, name in enumerate(names) if month_of(name)}
     quarters = {at: name for at, name in enumerate(names) if QUARTER.fullmatch(name)}
     parts = months if len(months) > 2 else quarters if len(quarters) > 2 else {}
@@ -52,15 +65,20 @@ def headings(grid: Grid, row: int) -> Headings | None:
     return Headings(labels, "numbers") if is_regular or is_named else None
 
 
-def _after_one_word(names: list[str]) -> dict[int, str]:
-    """The dates of names such as `Sales 2024-01` or `X2024.01.31`."""
-    split = [re.fullmatch(r"([^\W\d_]+)[-_.: ]*(.*[0-9].*)", name[:60]) for name in names]
-    if sum(match is not None for match in split) < 3:
-        return {}
-    rests = pa.array([match[2] if match else "" for match in split])
-    found = {int(at): match for at in np.flatnonzero(matches(rests, DATE)) if (match := split[at])}
-    same = len({match[1] for match in found.values()}) == 1 and len(found) > 2
-    return {at: match[2] for at, match in found.items()} if same else {}
+def _beside_words(names: list[str]) -> Headings | None:
+    """Names such as `Sales 2024-01`, `X2024.01.31` or `Jan 2024 Qty`."""
+    for pattern in WORD_AND_DATE:
+        split = {at: m for at, name in enumerate(names) if (m := pattern.fullmatch(name[:60]))}
+        if len(split) < 3:
+            continue
+        is_date = matches(pa.array([match["date"] for match in split.values()]), DATE)
+        dates = {at: split[at]["date"] for at in compress(split, is_date)}
+        measures = {at: split[at]["word"] for at in dates}
+        counts = Counter(measures.values())
+        if min(counts.values(), default=0) > 2:
+            finer = {at: date for at, date in dates.items() if not QUARTER.search(date)}
+            return Headings(finer or dates, "dates", measures if len(counts) > 1 else None)
+    return None
 
 
 def _numbered(names: list[str]) -> dict[int, str]:

@@ -13,6 +13,7 @@ from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import set_to
 from chainsim.data.outline.header import SEARCHED, VALUES, demand_header, row_on, under, with_rows
 from chainsim.data.outline.headings import Headings, headings
+from chainsim.data.outline.measures import spread_right, with_measures
 from chainsim.data.questions import Question, one_of
 
 
@@ -45,26 +46,41 @@ def find_table(grid: Grid, header_line: int | None) -> Outline:
     if row and not periods and (grouped := _under_groups(table.header, grid.row(row - 1))):
         remarks.append(f"line {grid.lines[row - 1]} is read as part of the header")
         table = replace(table, header=grouped)
+    if periods and periods.kind == "two rows":  # Such as "2024 Total", over an empty cell.
+        table = replace(table, header=_or_else(table.header, grid.row(row - 1)))
+    periods = with_measures(periods, grid, row) if periods else None
     if _gives_units(table):
         remarks.append(f"line {table.lines[0]} is read as part of the header")
-        names = [own or below for own, below in zip(table.header, table.row(0), strict=False)]
+        names = _or_else(table.header, table.row(0)) if periods else _two_rows(table)
         table = replace(table.rows(slice(1, None)), header=names)
     if (end := _end(table)) < len(table):
         remarks.append(f"notes from line {table.lines[end]} on are not read")
     return Outline(table.rows(slice(end)), line, periods, remarks)
 
 
-def _under_groups(header: list[str], above: list[str]) -> list[str] | None:
-    """Headings that repeat, each with the name of its group, if that tells them apart.
+def _or_else(names: list[str], others: list[str]) -> list[str]:
+    return [own or other for own, other in zip(names, others, strict=False)]
 
-    A group's name, often in a merged cell, holds until the next one.
-    """
+
+def _two_rows(table: Grid) -> list[str]:
+    """The header with the row under it. That has units, or the columns within merged cells."""
+    header, below = table.header, table.row(0)[: len(table.header)]
+    if any(name and not own for own, name in zip(header, below, strict=True)):
+        below = _under_groups(below, header) or below
+        groups = spread_right(header)
+        return [
+            name if name.startswith(f"{group} ") else own or name
+            for own, group, name in zip(header, groups, below, strict=True)
+        ]
+    return header
+
+
+def _under_groups(header: list[str], above: list[str]) -> list[str] | None:
+    """Headings that repeat, each with the name of its group, if that tells them apart."""
     counts = Counter(filter(None, header))
     if sum(map(bool, above)) < 2 or max(counts.values(), default=0) < 2:
         return None
-    groups = [*above, *[""] * len(header)]
-    for at in range(1, len(header)):
-        groups[at] = groups[at] or groups[at - 1]
+    groups = spread_right([*above, *[""] * len(header)])
     names = [
         f"{group} {name}".strip() if counts[name] > 1 else name
         for group, name in zip(groups, header, strict=False)

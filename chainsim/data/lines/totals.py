@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from chainsim.base.arrays import Array, Mask
@@ -13,7 +14,8 @@ from chainsim.base.settings import listed
 from chainsim.data.cells.grid import Grid, Kind, matches
 from chainsim.data.keys import set_to
 from chainsim.data.layout.entries import Entries
-from chainsim.data.questions import Choice, Question, assume, one_of
+from chainsim.data.lines.subtotals import item_sums, without_unnamed_totals
+from chainsim.data.questions import Question, one_of
 from chainsim.data.words import STATISTICS, SUMMARY, TOTAL, is_total, words
 
 ROUNDING = 0.002
@@ -22,9 +24,8 @@ ROUNDING = 0.002
 def total_rows(table: Grid, keys: Sequence[int], *, periods: bool) -> Mask:
     """The rows that say "total" and have no `keys`, or say it in place of their period."""
     codes = np.flatnonzero(table.kinds == Kind.TEXT)
-    codes = codes[matches(table.texts.take(codes), f"(?s).*({'|'.join(TOTAL | SUMMARY)}).*")]
     says_total = np.zeros(len(table.texts), bool)
-    says_total[codes] = [is_total(text) for text in table.words(codes)]
+    says_total[codes] = _say_total(table.texts.take(codes))
     if periods:
         says_total[_statistics(table, keys)] = True
     if not keys or not says_total.any():
@@ -35,6 +36,13 @@ def total_rows(table: Grid, keys: Sequence[int], *, periods: bool) -> Mask:
     return np.asarray(dropped & ~dropped.all())
 
 
+def _say_total(texts: Any) -> Mask:
+    """`is_total` for an Arrow array, in which few texts have such a word."""
+    found = matches(texts, f"(?s).*({'|'.join(TOTAL | SUMMARY)}).*").copy()
+    found[found] = [is_total(text) for text in texts.filter(found).to_pylist()]
+    return found
+
+
 def _statistics(table: Grid, period: Sequence[int]) -> list[int]:
     """The codes of labels such as "Variance" at the foot of the period's columns."""
     codes = np.unique(table.codes[-20:, list(period)])
@@ -43,30 +51,35 @@ def _statistics(table: Grid, period: Sequence[int]) -> list[int]:
 
 
 def without_total_items(entries: Entries, totals: str | None) -> Entries:
-    """An item that is named like a total, or not at all, is one if other items add up to it."""
-    ids = entries.items.ids
-    texts = ids.to_numpy()
-    named = {text: not text or is_total(text) for text in set(texts.flat)}
-    marked = np.array([named[text] for text in texts.flat], bool).reshape(texts.shape)
-    suspects = marked.sum(axis=1) > 0
-    if totals != "keep" and not suspects.any():
-        return _without_sum_of_all(entries, totals)
-    if totals == "keep" or suspects.all():
+    """Without the items that others add up to, whether or not they are named as totals."""
+    if totals == "keep":
         return entries
-    y = np.nan_to_num(entries.y)
-    # A second sum, weighted by period, tells a total from an item that sold as much by chance.
-    weights = (y, y * (1 + np.sin(np.arange(len(entries.periods.stamps)))[entries.periods.codes]))
-    sums = np.array([np.bincount(entries.items.codes, w, len(ids)) for w in weights], float).T
+    texts = entries.items.ids.to_numpy(object)
+    say_total = _say_total(pa.array(texts.ravel().tolist(), pa.string()))
+    marked = say_total.reshape(texts.shape) | (texts == "")
+    suspects = marked.sum(axis=1) > 0
+    entries = without_unnamed_totals(entries, ~suspects, totals)
+    if suspects.all() or not suspects.any():
+        return entries
+    return _without_named_totals(entries, marked, totals)
+
+
+def _without_named_totals(entries: Entries, marked: Mask, totals: str | None) -> Entries:
+    """An item that is named like a total, or not at all, is one if other items add up to it.
+
+    `marked` is `(items, id columns)`, and shows the ids that say "total" or are empty.
+    """
+    texts, suspects, sums = entries.items.ids.to_numpy(), marked.any(axis=1), item_sums(entries)
     places, others = np.flatnonzero(suspects), sums[~suspects, 0]
     groups = cache(lambda by: _groups(texts[~suspects][:, list(by)], sums[~suspects]))
-    dropped, kept = np.zeros(len(ids), bool), []
-    for before, at, after in zip([-1, *places], places, [*places[1:], len(ids)], strict=False):
+    dropped, kept = np.zeros(len(texts), bool), []
+    for before, at, after in zip([-1, *places], places, [*places[1:], len(texts)], strict=False):
         name, by = "/".join(texts[at]), tuple(np.flatnonzero(~marked[at]))
         parts = [
             (run.sum(axis=0), len(run)) for run in (sums[before + 1 : at], sums[at + 1 : after])
         ]
         parts += [groups(by).get(tuple(texts[at, list(by)]), (sums[at], 0)), groups(())[()]]
-        says_so = any(text and named[text] for text in texts[at])
+        says_so = any(texts[at, marked[at]])
         least = 1 if says_so or not by else 2  # An id may only have been left empty.
         found = [total for total, count in parts if count >= least]
         if words(name) & (SUMMARY - {"all"}):
@@ -84,30 +97,6 @@ def without_total_items(entries: Entries, totals: str | None) -> Entries:
     ]
     entries = entries.only(~dropped[entries.items.codes])
     return replace(entries, remarks=[*entries.remarks, *remarks])
-
-
-def _without_sum_of_all(entries: Entries, totals: str | None) -> Entries:
-    """An item that equals all the others together, in every period, is a total in any language."""
-    (codes, ids, _), periods = entries.items, entries.periods
-    if len(ids) < 3 or len(periods.stamps) < 4:
-        return entries
-    y = np.nan_to_num(entries.y)
-    sums = np.bincount(codes, y)
-    if np.count_nonzero(sums) < 3 or not np.isclose(2 * sums.max(), sums.sum(), rtol=1e-6):
-        return entries
-    is_largest = codes == sums.argmax()
-    own = np.bincount(periods.codes, y * is_largest)
-    if not np.ptp(own) or not np.allclose(2 * own, np.bincount(periods.codes, y), rtol=1e-6):
-        return entries
-    name = "/".join(ids.iloc[sums.argmax()])
-    if totals is None:
-        readings = {"drop": sums.max(), "keep": sums.sum()}
-        assume(
-            f'"{name}" equals all the other items together, and seems to be their total',
-            [Choice({"totals": how}, f"a total of {y:,.13g}") for how, y in readings.items()],
-        )
-    entries = entries.only(~is_largest)
-    return replace(entries, remarks=[*entries.remarks, f"totals left out: {name}"])
 
 
 def _groups(ids: NDArray[Any], sums: Array) -> dict[tuple[str, ...], tuple[Array, int]]:
