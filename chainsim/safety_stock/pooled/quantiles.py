@@ -12,6 +12,7 @@ from chainsim.forecasting.activity import Activity
 from chainsim.safety_stock.bounded import bounded_levels
 from chainsim.safety_stock.pooled.regression import QUANTILES, QuantileRegression
 from chainsim.safety_stock.pooled.signs import SIGNS, ErrorSizes
+from chainsim.safety_stock.pooled.steering import Steering
 from chainsim.theory.interval import Interval
 
 KINDS = 3
@@ -20,11 +21,6 @@ HEAVIEST = 3.0
 """The most that an error weighs, where 1 is for a scale as large as the item's mean demand."""
 FEW_ITEMS = 8
 """The errors of a pool of so many items count half, because they tell mostly of chance."""
-STEERING, LARGEST_SHIFT = 2.0, 0.6
-"""The lasting shift of a quantile, as a multiple of what would close a lasting gap in service;
-and its limit, in scales."""
-AGILITY = 0.14
-"""How far the shift moves within one horizon. Errors come a horizon late, so more would swing."""
 FORGOTTEN = 0.8
 """The most that is forgotten of the first season's errors, where the second's are far smaller."""
 
@@ -62,7 +58,9 @@ class ErrorQuantiles:
         self._sizes = ErrorSizes(activity, pools, interval.mean)
         self._mean_demand = RunningMean(len(pools.number))
         self.regression = QuantileRegression(KINDS * pools.count, self._signs)
-        self._shifts = np.zeros((len(QUANTILES), KINDS * pools.count))
+        self._steering = Steering(
+            QUANTILES, self.regression.densities, pools=KINDS * pools.count, horizon=interval.mean
+        )
         self._open: deque[Prediction] = deque(maxlen=interval.longest)
         self._scored = np.zeros(pools.count)
         self._second_season = np.zeros((2, pools.count))
@@ -74,9 +72,9 @@ class ErrorQuantiles:
         scale, signs = self._sizes.scale_and_signs(forecast, spread)
         signs = signs[: self._signs]
         like_items = self._pools.split(np.where(activity.paused, 2, activity.sparse), KINDS)
-        shifts = self._shifts.clip(-LARGEST_SHIFT, LARGEST_SHIFT)
-        scaled = self.regression.predict(signs, like_items) + like_items.to_lanes(shifts)
-        errors = scale * _in_order(scaled)
+        is_stocked = (activity.sales > 0) & ~activity.discontinued
+        scaled = self.regression.predict(signs, like_items, counted=is_stocked)
+        errors = scale * _in_order(scaled + like_items.to_lanes(self._steering.shifts))
         return Prediction(
             forecast=forecast,
             errors=errors,
@@ -84,7 +82,7 @@ class ErrorQuantiles:
             scale=scale,
             signs=signs,
             like_items=like_items,
-            is_stocked=(activity.sales > 0) & ~activity.discontinued,
+            is_stocked=is_stocked,
             was_paused=activity.paused,
             plain_forecast=self._sizes.rate.value * self._interval.mean,
         )
@@ -117,11 +115,7 @@ class ErrorQuantiles:
         self.regression.update(made.signs, or_zero(divided(error, made.scale)), weights, pools)
 
         missed = divided(pools.sums((actual > made.levels) & usable), crowd)
-        gap = (missed - (1 - QUANTILES[:, None])) / self.regression.densities[:, None]
-        wanted = STEERING * crowd / (crowd + 20) * np.minimum(gap, 40)
-        self._shifts += (
-            AGILITY / max(self._interval.mean, 3) * (wanted - self._shifts) * (crowd > 0)
-        )
+        self._steering.learn(missed, crowd)
 
     def _weigh_first_season(self, made: Prediction, error: Array) -> None:
         """Errors from before the forecaster knew the season say little, if knowing it has helped.
@@ -141,7 +135,9 @@ class ErrorQuantiles:
         trust = np.maximum(since, 0) / (np.maximum(since, 0) + 5)
         kept = np.minimum(1 - FORGOTTEN * (5 * gain * trust).clip(0, 1), self._first_season_kept)
         kept = np.where(judging, kept, self._first_season_kept)
-        self.regression.forget(np.repeat(kept / self._first_season_kept, KINDS))
+        kept_now = np.repeat(kept / self._first_season_kept, KINDS)
+        self.regression.forget(kept_now)
+        self._steering.forget(kept_now)
         self._first_season_kept = kept
 
 

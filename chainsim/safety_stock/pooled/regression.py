@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainsim.base.arrays import Array, Indices, sum_last_axis
+from chainsim.base.arrays import Array, Indices, Mask, divided, sum_last_axis
 from chainsim.base.kernels import summing_kernel
 from chainsim.base.pools import Pools
 
@@ -13,6 +13,8 @@ PULL, PULL_OF_CONSTANT = 20.0, 10.0
 DEGREES_OF_FREEDOM = 7
 FORGETTING, YOUTH = 2.0, 50
 """After n updates, the past loses the share FORGETTING ÷ (n + YOUTH) of its weight."""
+SHARED_RISE = 0.25
+"""The share by which the signs may raise the quantiles of a whole pool at once."""
 HALVINGS = 7
 
 
@@ -40,9 +42,17 @@ class QuantileRegression:
         self._grams = np.zeros((pools, signs, signs))
         self._updates = np.zeros(pools)
 
-    def predict(self, signs: Array, pools: Pools) -> Array:
-        """From `(signs, lanes)` to `(quantiles, lanes)`."""
-        return pools.combine(self.coefficients, signs)
+    def predict(self, signs: Array, pools: Pools, counted: Mask) -> Array:
+        """From `(signs, lanes)` to `(quantiles, lanes)`.
+
+        After a shock that all items shared, their signs are all unusual at once, and what the
+        regression knows of that rests on the one shock. So the mean quantile of a pool's `counted`
+        lanes may lie only a little above that of a lane with the usual signs.
+        """
+        quantiles = pools.combine(self.coefficients, signs)
+        usual = pools.to_lanes(_with_usual_signs(self.coefficients, self._grams).T)
+        most = usual + SHARED_RISE * np.maximum(usual, 1)
+        return np.asarray(quantiles - np.maximum(pools.mean(quantiles, counted) - most, 0))
 
     def update(self, signs: Array, errors: Array, weights: Array, pools: Pools) -> None:
         """Take an error of each lane. One with no weight is passed over."""
@@ -77,12 +87,18 @@ class QuantileRegression:
 
     def _error_densities(self, coefficients: Array, grams: Array) -> Array:
         """At each quantile, from how far apart its neighbours lie for a lane with mean signs."""
-        mean_signs = grams[:, 0] / grams[:, 0, :1]
-        typical = sum_last_axis(coefficients * mean_signs[:, None])
+        typical = _with_usual_signs(coefficients, grams)
         above = np.minimum(np.arange(len(QUANTILES)) + 1, len(QUANTILES) - 1)
         below = np.maximum(np.arange(len(QUANTILES)) - 1, 0)
         spread = (typical[:, above] - typical[:, below]) / (self.scores[above] - self.scores[below])
         return np.asarray(self.densities / spread.clip(0.3, 10))
+
+
+def _with_usual_signs(coefficients: Array, grams: Array) -> Array:
+    """`(pools, quantiles)`, for a lane whose signs are the mean of those that were learnt from."""
+    mean_signs = divided(grams[:, 0], grams[:, 0, :1])
+    mean_signs[:, 0] = 1.0
+    return sum_last_axis(coefficients * mean_signs[:, None])
 
 
 @summing_kernel

@@ -12,6 +12,8 @@ from chainsim.forecasting.activity import Activity
 SLOW, FAST = 0.03, 0.12
 FREAK = 2.5
 """An error counts towards an item's scale as at most so many times the usual."""
+SHARED_FREAK = 1.4
+"""The same for the mean error of a large pool in one period."""
 ONE_STEP_WORTH, POOL_WORTH = 3, 4
 """For how many errors over the horizon two first guesses at the scale count."""
 CROWD = 5
@@ -45,8 +47,9 @@ class ErrorSizes:
 
     def add_demand(self, demand: Array) -> None:
         """A step is demand less its quickly smoothed level. It stands in for errors at first."""
-        for rate in (self.rate, self._quick_rate) if len(self._activity.launched) else ():
-            rate.begin_with(0.0, self._activity.head_start, self._activity.launched)
+        if len(self._activity.launched):
+            for rate in (self.rate, self._quick_rate):
+                rate.begin_with(0.0, self._activity.head_start, self._activity.launched)
         selling = np.where(self._activity.paused, np.nan, demand)
         step = np.where(self._activity.records > 1, selling - self._quick_rate.value, np.nan)
         step = np.abs(self._capped(step, self._usual_step))
@@ -92,7 +95,7 @@ class ErrorSizes:
         variation = np.where(like_items.size(judged) > 0, typical, variation)
         share = (seen + 1) / (seen + 1 + POOL_WORTH)
         scale = share * own + (1 - share) * variation * (expected + level) / 2
-        scale = np.sqrt(scale**2 + (spread / 2) ** 2)
+        scale = np.sqrt(scale**2 + (spread * (1 + boldness) / 2) ** 2)
         scale = np.where(activity.paused, np.maximum(level, scale), scale)
 
         other_scales = [
@@ -119,5 +122,18 @@ class ErrorSizes:
         least = self._sale_size.value * self._activity.sparse / 2 + 0.02 * self.rate.value
         limit = np.where(usual.count > 3, FREAK * np.maximum(usual.value, least), np.inf)
         capped = np.maximum(np.minimum(values, limit), -limit)
+        capped /= self._shared_excess(capped, usual)
         usual.add(np.abs(capped))
         return np.asarray(capped)
+
+    def _shared_excess(self, values: Array, usual: RunningMean) -> Array:
+        """By what factor the pool's steady items together were beyond a freak period; else 1.
+
+        A shock that they all share is one event. It says little about the size of each item's
+        next error, and would otherwise raise every scale for months.
+        """
+        judged = ~np.isnan(values) & (usual.count > 3) & (usual.value > 0) & ~self._activity.sparse
+        ratios = np.where(judged, divided(np.abs(values), usual.value), 0.0)
+        by_chance = 2 / np.sqrt(np.maximum(self._pools.size(judged), 1))
+        excess = self._pools.mean(ratios, judged) / (SHARED_FREAK + by_chance)
+        return np.where(judged, np.maximum(excess, 1.0), 1.0)
