@@ -17,6 +17,8 @@ from chainsim.forecasting.blend.profiles import Profiles, without_index
 
 SETTLED = 7
 """The records after which an item's forecast is good enough to judge a holiday by."""
+FREAK_SALE, MANY_SALES = 5.0, 12
+"""After many sales, a demand of so many times the largest is not taken at its word."""
 OFTEN = 0.4
 """An item that sells in a smaller share of periods has levels that move as much more slowly."""
 
@@ -60,10 +62,11 @@ class BlendModel:
         self._spreads: deque[Array] = deque(maxlen=periods)
 
     def update(self, demand: Array) -> Array:
+        plausible = self._most_plausible()
         demand = self._activity.update(with_gaps(demand, self._task.recorded, self._period))
         self._period += 1
         self._forget_pauses(demand)
-        self._learn(demand)
+        self._learn(demand, plausible)
         return self._forecast().T[:, : self._task.steps]
 
     def spreads(self, count: int) -> Array:
@@ -101,11 +104,21 @@ class BlendModel:
             before[..., stopping] = now[..., stopping]
             now[..., resuming] = before[..., resuming]
 
-    def _learn(self, demand: Array) -> None:
+    def _most_plausible(self) -> Array:
+        """The most that the coming demand counts for in a level. More may be a typing error.
+
+        If demand has really jumped, the limit is out of the way one period later.
+        """
+        expected = self._next_without_occasions * self._profiles.occasions[0]
+        most = FREAK_SALE * np.maximum(self._activity.largest, expected)
+        return np.where(self._activity.sales >= MANY_SALES, most, np.inf)
+
+    def _learn(self, demand: Array, plausible: Array) -> None:
         activity, profiles, levels = self._activity, self._profiles, self._levels
         expected = self._next_without_occasions
         weight = np.minimum(divided(expected, self._level), 1.0) * (activity.records > SETTLED)
         indices = profiles.update(demand, paused=activity.paused, expected=expected, weight=weight)
+        demand = np.minimum(demand, plausible)
 
         selling = np.where(activity.paused, np.nan, demand)
         share = self._share_selling
