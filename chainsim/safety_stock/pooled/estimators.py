@@ -34,17 +34,16 @@ class PooledRegression(Pooling):
     """A quantile of the item's next error, from a regression over all items and alike nodes.
 
     Errors are divided by their item's usual error. The regression relates them to signs such as
-    volatility, skew, age, a pause in sales, and how far a blend's members disagree. The level keeps
-    to the limits of `bounded`.
+    volatility, skew, age, the latest demand, the point of the season, a pause in sales, and how far
+    a blend's members disagree. The level keeps to the limits of `bounded`.
 
     A young item borrows its usual error from its pool, so it needs no errors of its own. Steady,
     sparse and paused items have their own regressions. These start from Student's t with 7 degrees
     of freedom, and each period's errors move them by one Newton step.
 
     Seven quantiles from 20% to 99.8% are fitted and sorted, whatever the target. The target is read
-    off between them, so a level never falls as its target rises. Where the pool's levels have
-    lately been exceeded too often or too seldom, all are shifted, by at most 0.6 of the usual
-    error.
+    off between them, so a level never falls as its target rises. While the pool's levels are
+    exceeded too often or too seldom, all keep shifting, by at most the usual error.
 
     Distrust it above 99.8%, where it extrapolates, and where all items share a shock, which counts
     as little more than one error.
@@ -65,6 +64,15 @@ class PooledQuantile(Pooling):
         return _PooledEstimate(in_sample, task, uses_signs=False)
 
 
+def _seasons(task: SafetyStockTask) -> tuple[int, int]:
+    """The shortest and the longest that the forecaster may learn. Days have the week and year."""
+    asked, answer = task.forecast_task, task.ask_model("learning_period")
+    longest = 1 if answer is None else int(answer[0])
+    of_dates = 1 if asked.calendar is None else asked.calendar.season_length
+    shortest = asked.season_length if asked.season_length > 1 else of_dates
+    return shortest if 1 < shortest < longest else longest, longest
+
+
 class _PooledEstimate:
     """It goes through the training window one period at a time, just as it goes through the run."""
 
@@ -73,12 +81,11 @@ class _PooledEstimate:
         self._task, self._period = task, asked.first_period
         pools = Pools.labelled(asked.pools, lanes)
         self._activity = Activity(pools, patience_for(asked.frequency))
-        season = task.ask_model("learning_period")
         self._quantiles = ErrorQuantiles(
             self._activity,
             pools,
             task.interval,
-            season=1 if season is None else int(season[0]),
+            seasons=_seasons(task),
             uses_signs=uses_signs,
         )
         self._demand = np.zeros((task.interval.longest, lanes))

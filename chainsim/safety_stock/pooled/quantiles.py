@@ -46,16 +46,22 @@ class ErrorQuantiles:
     by how often the pool's levels at that quantile have lately been exceeded.
 
     Args:
-        season: The longest season that the forecaster may learn; 1 for none.
+        seasons: The shortest and the longest that the forecaster may learn; 1 for none.
         uses_signs: If not, a quantile is the same multiple of the scale for all like items.
     """
 
     def __init__(
-        self, activity: Activity, pools: Pools, interval: Interval, *, season: int, uses_signs: bool
+        self,
+        activity: Activity,
+        pools: Pools,
+        interval: Interval,
+        *,
+        seasons: tuple[int, int],
+        uses_signs: bool,
     ) -> None:
         self._activity, self._pools, self._interval = activity, pools, interval
-        self._season, self._signs = season, SIGNS if uses_signs else 1
-        self._sizes = ErrorSizes(activity, pools, interval.mean)
+        self._season, self._signs = seasons[1], SIGNS if uses_signs else 1
+        self._sizes = ErrorSizes(activity, pools, interval, season=seasons[0])
         self._mean_demand = RunningMean(len(pools.number))
         self.regression = QuantileRegression(KINDS * pools.count, self._signs)
         self._steering = Steering(

@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
-from chainsim.base.arrays import Array, divided
+from chainsim.base.arrays import Array, divided, or_zero
 from chainsim.base.pools import Pools
 from chainsim.base.running import RunningMean
 from chainsim.forecasting.activity import Activity
+from chainsim.safety_stock.pooled.seasons import SeasonOfErrors
+from chainsim.theory.interval import Interval
 
 SLOW, FAST = 0.03, 0.12
 FREAK = 2.5
@@ -33,17 +35,18 @@ class ErrorSizes:
         rate: The recent mean of demand, while it was selling.
     """
 
-    def __init__(self, activity: Activity, pools: Pools, horizon: float) -> None:
+    def __init__(self, activity: Activity, pools: Pools, interval: Interval, season: int) -> None:
         lanes = len(pools.number)
-        self._activity, self._pools, self._horizon = activity, pools, horizon
+        self._activity, self._pools, self._horizon = activity, pools, interval.mean
+        self._period, self._longest = 0, interval.longest
+        self._season = SeasonOfErrors(season, pools)
         self.rate, self._quick_rate = RunningMean(lanes, 0.05), RunningMean(lanes, 0.3)
         self._sale_size = RunningMean(lanes, 0.1)
         self._usual_step, self._usual_error = RunningMean(lanes, 0.1), RunningMean(lanes, 0.1)
         self._step_square, self._step_size = RunningMean(lanes, SLOW), RunningMean(lanes, FAST)
         self._square, self._size = RunningMean(lanes, SLOW), RunningMean(lanes, FAST)
         self._shortfall_square = RunningMean(lanes, SLOW)
-        self._lasting_size = RunningMean(lanes, 0.005)
-        self._errors_seen = np.zeros(lanes)
+        self._errors_seen, self._latest_surprise = np.zeros((2, lanes))
 
     def add_demand(self, demand: Array) -> None:
         """A step is demand less its quickly smoothed level. It stands in for errors at first."""
@@ -58,10 +61,12 @@ class ErrorSizes:
         self._quick_rate.add(selling)
         self.rate.add(np.abs(selling))
         self._sale_size.add(np.where(demand > 0, demand, np.nan))
+        self._latest_surprise = or_zero(selling - self.rate.value)
+        self._period += 1
 
     def add_error(self, error: Array) -> None:
         """Of the horizon that has just ended; NaN where it says nothing about a selling item."""
-        self._lasting_size.add(np.abs(error))
+        self._season.add(self._period, divided(error, np.sqrt(self._square.value), np.nan))
         error = self._capped(np.where(self._activity.paused, np.nan, error), self._usual_error)
         self._square.add(error**2)
         self._size.add(np.abs(error))
@@ -69,20 +74,13 @@ class ErrorSizes:
         self._errors_seen += ~np.isnan(error)
 
     def scale_and_signs(self, forecast: Array, spread: Array) -> tuple[Array, Array]:
-        """The signs are `(SIGNS, lanes)`, in units of the scale, and the first is a constant."""
-        activity, seen, horizon = self._activity, self._errors_seen, self._horizon
-        level = self.rate.value * horizon
-        growth = horizon * (1 + horizon / np.maximum(activity.records, 1))
-        guess = np.where(activity.records > 1, np.sqrt(self._step_square.value * growth), level / 2)
-        # A single sale among zeros is a step of its own size.
-        guess = np.maximum(
-            guess, np.sqrt(level * self._sale_size.value) * activity.sparse / (seen + 1)
-        )
-        share = seen / (seen + ONE_STEP_WORTH)
-        slow = np.sqrt(share * self._square.value + (1 - share) * guess**2)
-        fast = share * ABSOLUTE_TO_SIGMA * self._size.value + (1 - share) * guess
+        """The scale is the error to expect. `spread` is the forecaster's own doubt, if it has any.
 
-        like_items = self._pools.split(activity.sparse, 2)
+        The signs are `(SIGNS, lanes)`, in units of the scale, and the first is a constant.
+        """
+        activity, seen = self._activity, self._errors_seen
+        level = self.rate.value * self._horizon
+        slow, fast = self._own_sizes(level)
         judged = (seen > 0) & (level > 0) & ~activity.paused
         others = np.maximum(self._pools.size(judged) - 1, 0)
         boldness = others / (others + CROWD)
@@ -90,7 +88,8 @@ class ErrorSizes:
         rise = divided(expected + 0.2 * level, 1.2 * level, 1.0) ** (ELASTICITY * boldness)
         own = (slow + boldness * (fast - slow) / 2) * rise
 
-        variation = divided(slow, level)
+        # A young item borrows the ratio of error to demand from the like items of its pool.
+        like_items, variation = self._pools.split(activity.sparse, 2), divided(slow, level)
         typical = np.exp(like_items.mean(np.log(variation + 1e-12), judged))
         variation = np.where(like_items.size(judged) > 0, typical, variation)
         share = (seen + 1) / (seen + 1 + POOL_WORTH)
@@ -100,22 +99,32 @@ class ErrorSizes:
 
         other_scales = [
             slow,
-            guess,
-            ABSOLUTE_TO_SIGMA * self._step_size.value * math.sqrt(horizon),
-            ABSOLUTE_TO_SIGMA * self._lasting_size.value,
+            ABSOLUTE_TO_SIGMA * self._step_size.value * math.sqrt(self._horizon),
             np.sqrt(2 * self._shortfall_square.value),
             variation * forecast,
         ]
-        further = [
-            spread,
-            np.sqrt(np.maximum(forecast, 0)) * activity.whole,
-            self._sale_size.value * activity.sparse,
-            scale / np.sqrt(seen + 1),
-            scale * activity.paused * np.sqrt(8 / np.maximum(activity.zeros, 8)),
-        ]
-        signs = np.array([scale, *other_scales, *further]) * divided(np.ones(1), scale)
+        poisson_noise = np.sqrt(np.maximum(forecast, 0)) * activity.whole
+        one_sale = self._sale_size.value * activity.sparse
+        youth = scale / np.sqrt(seen + 1)
+        recent_pause = scale * activity.paused * np.sqrt(8 / np.maximum(activity.zeros, 8))
+        season = scale * 2 * self._season.excess(self._period + self._longest)
+        further = spread, self._latest_surprise, season, poisson_noise, one_sale, youth
+        signs = np.array([scale, *other_scales, *further, recent_pause])
+        signs *= divided(np.ones(1), scale)
         signs[1 : 1 + len(other_scales)] -= 1
         return scale, signs.clip(-LARGEST_SIGN, LARGEST_SIGN)
+
+    def _own_sizes(self, level: Array) -> tuple[Array, Array]:
+        """The standard deviation of each item's errors: over a long past, and lately."""
+        records, seen = self._activity.records, self._errors_seen
+        growth = self._horizon * (1 + self._horizon / np.maximum(records, 1))
+        guess = np.where(records > 1, np.sqrt(self._step_square.value * growth), level / 2)
+        # A single sale among zeros is a step of its own size.
+        single_sale = np.sqrt(level * self._sale_size.value) * self._activity.sparse
+        guess = np.maximum(guess, single_sale / (seen + 1))
+        share = seen / (seen + ONE_STEP_WORTH)
+        slow = np.sqrt(share * self._square.value + (1 - share) * guess**2)
+        return slow, share * ABSOLUTE_TO_SIGMA * self._size.value + (1 - share) * guess
 
     def _capped(self, values: Array, usual: RunningMean) -> Array:
         """One sale of the usual size is no freak, however quiet the item has been."""
