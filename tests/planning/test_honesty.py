@@ -11,6 +11,7 @@ from chainsim.scenario import case
 
 
 @pytest.mark.parametrize(("last_kept", "season"), [(44, None), (51, 12), (49, 48), (47, 4)])
+@pytest.mark.slow
 def test_changing_the_future_of_any_item_changes_no_decision(last_kept, season, monkeypatch):
     monkeypatch.setattr(case, "POOLED_PERIODS", 0)
     monkeypatch.setattr(case, "FEWEST_POOLED", 16)

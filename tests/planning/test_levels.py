@@ -42,6 +42,7 @@ def test_the_season_of_numbered_periods_is_found(season):
     assert planned.comparison["cost"][0] < without.comparison["cost"][0]
 
 
+@pytest.mark.slow
 def test_daily_levels_follow_the_week():
     days = pd.date_range("2024-01-01", "2024-05-17")  # To a Friday.
     table = pd.DataFrame({"date": days, "sales": np.where(days.day_name() == "Saturday", 70, 10)})

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import chainsim
 
 
+@pytest.mark.slow
 def test_real_hold_outs_are_within_two_points_at_most_85_percent_of_the_cost(shared_data):
     files = ["hospital_monthly.csv", "avocado_markets_weekly.csv"]
     plans = [chainsim.plan(shared_data / "demand" / f, 2, t) for f in files for t in (0.9, 0.99)]

@@ -89,3 +89,22 @@ def test_no_level_of_a_ragged_panel_uses_the_future(seed):
     same = both["order_up_to_x"] == both["order_up_to_y"]
     assert same[both["period"] <= last_kept].all()
     assert not same.all()
+
+
+def level_among_steady_items(demand):
+    others = np.random.default_rng(0).poisson(30, (30, len(demand)))
+    plan = chainsim.plan(sales(np.vstack([demand, others])), 2, season_length=1, **DEFAULT)
+    return plan.items["order_up_to"][0]
+
+
+@pytest.mark.parametrize("ago", [1, 3, 20])
+def test_a_typing_error_neither_multiplies_a_level_nor_lowers_it(ago):
+    """The right level is 39, the 95% point of Poisson demand with a mean of 30."""
+    demand = np.random.default_rng(1).poisson(10, 80)
+    demand[-ago] = 5000
+    assert 35 <= level_among_steady_items(demand) <= 200
+
+
+def test_a_level_still_covers_the_mean_after_demand_has_collapsed():
+    demand = np.random.default_rng(1).poisson(np.where(np.arange(104) < 90, 100, 10))
+    assert 30 <= level_among_steady_items(demand) <= 70

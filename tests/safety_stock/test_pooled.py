@@ -7,6 +7,8 @@ from scipy import stats
 import chainsim
 from chainsim.base.pools import Pools
 from chainsim.safety_stock.pooled.regression import QUANTILES, QuantileRegression
+from chainsim.safety_stock.pooled.seasons import SeasonOfErrors
+from chainsim.safety_stock.pooled.steering import Steering
 
 
 def test_the_running_regression_finds_the_true_conditional_quantiles():
@@ -40,3 +42,20 @@ def test_it_meets_a_fill_rate_and_allows_for_a_random_lead_time(keys, metric):
     )
     metrics = chainsim.run(study, workers=1).metrics
     assert metrics[metrics["node"] != "depot"][metric].mean() == pytest.approx(0.95, abs=0.02)
+
+
+@pytest.mark.parametrize("bias", [-0.4, 0.4])
+def test_steering_closes_the_whole_of_a_lasting_gap_in_service(bias):
+    z = stats.norm.ppf(QUANTILES)
+    steering = Steering(QUANTILES, stats.norm.pdf(z), pools=1, horizon=3)
+    for _ in range(400):
+        missed = stats.norm.sf(z[:, None] + steering.shifts, loc=bias)
+        steering.learn(missed, np.array([500.0]))
+    assert steering.shifts[:, 0] == pytest.approx(np.full(len(z), bias), abs=0.01)
+
+
+def test_each_point_of_a_season_gets_its_own_size_of_error():
+    season = SeasonOfErrors(4, Pools(np.zeros(2, np.int64), 1))
+    for period in range(12):
+        season.add(period, np.array([-3.0 if period % 4 == 1 else 1.0, np.nan]))
+    assert [season.excess(period)[1] for period in (12, 13)] == pytest.approx([-0.5, 1.5])

@@ -20,6 +20,8 @@ PULL, PULL_OF_WEEKDAY = 40.0, 12.0
 KEEP = 0.998
 LARGEST_HINT = 3.0
 """In units of the item's usual error."""
+BELOW_ALL = 0.9
+"""The share of the forecast below which a correction needs some other forecast to agree."""
 DOUBT = 10.0
 """The squared corrections, in those units, that must have been tried before half is trusted."""
 
@@ -75,7 +77,8 @@ class Correction:
         """
         scale = self._error_size.value * (selling & (self._error_size.count > 2))
         latest, earlier = self._from_recent_demand(indices)
-        hints = (np.array([*latest, *earlier, *others]) - forecast) * divided(np.ones(1), scale)
+        rivals = np.array([*latest, *earlier, *others])
+        hints = (rivals - forecast) * divided(np.ones(1), scale)
         hints = hints.clip(-LARGEST_HINT, LARGEST_HINT)
         hints = np.vstack([hints, like_items.mean(hints[: len(latest)], scale > 0)])
 
@@ -85,7 +88,10 @@ class Correction:
         self._pending.append(_Pending(open_forecast, scale, hints, proposed, like_items, weekday))
         helped = self._record[0] / (self._record[1] + DOUBT)
         trust = like_items.to_lanes((1.5 * helped - 0.05).clip(0, 1))
-        return divided(forecast + trust * scale * proposed, forecast, 1.0).clip(0.3, 3)
+        # After a fall in demand the usual error is far too large, and so would the correction be.
+        least = np.minimum(rivals.min(axis=0), BELOW_ALL * forecast)
+        corrected = np.maximum(forecast + trust * scale * proposed, least)
+        return divided(corrected, forecast, 1.0).clip(0.3, 3)
 
     def _from_recent_demand(self, indices: Array) -> tuple[list[Array], list[Array]]:
         """Forecasts of the horizon: those whose mean over the pool is a hint too, and the rest."""
