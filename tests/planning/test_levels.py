@@ -81,6 +81,7 @@ def test_without_the_coming_promotions_today_is_planned_as_if_none_were_ever_kno
     assert any("lack promotions" in caution for caution in informed.cautions)
 
 
+@pytest.mark.slow
 def test_the_default_is_left_on_clear_evidence_only():
     random = np.random.default_rng(5)
     demand = random.gamma(8, 10, (40, 80))
@@ -135,3 +136,14 @@ def test_levels_scale_with_the_unit_of_measure():
     demand = np.random.default_rng(7).gamma(4, 5, (10, 50))
     small, large = (chainsim.plan(sales(demand * unit), 1).items for unit in (1e-4, 1e6))
     assert (1e10 * small["order_up_to"]).to_numpy() == pytest.approx(large["order_up_to"], 1e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("target", [0.4, 0.95])
+def test_a_low_target_is_met_like_a_high_one_where_sales_are_lost(target):
+    """With a hold-out of 25 periods, chance alone moves service at 40% by three points."""
+    random = np.random.default_rng(0)
+    demand = random.poisson(random.uniform(8, 40, (60, 1)) * random.gamma(12, 1 / 12, (60, 300)))
+    options = {"shortage": "lost_sales", "forecaster": "level_blend", "season_length": 1}
+    achieved = chainsim.plan(sales(demand * 1.0), 4, target, **options).items["simulated_service"]
+    assert target - 0.02 < achieved.mean() < target + 0.05  # Whole orders overshoot a little.

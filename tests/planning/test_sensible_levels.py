@@ -29,6 +29,7 @@ def test_one_sale_does_not_double_a_slow_movers_forecast():
     assert 0.5 < row["forecast"] / (3 * 29 / 104) < 2
 
 
+@pytest.mark.slow
 def test_an_item_that_returns_from_a_pause_is_served_like_the_others():
     row, _ = row_of("restart_after_pause.csv", "i0", service_level=0.99, layout="item_columns")
     assert min(row["holdout_service"], row["simulated_service"]) >= 0.95

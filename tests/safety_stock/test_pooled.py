@@ -30,6 +30,7 @@ def test_the_running_regression_finds_the_true_conditional_quantiles():
         ({"lead_time": {"kind": "uniform", "low": 1, "high": 3}}, "cycle_service_level"),
     ],
 )
+@pytest.mark.slow
 def test_it_meets_a_fill_rate_and_allows_for_a_random_lead_time(keys, metric):
     demand = {"kind": "normal", "mean": 100, "sigma": 30}
     shops = {"members": 15, "demand": demand, "supplier": "depot", **keys}
