@@ -196,7 +196,13 @@ def test_a_fill_rate_follows_the_normal_loss_function():
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("kind", sorted(SAFETY_STOCKS.kinds.keys() - {"fixed"}))
+@pytest.mark.parametrize(
+    "kind",
+    [
+        pytest.param(kind, marks=[pytest.mark.slow] * kind.startswith("pooled_"))
+        for kind in sorted(SAFETY_STOCKS.kinds.keys() - {"fixed"})
+    ],
+)
 def test_every_method_works_on_a_plain_array(kind):
     rng = np.random.default_rng(0)
     demand = 100 + 10 * rng.normal(size=3000)
