@@ -66,7 +66,7 @@ def plan(
     in_stock: Source | None = None,
     service_measure: str = "cycle_service_level",
     service_scope: str = "item",
-    policy: str | None = None,
+    policy: str = "order_up_to",
     holding_cost: float | None = None,
     shortage_cost: float | None = None,
     order_cost: float | None = None,
@@ -100,8 +100,8 @@ def plan(
             values that is laid out like the sales. Sales there are taken as lower bounds.
         service_measure: "fill_rate" makes `service_level` the share of units served from stock.
         service_scope: "range" meets that fill rate over all items, at the least value of stock.
-        policy: "order_up_to"; or "min_max" or "reorder_point", for the settings of an ERP. By
-            default it is the one whose settings the item table has, if any.
+        policy: "order_up_to"; or "min_max" or "reorder_point", for the settings of an ERP. Any
+            that the item table has are replayed for comparison, under every policy.
         holding_cost, shortage_cost, order_cost, shelf_life: For items that the item table gives
             none. With the first two and no `service_level`, the orders minimise cost.
         item_table: A file or DataFrame of lead times, targets, costs, pack sizes and stock. To

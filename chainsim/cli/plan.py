@@ -56,8 +56,8 @@ def plan(
         str, typer.Option(metavar="KIND", help="item, or range: one fill rate for all items.")
     ] = "item",
     policy: Annotated[
-        str | None, typer.Option(metavar="KIND", help="order_up_to, min_max or reorder_point.")
-    ] = None,
+        str, typer.Option(metavar="KIND", help="order_up_to, min_max or reorder_point.")
+    ] = "order_up_to",
     holding_cost: Annotated[
         str | None, typer.Option(metavar="H", help="For a unit and period.")
     ] = None,

@@ -1,62 +1,88 @@
 """The demand that stock-outs hide. Sales in a period that ran out are only a lower bound."""
 
+import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from chainsim.base.arrays import Array, Mask, divided, sum_last_axis
+from chainsim.base.arrays import Array, Mask, divided, sum_first_axis
 from chainsim.base.running import RunningMean
+from chainsim.theory.gamma_tail import GammaTail
 
 if TYPE_CHECKING:  # It imports pandas, which a trace does without.
     from chainsim.data.history.panel import Panel
 
-LEVEL_RATE, SPREAD_RATE = 0.1, 0.04
+LEVEL_RATES, ERROR_RATE = (0.05, 0.2, 0.5), 0.04
+"""The smoothing of an item's three levels, and of their squared errors."""
+SHARPNESS = 0.8
+"""The log weight that a level loses for each error, per log of its mean squared error."""
 FIRST_GUESS_WORTH = 2.0
 """For how many errors the guess counts that demand strays by half of its mean."""
-WIDENING = 1.25
-"""Of the variance. Stock-outs hide the largest demands, and real tails are heavier than gamma's."""
+UNEVEN_PEAKS = 0.5
+"""The standard deviation of an item's rise at a shared peak, as a share of the common rise."""
 MOST = 4.0
 """No estimate is above so many times the largest sale, however often stock runs out."""
-GOLDEN = (5**0.5 - 1) / 2
+FEW_ITEMS, MOST_TRUST = 10, 0.95
+"""So many items count half as evidence of a good period for all, and no number counts in full."""
 MOST_ROUNDS = 30
-FEW_ITEMS = 10
-"""So many items count half as evidence of a good or a bad period for all."""
+SHARE_ABOVE = 0.25
+"""In an exponential tail, the upper quartile is about the root mean square of what is hidden."""
+GOLDEN = (5**0.5 - 1) / 2
+
+
+class Estimate(NamedTuple):
+    """Demand as a forecaster should see it, and the mean of what it may have been."""
+
+    stand_in: Array
+    expected: Array
 
 
 class HiddenDemand:
     """Estimates each lane's demand from its sales, one period at a time.
 
-    Demand is taken to be gamma, with a running mean and variance. Where stock ran out, a value
-    from the tail above the sales stands in for it. The tail's mean would make demand look steadier
-    than it is, so successive values spread over the whole tail. They are not random.
+    Demand is taken to be gamma, with a running mean and variance. Where stock ran out, those two
+    learn from the moments of the tail above the sales, as in the EM algorithm.
+
+    The tail's mean would make demand look steadier than it is. So successive stand-ins are spread
+    evenly over the tail, which is right on average if demand is as assumed.
+
+    Args:
+        is_cautious: Real tails are heavier, and a spread adds noise to the forecast. With this,
+            the stand-in is the tail's upper quartile wherever something was sold.
+        by_flags: A flag tells of the stock-outs, and so customers were probably turned away. An
+            empty shelf says less: the last customer may have got the last unit.
     """
 
-    def __init__(self, lanes: int) -> None:
-        self._level = RunningMean(lanes, LEVEL_RATE)
-        self._squared_error = RunningMean(lanes, SPREAD_RATE)
-        self._stockouts, self._largest = np.zeros((2, lanes))
+    def __init__(self, lanes: int, *, is_cautious: bool = False, by_flags: bool = False) -> None:
+        self._is_cautious, self._rounding = is_cautious, 0.0 if by_flags else 0.5
+        self._levels = [RunningMean(lanes, rate) for rate in LEVEL_RATES]
+        self._level_errors = [RunningMean(lanes, ERROR_RATE) for _ in LEVEL_RATES]
+        self._squared_error = RunningMean(lanes, ERROR_RATE)
+        self._past_mean = RunningMean(lanes, ERROR_RATE)
+        self._mean, self._variance, self._steps, self._largest = np.zeros((4, lanes))
         self._whole = np.ones(lanes, bool)
 
-    def update(self, sales: Array, ran_out: Mask, index: float = 1.0) -> Array:
+    def update(self, sales: Array, ran_out: Mask, index: float = 1.0) -> Estimate:
         """`sales` is NaN where it has no record. `index` is this period's demand ÷ the usual."""
         self._whole &= ~(sales > np.floor(sales))
         self._largest = np.fmax(self._largest, sales)
-        has_sold, demand = self._level.count > 0, sales.copy()
-        hidden = ran_out & (self._level.value > 0)
-        if hidden.any():
-            share_above = (0.5 + GOLDEN * self._stockouts[hidden]) % 1
-            value = self._in_tail(hidden, sales[hidden], index, share_above)
-            value = np.minimum(value, MOST * self._largest[hidden])
-            demand[hidden] = np.where(self._whole[hidden], np.floor(value + 0.5), value)
-            self._stockouts += hidden
+        stand_in, expected, doubt = sales.copy(), sales.copy(), np.zeros(len(sales))
+        if (hidden := ran_out & (self._mean > 0)).any():
+            sold, whole = np.maximum(sales[hidden], 0.0), self._whole[hidden]
+            tail, most = self._tail(hidden, sales, index), MOST * self._largest[hidden]
+            values = np.clip(tail.quantile(self._shares(hidden, sold)), sold, most)
+            stand_in[hidden] = np.where(whole, np.floor(values + 0.5), values)
+            mean, variance = tail.moments()
+            expected[hidden] = np.clip(mean, sold, most)
+            # A gamma's tail is wider than that of small counts, by about one unit.
+            doubt[hidden] = np.maximum(variance - whole, 0.0)
 
         # A period with nothing to sell says nothing, and neither does one before the first sale.
-        is_telling = (sales > 0) | (has_sold & ~ran_out)
-        usual = np.where(is_telling, np.maximum(demand, 0.0) / index, np.nan)
-        self._squared_error.add(np.where(has_sold, usual - self._level.value, np.nan) ** 2)
-        self._level.add(usual)
-        return demand
+        is_telling = (sales > 0) | ((self._largest > 0) & ~ran_out)
+        usual = np.where(is_telling, np.maximum(expected, 0.0) / index, np.nan)
+        self._learn(usual, doubt / index**2)
+        return Estimate(stand_in, expected)
 
     def common_index(self, sales: Array, ran_out: Mask) -> float:
         """How far all items together sold above their means, as in a season that they share.
@@ -64,63 +90,79 @@ class HiddenDemand:
         The index and the hidden demand are estimated from each other in turn. That takes many
         rounds at a peak, where most items ran out.
         """
-        level = self._level.value
-        telling = (level > 0) & ~np.isnan(sales) & ((sales > 0) | ~ran_out)
+        telling = (self._mean > 0) & ~np.isnan(sales) & ((sales > 0) | ~ran_out)
         if not telling.any():
             return 1.0
-        steadiness = level[telling] ** 2 / self._variance()[telling]
-        weights, hidden, index = np.minimum(steadiness, 10.0), telling & ran_out, 1.0
-        trust = (telling.sum() - 1) / (telling.sum() - 1 + FEW_ITEMS)
+        means, hidden, index = self._mean[telling], telling & ran_out, 1.0
+        steadiness = np.minimum(means**2 / self._variance[telling], 10.0)
+        trust = min((len(means) - 1) / (len(means) - 1 + FEW_ITEMS), MOST_TRUST)
         for _ in range(MOST_ROUNDS if hidden.any() else 1):
             demand = sales.copy()
-            demand[hidden] = self._in_tail(hidden, sales[hidden], index, np.full(1, 0.4))
-            ratios = np.clip(demand[telling] / level[telling], 0.0, 10.0)
-            mean = sum_last_axis(np.sort(weights * ratios)[None]) / sum_last_axis(
-                np.sort(weights)[None]
-            )
-            before, index = index, max(1 + trust * (float(mean[0]) - 1), 0.1)
+            demand[hidden] = self._tail(hidden, sales, index).moments()[0]
+            ratios = np.clip(demand[telling] / means, 0.0, 10.0)
+            mean = math.fsum(steadiness * ratios) / math.fsum(steadiness)
+            before, index = index, max(1 + trust * (mean - 1), 0.1)
             if abs(index - before) < 0.003 * index:
                 break
         return index
 
-    def _variance(self) -> Array:
-        level, errors = self._level.value, self._squared_error
-        guess = np.maximum(level**2 / 4, level * self._whole)
-        share = errors.count / (errors.count + FIRST_GUESS_WORTH)
-        return np.asarray(WIDENING * (share * errors.value + (1 - share**2) ** 2 * guess))
+    def _tail(self, lanes: Mask, sales: Array, index: float) -> GammaTail:
+        """What this period's demand may have been. A count stands for all that rounds to it."""
+        bound = np.maximum(sales[lanes] - self._rounding * self._whole[lanes], 0.0)
+        usual = self._mean[lanes]
+        own_rise = UNEVEN_PEAKS * max(index - 1, 0.0) * usual
+        mean, variance = index * usual, index**2 * self._variance[lanes] + own_rise**2
+        return GammaTail(bound, shape=mean**2 / variance, scale=variance / mean)
 
-    def _in_tail(self, lanes: Mask, sales: Array, index: float, share_above: Array) -> Array:
-        """The demand that this share of the tail above the sales exceeds."""
-        from scipy.special import gammaincc, gammainccinv
+    def _shares(self, lanes: Mask, sold: Array) -> Array:
+        """Steps of the golden ratio cover the shares from 0 to 1 more evenly than chance would."""
+        spread = np.maximum((0.5 + GOLDEN * self._steps[lanes]) % 1, 0.01)
+        is_fixed = (sold > 0) & self._is_cautious
+        self._steps[lanes] += ~is_fixed
+        return np.where(is_fixed, SHARE_ABOVE, spread)
 
-        level, variance, sales = (
-            self._level.value[lanes],
-            self._variance()[lanes],
-            np.fmax(sales, 0),
-        )
-        shape, scale = divided(level**2, variance), index * variance / level
-        tail = gammaincc(shape, sales / scale) * np.maximum(share_above, 0.01)
-        far_out = sales - scale * np.log(np.maximum(share_above, 0.01))
-        return np.fmax(np.where(tail > 1e-12, scale * gammainccinv(shape, tail), far_out), sales)
+    def _learn(self, demand: Array, doubt: Array) -> None:
+        """`doubt` is the variance of `demand` where that is an estimate."""
+        scored = np.where(self._levels[0].count > 0, demand, np.nan)
+        seen = self._levels[0].count  # The mean of few periods adds an error that will pass.
+        self._squared_error.add(((scored - self._mean) ** 2 + doubt) * seen / (seen + 1))
+        self._past_mean.add(self._mean + 0 * scored)
+        for level, errors in zip(self._levels, self._level_errors, strict=True):
+            errors.add((scored - level.value) ** 2)
+            level.add(demand)
+        self._mean = self._blended_level()
+
+        # The variance moves with the mean, as that of a count does.
+        learnt = self._squared_error.value * divided(self._mean, self._past_mean.value)
+        guess = np.maximum(self._mean**2 / 4, self._mean * self._whole)
+        share = self._squared_error.count / (self._squared_error.count + FIRST_GUESS_WORTH)
+        variance = share * learnt + (1 - share**2) ** 2 * guess
+        self._variance = np.maximum(variance, 1e-6 * self._mean**2)
+
+    def _blended_level(self) -> Array:
+        """Weighted by recent errors. After a few zeros it keeps a fifth of the slowest level."""
+        levels = np.array([level.value for level in self._levels])
+        errors = np.array([each.value for each in self._level_errors])
+        relative = divided(errors.min(axis=0), errors, otherwise=1.0)
+        weights = relative ** (SHARPNESS * self._squared_error.count)
+        blended = sum_first_axis(weights * levels) / sum_first_axis(weights)
+        return np.where(blended > 1e-100, np.maximum(blended, levels[0] / 5), 0.0)
 
 
-def ran_out_in(panel: "Panel", column: str) -> Mask:
-    """`(items, periods)`: where a flag is false, or the closing stock is 0 or less."""
-    stock, periods = panel.extra[column], panel.values.shape[1]
-    ran_out = np.zeros(panel.values.shape, bool)
-    ran_out[:, : stock.shape[1]] = stock[:, :periods] <= 0
-    return ran_out
+def with_hidden_demand(panel: "Panel", stock: Array) -> tuple["Panel", Mask, Array]:
+    """The panel with stand-ins where stock ran out; those periods; and each item's lost demand.
 
-
-def with_hidden_demand(panel: "Panel", ran_out: Mask) -> "Panel":
-    """With estimated demand in place of the sales where stock ran out.
-
-    Such a period counts as recorded even if its sales were left empty, once the item has begun.
+    `stock`, `(items, periods)`, is the closing stock, or a flag that is 0 where it ran out. Such a
+    period counts as recorded even if its sales were left empty, once the item has begun.
     """
-    ran_out = ran_out & ~np.isnan(panel.values)
+    ran_out = np.zeros(panel.values.shape, bool)
+    ran_out[:, : stock.shape[1]] = stock[:, : ran_out.shape[1]] <= 0
+    ran_out &= ~np.isnan(panel.values)
     sales = np.where(panel.recorded, panel.values, np.where(ran_out, 0.0, np.nan))
-    estimate, values = HiddenDemand(len(sales)), panel.values.copy()
+    demand = HiddenDemand(len(sales), is_cautious=True, by_flags=not (stock > 1).any())
+    values, lost = panel.values.copy(), np.zeros(len(sales))
     for period, (sold, is_out) in enumerate(zip(sales.T.copy(), ran_out.T, strict=True)):
-        demand = estimate.update(sold, is_out, estimate.common_index(sold, is_out))
-        values[is_out, period] = demand[is_out]
-    return replace(panel, values=values, recorded=panel.recorded | ran_out)
+        estimate = demand.update(sold, is_out, demand.common_index(sold, is_out))
+        values[is_out, period] = estimate.stand_in[is_out]
+        lost += np.where(is_out, estimate.expected - sold, 0.0)
+    return replace(panel, values=values, recorded=panel.recorded | ran_out), ran_out, lost

@@ -1,6 +1,7 @@
 """What is chosen before the hold-out: a season, each group's method, and a range's targets."""
 
 from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -13,14 +14,15 @@ from chainsim.planning.scores import coming, cost, mean_size, shortfall, standar
 from chainsim.planning.study import Study
 from chainsim.planning.terms.rules import Rules
 from chainsim.scenario.structure.timeline import FEWEST_ERRORS
-from chainsim.theory.optimal.range_fill_rate import TRIED, RangeTargets
+from chainsim.theory.optimal.range_fill_rate import RangeTargets
 
 USUAL_SEASONS = (4, 7, 12, 52)
 TARGET = 0.95
 """Methods are compared at this target whatever is asked for, so that no level falls as it rises."""
 FEWEST_ITEMS, MOST_ITEMS = 5, 300
 """A smaller group keeps the default, and a larger file is sampled."""
-MOST_ITEMS_OF_RANGE = 2000
+RECENT_PERIODS, TELLING_TARGET = 8, 0.9
+"""The spread of a range's items is read off their levels for this target, in so many periods."""
 WORTHWHILE = 0.15
 """The share of the default's cost that another method must save. Smaller savings seldom last."""
 CLEAR = 3.0
@@ -88,20 +90,32 @@ def choose(trial: Study, groups: Indices) -> tuple[list[Method], Indices, pd.Dat
     return methods, chosen, pd.DataFrame(evidence, columns=COLUMNS).replace(np.inf, np.nan)
 
 
-def range_targets(whole: Study, method: Method) -> RangeTargets:
-    """From the shortages of a simulated sample, in the periods just before the hold-out."""
-    terms, sample = whole.terms, whole.sample(MOST_ITEMS_OF_RANGE)
+def range_targets(whole: Study) -> RangeTargets:
+    """From each item's forecasts and safety stocks in the last periods before the hold-out."""
+    terms = whole.terms
     costs = terms["unit_cost" if terms["unit_cost"].notna().any() else "holding_cost"]
     costs = costs.fillna(costs.median()).fillna(1.0) * terms["review_period"]
-    begin = max(2 * whole.train - whole.periods, whole.train // 2, 1)
-    trial = replace(sample, terms=terms.assign(service_level=0.5), train=begin, periods=whole.train)
-    demand, unmet = np.zeros(0), np.zeros((len(TRIED), 0))
-    if trial.periods - begin > (terms["lead_time"] + terms["review_period"]).max():
-        cases = [{"service_level": float(level)} for level in TRIED]
-        backtests = run_study(trial, trial.sweep([method], cases))
-        demand = np.nan_to_num(backtests[0].demand).clip(0)
-        unmet = np.nan_to_num([1 - each.metrics["fill_rate"] for each in backtests]) * demand
-    return RangeTargets(costs.to_numpy(), np.sort(trial.items), demand=demand, unmet=unmet)
+    forecast = sigma = np.zeros(len(terms))
+    if (begin := max(whole.train - RECENT_PERIODS, 1)) < whole.train:
+        alike = terms.assign(service_level=TELLING_TARGET, shelf_life=np.nan)
+        trial = replace(whole, terms=alike, rules=Rules(), train=begin, periods=whole.train)
+        (recent,) = run_study(trial, trial.scenario(candidates(whole.sales)[:1]))
+        forecast = np.maximum(recent.forecast.mean(axis=0), 0.0)
+        sigma = (recent.levels.mean(axis=0) - forecast) / NormalDist().inv_cdf(TELLING_TARGET)
+    # A whole level can hide the spread of a slow item.
+    sigma = np.maximum(sigma, np.sqrt(forecast) / 2 * whole.sales.in_whole_units)
+    cycle_share = terms["review_period"] / (terms["lead_time"] + terms["review_period"])
+    return RangeTargets(
+        costs.to_numpy(), forecast=forecast, sigma=sigma, cycle_share=cycle_share.to_numpy()
+    )
+
+
+def steered_by_units(method: Method) -> Method:
+    """A range's fill rate counts units, and so must an estimator that steers towards it."""
+    keys = method.keys["safety_stock"]
+    if keys not in ("pooled_regression", "pooled_quantile"):
+        return method
+    return method._replace(keys=method.keys | {"safety_stock": {"kind": keys, "by_units": True}})
 
 
 def _horizon(trial: Study) -> int:

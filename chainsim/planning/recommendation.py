@@ -46,7 +46,8 @@ class Recommendation:
         self._choose(forecaster, safety_stock)
         self.range_targets = None
         if self.rules.service_scope == "range":
-            self.range_targets = choice.range_targets(self.study, self.methods[0])
+            self.range_targets = choice.range_targets(self.study)
+            self.methods = [choice.steered_by_units(each) for each in self.methods]
             self.study = self.study.for_the_range(self.range_targets, self.terms["target"].iloc[0])
             self.terms = self.study.terms
 
@@ -116,7 +117,8 @@ class Recommendation:
             **self._settings(),
             **ordered,
             "flags": in_words(self.flags),
-            **{key: terms[key].array for key in ("lead_time", "review_period", "service_level")},
+            "lead_time": terms["stated_lead_time"].array,
+            **{key: terms[key].array for key in ("review_period", "service_level")},
             "mean_demand": self.holdout.means,
             "group": np.array(GROUPS, object)[self.groups],
             "forecaster": np.where(self.flags["no_outlook"], "blend", names[:, 0]),

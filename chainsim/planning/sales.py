@@ -20,10 +20,10 @@ from chainsim.data.history.panel import Panel
 from chainsim.data.keys import argument
 from chainsim.data.options import Gaps
 from chainsim.data.reader import read
-from chainsim.data.side_tables.in_stock import about_a_stock_column, is_column, ran_out_in_table
+from chainsim.data.side_tables.in_stock import about_a_stock_column, is_column, stock_in_table
 from chainsim.demand.holidays import Holidays
 from chainsim.demand.known import rows_from
-from chainsim.demand.stockouts import ran_out_in, with_hidden_demand
+from chainsim.demand.stockouts import with_hidden_demand
 
 LARGEST = 1e100
 
@@ -33,12 +33,14 @@ class Stockouts(NamedTuple):
 
     Attributes:
         ran_out: `(periods, items)`.
-        lost: Each item's estimated demand less its sales.
+        lost: Each item's expected demand less its sales.
+        sold: The sales of all items.
         share_of_periods: Of those since an item's first sale, the share that ran out.
     """
 
     ran_out: Mask
     lost: Array
+    sold: float
     share_of_periods: float
 
 
@@ -54,6 +56,7 @@ class Sales:
         season: Periods in the shortest season; 1 for none.
         season_given: The user set that, so there is no longer one.
         understood: How the file was read, in words.
+        by_weekday: Where days were added up into weeks, the demand of all items, `(weeks, 7)`.
     """
 
     name: str
@@ -67,6 +70,7 @@ class Sales:
     understood: str
     cautions: list[str]
     stockouts: Stockouts | None = None
+    by_weekday: Array | None = None
 
     @cached_property
     def in_whole_units(self) -> Mask:
@@ -160,6 +164,7 @@ def read_sales(
         understood=understood,
         cautions=cautions,
         stockouts=stockouts,
+        by_weekday=records.by_weekday,
     )
 
 
@@ -170,14 +175,13 @@ def _with_stockouts(
     if is_column(in_stock):
         if np.isnan(panel.extra[in_stock]).all():
             raise InputError(f"{in_stock} is empty in every row; name another column")
-        ran_out = ran_out_in(panel, in_stock)
+        stock = panel.extra[in_stock]
         panel = replace(panel, extra={k: v for k, v in panel.extra.items() if k != in_stock})
     else:
-        ran_out = ran_out_in_table(panel, in_stock, given)
+        stock = stock_in_table(panel, in_stock, given)
     sold = np.where(panel.recorded, panel.values, 0.0)
-    filled = with_hidden_demand(panel, ran_out)
+    filled, ran_out, lost = with_hidden_demand(panel, stock)
     begun = np.logical_or.accumulate(sold > 0, axis=1)
     ran_out &= begun | ~begun[:, -1:]
-    lost = np.where(ran_out, np.nan_to_num(filled.values) - sold, 0.0).sum(axis=1)
     share = (ran_out & begun).sum() / max((begun & filled.recorded).sum(), 1)
-    return filled, Stockouts(ran_out.T, lost, share)
+    return filled, Stockouts(ran_out.T, lost, sold.sum(), share)

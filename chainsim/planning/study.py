@@ -64,10 +64,11 @@ class Study:
         return replace(self, items=self.items[at])
 
     def for_the_range(self, targets: RangeTargets, fill_rate: float) -> "Study":
-        """Each item with the cycle service level at which all together meet the fill rate."""
+        """Each item with the fill rate at which all together meet the range's."""
         shortage_cost = self.terms["shortage_ratio"] * self.terms["holding_cost"].fillna(1.0)
         terms = self.terms.assign(target=fill_rate, shortage_cost=shortage_cost)
-        return replace(self, terms=terms.assign(service_level=targets.service_levels(fill_rate)))
+        rates = targets.fill_rates(fill_rate, terms["review_period"].to_numpy())
+        return replace(self, terms=terms.assign(service_level=rates))
 
     def by_the_textbook(self) -> "Study":
         """Each item with the target that was asked for, and no policy for lost sales or waste."""

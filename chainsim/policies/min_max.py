@@ -7,6 +7,7 @@ import numpy as np
 from chainsim.base.arrays import ROUNDING, Array, Indices, Mask, divided
 from chainsim.base.kernels import kernel
 from chainsim.base.settings import Flag, Number, Spec, setting
+from chainsim.policies.adjustments import round_up
 from chainsim.policies.base import NodeTerms, Order, OrderingTask, Outlook, Rule
 from chainsim.policies.coming_demand import (
     OUTCOMES,
@@ -87,7 +88,7 @@ class AutomaticMinMax(Spec):
 
 def _in_packs(units: Array, packs: Array) -> Array:
     """A pack of 0 allows any quantity."""
-    return np.where(packs > 0, np.ceil(divided(units, packs) - ROUNDING) * packs + 0.0, units)
+    return np.where(packs > 0, round_up(units, np.where(packs > 0, packs, 1.0)), units)
 
 
 def _order_size(

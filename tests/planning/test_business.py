@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from planning_support import sales
+from scipy import stats
 from typer.testing import CliRunner
 
 import chainsim
@@ -16,7 +17,8 @@ WEEKS = pd.date_range("2024-01-01", periods=24, freq="7D")
 STEADY = sales(np.full((2, 24), 10.0), ["a", "b"]).assign(period=np.tile(WEEKS, 2))
 QUICK = {"forecaster": "level_blend", "season_length": 1}
 RANDOM = np.random.default_rng(0)
-NOISY = RANDOM.poisson(RANDOM.uniform(8, 40, (60, 1)) * RANDOM.gamma(12, 1 / 12, (60, 100))) * 1.0
+MEANS, SHAPE = RANDOM.uniform(8, 40, 60), 12
+NOISY = RANDOM.poisson(MEANS[:, None] * RANDOM.gamma(SHAPE, 1 / SHAPE, (60, 100))) * 1.0
 NAMES = [f"sku{n:03}" for n in range(60)]
 
 
@@ -28,6 +30,29 @@ def steady(lead_time=2, table=None, **options):
 def noisy(lead_time=2, table=None, **options):
     table = table and pd.DataFrame({"item": NAMES, **table})
     return chainsim.plan(sales(NOISY), lead_time, item_table=table, **QUICK, **options)
+
+
+def demand_of(mean, periods=1):
+    """The distribution from which `NOISY` is drawn, over so many periods."""
+    return stats.nbinom(periods * SHAPE, SHAPE / (SHAPE + mean))
+
+
+def service_of_least_whole_orders(demand, mean, target, lead_time):
+    """By brute force, knowing the distribution: each order is the least that meets the target."""
+    most = 300
+    chances, exceeds = demand_of(mean).pmf(np.arange(most)), demand_of(mean).sf(np.arange(3 * most))
+    stock, due, served = 0, [0] * (lead_time + 1), []
+    for units in demand.astype(int):
+        stock += due.pop(0)
+        served.append(units <= stock)
+        stock = max(stock - units, 0)
+        left = np.eye(1, stock + 1, stock)[0]  # The chance of each stock at the delivery.
+        for delivery in due:
+            net = np.convolve(np.append(np.zeros(delivery), left), chances[::-1])
+            left = np.append(net[:most].sum(), net[most:])
+        risks = np.correlate(exceeds, left)
+        due.append(int(np.argmax(risks <= 1 - target)))
+    return served
 
 
 def test_sales_that_will_be_lost_before_the_delivery_are_not_reordered():
@@ -52,6 +77,19 @@ def test_under_lost_sales_costs_are_minimised_unless_there_is_a_target():
     assert cheapest["simulated_cost"].sum() < 0.9 * cheapest["textbook_simulated_cost"].sum()
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("target", [0.4, 0.95])
+def test_under_lost_sales_service_is_that_of_the_least_whole_orders(target):
+    random, means = np.random.default_rng(1), np.tile(MEANS, 5)
+    demand = demand_of(means[:, None]).rvs((len(means), 100), random)
+    plan = chainsim.plan(sales(demand * 1.0), 4, target, shortage="lost_sales", **QUICK)
+    scored = [
+        service_of_least_whole_orders(own[60:], mean, target, 4)[-20:]
+        for own, mean in zip(demand, means, strict=True)
+    ]
+    assert plan.items["simulated_service"].mean() == pytest.approx(np.mean(scored), abs=0.02)
+
+
 def test_an_item_that_is_out_of_stock_keeps_its_level():
     path = EXPORTS / "out_of_stock_called_discontinued.csv"
     plan = chainsim.plan(path, 2, in_stock="stock_on_hand")
@@ -64,19 +102,17 @@ def test_an_item_that_is_out_of_stock_keeps_its_level():
 
 
 def test_hidden_demand_is_estimated_and_not_counted_as_served():
-    stock = np.quantile(NOISY, 0.85, axis=1, keepdims=True).round() + RANDOM.integers(
-        -4, 5, NOISY.shape
-    )
-    sold, available = np.minimum(NOISY, stock), stock > NOISY
-    plan = chainsim.plan(sales(sold, available=available), 2, in_stock="available", **QUICK)
-    apart = chainsim.plan(sales(sold), 2, in_stock=sales(available), **QUICK)
+    usual = np.quantile(NOISY, 0.85, axis=1, keepdims=True).round()
+    stock = usual + np.random.default_rng(1).integers(-4, 5, NOISY.shape)
+    sold = np.minimum(NOISY, stock)
+    plan = chainsim.plan(sales(sold, left=stock - sold), 2, in_stock="left", **QUICK)
+    apart = chainsim.plan(sales(sold), 2, in_stock=sales(stock - sold), **QUICK)
     pd.testing.assert_frame_equal(plan.items, apart.items)
-    # The tail is widened for real demand, so this gamma demand is overestimated.
-    assert 1 < plan.items["lost_demand"].sum() / (NOISY - sold).sum() < 2
+    assert plan.items["lost_demand"].sum() == pytest.approx((NOISY - sold).sum(), rel=0.25)
     truth = noisy().backtest["lead_time_demand"]
     achieved = (plan.backtest["order_up_to"] >= truth).mean()
-    assert 0.93 <= achieved < 0.985
-    assert plan.comparison["service"][0] < achieved + 0.01
+    assert achieved == pytest.approx(0.95, abs=0.02)
+    assert plan.comparison["service"][0] == pytest.approx(achieved, abs=0.02)
 
 
 def test_a_week_ran_out_if_any_of_its_days_did():
@@ -143,7 +179,15 @@ def test_a_fill_rate_for_the_range_needs_less_stock_value_than_one_for_each_item
     ]
     assert plans[1].comparison["simulated_range_fill_rate"][0] == pytest.approx(0.95, abs=0.015)
     each, whole = (plan.items["simulated_stock"] @ costs for plan in plans)
-    assert whole < 0.9 * each
+
+    # The same ratio by brute force: every level of every item, and every price on a lost unit.
+    levels, items = np.arange(400)[:, None], np.arange(60)
+    before, after = (demand_of(MEANS, periods).cdf(levels - 1).cumsum(axis=0) for periods in (2, 3))
+    value, unmet = after * costs, after - before + MEANS
+    least_for_each = value[np.abs(unmet - 0.05 * MEANS).argmin(axis=0), items].sum()
+    tried = ((value + price * unmet).argmin(axis=0) for price in np.geomspace(10, 1e4, 500))
+    best = next(each for each in tried if unmet[each, items].sum() <= 0.05 * MEANS.sum())
+    assert whole / each == pytest.approx(value[best, items].sum() / least_for_each, abs=0.03)
 
 
 @pytest.mark.parametrize("shortage", ["backorder", "lost_sales"])
@@ -167,6 +211,32 @@ def test_the_order_quantity_is_economic_and_in_whole_packs():
     assert items["order"].tolist() == [50, 48]
 
 
+def test_an_erps_settings_in_the_item_table_are_replayed_but_change_no_order():
+    plain = steady(table={"on_hand": 5}).items
+    items = steady(table={"on_hand": 5, "Min": 100, "Max": 110}).items
+    pd.testing.assert_frame_equal(items[plain.columns], plain)
+    assert items["current_stock"].tolist() == pytest.approx([110 - 30] * 2)
+
+
+@pytest.mark.parametrize(
+    "other", [{"Min": 5, "Max": 2}, {"Min": "2 °C", "Max": "8 °C"}, {"Min": -18, "Max": 4}]
+)
+def test_faulty_settings_get_a_caution_and_do_not_stop_the_plan(other):
+    plan = steady(table={"on_hand": 5, "Delivery date": "2024-01-01", **other})
+    assert plan.items["order"].tolist() == [25, 25]
+    assert "not replayed" in " ".join(plan.cautions)
+
+
+@pytest.mark.parametrize(("lead_time", "covered"), [("10 days", 280), ("3 working days", 160)])
+def test_the_last_days_of_a_lead_time_count_by_what_they_sell(lead_time, covered):
+    days = pd.date_range("2024-01-01", periods=7 * 80)
+    table = pd.DataFrame({"date": days, "sales": np.tile([40, 20, 20, 10, 10, 0, 0], 80)})
+    items = chainsim.plan(table, lead_time, frequency="week", **QUICK).items
+    assert items["forecast"][0] == pytest.approx(covered)
+    assert items["lead_time"][0] == pytest.approx(10 / 7 if lead_time == "10 days" else 0.6)
+
+
+@pytest.mark.slow
 def test_the_command_replays_todays_settings_and_opens_with_what_to_do(tmp_path):
     STEADY.to_csv(tmp_path / "sales.csv", index=False)
     (tmp_path / "items.csv").write_text(
@@ -174,7 +244,9 @@ def test_the_command_replays_todays_settings_and_opens_with_what_to_do(tmp_path)
         "a,5,2,100,110,14,\nb,500,3,,,14,7\n"
     )
     arguments = f"plan {tmp_path}/sales.csv --item-table {tmp_path}/items.csv --out {tmp_path}/out"
-    result = CliRunner().invoke(app, [*arguments.split(), "--forecaster", "level_blend"])
+    result = CliRunner().invoke(
+        app, [*arguments.split(), "--forecaster", "level_blend", "--policy", "min_max"]
+    )
     assert result.exit_code == 0, result.output
     items = pd.read_csv(tmp_path / "out" / "plan.csv")
     assert items["current_stock"][0] == 110 - 30
@@ -200,7 +272,6 @@ def test_the_command_replays_todays_settings_and_opens_with_what_to_do(tmp_path)
         ({"receipts": STEADY, "lead_time_sd": 2}, "receipts and lead_time_sd"),
         ({"shortage_cost": 2}, "shortage_cost.*holding_cost"),
         ({"table": {"on_order": 5, "due_1": 9}}, "due_1 add up to more than on_order"),
-        ({"table": {"min": 5, "max": 2}}, "min_stock is above max_stock"),
         ({"shortage": "lost"}, "shortage is.*lost_sales"),
         ({"review_period": "10 days"}, "review_period is 1.42857; give a whole number"),
     ],

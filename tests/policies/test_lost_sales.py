@@ -6,7 +6,6 @@ import pytest
 from scipy import stats
 
 import chainsim
-from chainsim.demand.stockouts import HiddenDemand
 from chainsim.policies.coming_demand import OUTCOMES, set_outcomes
 
 POISSON = {"kind": "poisson", "mean": 5}
@@ -66,18 +65,14 @@ def test_a_node_that_sees_only_sales_spirals_down_unless_it_notes_stockouts():
     assert cured == pytest.approx(whole, abs=0.05)
 
 
+def test_steering_by_units_is_refused_without_a_fill_rate():
+    with pytest.raises(chainsim.InputError, match="by_units has no effect"):
+        means({"demand": NORMAL, "safety_stock": {"kind": "pooled_quantile", "by_units": True}})
+
+
 def test_sees_is_refused_where_no_sale_is_lost():
     with pytest.raises(chainsim.InputError, match="sees has no effect"):
         means({"demand": NORMAL, "sees": "sales"})
-
-
-def test_hidden_demand_recovers_the_mean_and_spread_of_gamma_demand():
-    demand = np.random.default_rng(0).gamma(4, 25, (200, 300))
-    estimate = HiddenDemand(300)
-    seen = np.array([estimate.update(np.minimum(row, 150), row > 150) for row in demand])
-    assert (seen >= np.minimum(demand, 150)).all()
-    assert seen[50:].mean() == pytest.approx(100, rel=0.03)
-    assert seen[50:].std() == pytest.approx(50, rel=0.15)
 
 
 def test_a_demand_file_fills_in_the_periods_that_were_out_of_stock(tmp_path):

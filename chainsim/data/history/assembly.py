@@ -15,6 +15,7 @@ from chainsim.data.history.gaps import with_gaps_filled, without_guesses
 from chainsim.data.history.records import Records
 from chainsim.data.history.stock import as_changes
 from chainsim.data.history.summing import added_up, join_split_weeks, settle_repeats
+from chainsim.data.history.weekdays import by_weekday
 from chainsim.data.history.years import in_calendar_years
 from chainsim.data.keys import set_to
 from chainsim.data.layout.entries import Entries
@@ -53,13 +54,14 @@ def to_records(
     entries, placed = place(entries, options, rates)
     if options.frequency is None:
         options.refuse("no frequency is", "partial")
+    is_by_week = 0 < days <= 1 and placed.calendar.frequency == "week"
+    weekdays = by_weekday(entries, placed) if is_by_week else None
     entries = added_up(_in_whole_periods(entries, placed), placed.positions, rates)
     entries = _filled(without_guesses(entries))
     left_out = [each.in_words() for each in entries.left_out]
     remarks = [entries.periods.remark, *left_out, *entries.remarks, placed.remark, *remarks]
-    return replace(
-        _records(entries, placed, names, file, remarks), own_days=days, earlier_gaps=gaps
-    )
+    records = _records(entries, placed, names, file, remarks)
+    return replace(records, own_days=days, earlier_gaps=gaps, by_weekday=weekdays)
 
 
 def _filled(entries: Entries) -> Entries:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from chainsim.base.arrays import Array
 from chainsim.data.calendar import Calendar
 from chainsim.data.layout.entries import LeftOut, Role
 
@@ -27,6 +28,7 @@ class Records:
         rows_read: How many of the table's rows were read, and `left_out` has the others.
         own_days: The days in the shortest period that the file could be read by, or 0.
         earlier_gaps: A sentence on the gaps that were found before periods were added up.
+        by_weekday: Where days were added up into weeks, the demand of all items, `(weeks, 7)`.
     """
 
     rows: pd.DataFrame
@@ -44,6 +46,7 @@ class Records:
     left_out: list[LeftOut]
     own_days: float = 0.0
     earlier_gaps: str = ""
+    by_weekday: Array | None = None
 
     def in_brief(self) -> str:
         calendar = self.calendar

@@ -89,6 +89,8 @@ def term_columns(headings: Mapping[str, str], given: Mapping[str, str]) -> dict[
             for key in set(pair) & given.keys() & found.keys():
                 raise InputError(f"{key} is no use without {listed(set(pair) - {key})}; give both")
             found = {key: column for key, column in found.items() if key not in pair}
+    if "on_order" not in found and "due_date" not in given:
+        found.pop("due_date", None)
     spare = {column: text for column, text in headings.items() if column not in found.values()}
     for key in {"lead_time", "review_period"} - found.keys() - given.keys():
         if column := _looks_like(key, spare):

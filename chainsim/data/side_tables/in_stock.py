@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Mask
+from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError
 from chainsim.data.history.panel import Panel
 from chainsim.data.keys import argument
@@ -36,10 +36,11 @@ def about_a_stock_column(columns: list[str], taken: list[str]) -> Iterator[str]:
         )
 
 
-def ran_out_in_table(panel: Panel, source: Any, given: Mapping[str, Any]) -> Mask:
-    """`(items, periods)`, from a table that is laid out like the sales. What it lacks was in stock.
+def stock_in_table(panel: Panel, source: Any, given: Mapping[str, Any]) -> Array:
+    """`(items, periods)`, from a table that is laid out like the sales, with NaN for what it lacks.
 
-    `given` holds the options with which the sales were read.
+    Where it has shorter periods, the least value counts. `given` holds the options with which the
+    sales were read.
     """
     if not isinstance(source, str | os.PathLike | pd.DataFrame):
         raise InputError(f"{argument('in_stock')} is no column's name, file or DataFrame; give one")
@@ -53,7 +54,7 @@ def ran_out_in_table(panel: Panel, source: Any, given: Mapping[str, Any]) -> Mas
         problem = "has other items or periods than the sales"
         raise InputError(f"the table of {argument('in_stock')} {problem}; write them alike")
     periods = np.asarray(ends.searchsorted(rows["ds"], side="right")) - 1
-    kept = (items >= 0) & (periods >= 0) & (periods < len(ends) - 1) & (rows["y"] <= 0).to_numpy()
-    ran_out = np.zeros(panel.values.shape, bool)
-    ran_out[items[kept], periods[kept]] = True
-    return ran_out
+    kept = (items >= 0) & (periods >= 0) & (periods < len(ends) - 1)
+    stock = np.full(panel.values.shape, np.nan)
+    np.fmin.at(stock, (items[kept], periods[kept]), rows["y"].to_numpy()[kept])
+    return stock

@@ -27,6 +27,7 @@ from chainsim.data.side_tables.headings import (
     unit_that_matters,
 )
 from chainsim.data.side_tables.matching import ITEM_HEADINGS, Match, match_items
+from chainsim.data.side_tables.terms import SETTINGS
 from chainsim.data.tables import table_in
 from chainsim.data.values.durations import DURATIONS, unit_in
 from chainsim.data.words import is_total, simplified
@@ -91,6 +92,9 @@ def _read(file: File, sales: Panel, given: Options, answers: Any) -> ItemTable:
     if "lead_time_sd" in units:
         units["lead_time_sd"] = units["lead_time_sd"] or units.get("lead_time")
     cells = Cells(rows, sales, options)
+    faults = _faults_in_settings(cells, columns, given)
+    for policy in faults:
+        columns = {key: at for key, at in columns.items() if key not in SETTINGS[policy]}
     values = pd.DataFrame(
         {key: cells.read(key, at, units.get(key)) for key, at in columns.items()}, rows.index
     )
@@ -110,6 +114,7 @@ def _read(file: File, sales: Panel, given: Options, answers: Any) -> ItemTable:
         parts.append(f'{len(match.respelled):,} spelled otherwise, such as "{theirs}" for "{ours}"')
     parts += [f"not used: {listed(spare, most=8)}"] if spare else []
     cautions = [
+        *(f"Today's settings are not replayed. {fault}." for fault in faults.values()),
         *_about_items(table, match, sales.ids, columns),
         *_about_stock(name, terms[row_of >= 0], columns, spare),
         *(
@@ -180,6 +185,18 @@ def _check_rows(
             f"its {listed(own)} is by {' and '.join(match.keys)}, but the demand is by "
             f"{' and '.join(ids.columns)}; give the table those columns too"
         )
+
+
+def _faults_in_settings(cells: Cells, columns: Mapping[str, str], given: Options) -> dict[str, str]:
+    """By policy. A column such as Min that the user did not name may mean something else."""
+    faults = {}
+    for policy, pair in SETTINGS.items():
+        for key in (key for key in pair if key in columns and key not in given):
+            try:
+                cells.read(key, columns[key], None)
+            except InputError as error:
+                faults[policy] = str(error)
+    return faults
 
 
 def _check_open_orders(name: str, values: pd.DataFrame, columns: Mapping[str, str]) -> None:

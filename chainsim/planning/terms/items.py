@@ -1,7 +1,6 @@
 """Each item's lead time, target, costs and stock, from the item table and the arguments."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +9,11 @@ import pandas as pd
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
 from chainsim.data.cells.sources import Source
+from chainsim.data.history.weekdays import in_weeks_of_demand
 from chainsim.data.keys import argument
 from chainsim.data.side_tables.headings import HEADINGS
 from chainsim.data.side_tables.item_table import read_item_table
 from chainsim.data.side_tables.receipts import past_lead_times
-from chainsim.data.side_tables.terms import SETTINGS
 from chainsim.data.values.durations import periods_in
 from chainsim.planning.sales import Sales
 from chainsim.planning.terms.arguments import USUAL_TARGET
@@ -28,7 +27,8 @@ YEARLY_HOLDING = 0.25
 class Terms(NamedTuple):
     """`table` has a row for each item, with NaN for what nobody gave.
 
-    Its `target` is what was asked for, and `service_level` what the item's node is given.
+    Its `target` is what was asked for, and `service_level` what the item's node is given. Likewise,
+    `stated_lead_time` is in periods of the calendar, and `lead_time` in periods of demand.
     """
 
     table: pd.DataFrame
@@ -69,21 +69,38 @@ def item_terms(
             f"there is no lead time{which}; give {argument('lead_time')}, where 2 means "
             f"{sales.calendar.span(2)}, or a lead_time column in the item table"
         )
-    if rules.policy is None:
-        rules = replace(rules, policy=_policy_of_table(terms))
-        if rules.has_settings:
-            remarks.append(f"The item table has {rules.policy} settings, so the plan gives those.")
+    remarks += _count_days_by_demand(terms, sales)
+    cautions += _about_settings_today(terms)
     _refuse_contradictions(terms, defaults, rules)
     cautions += _about_order_cost(terms, rules)
     remarks += _set_holding_cost(terms, sales, rules)
     _set_targets(terms, defaults, rules)
-    whole = {"lead_time": int} if not (terms["lead_time"] % 1).any() else {}
-    return Terms(terms.astype(whole | {"review_period": int}), rules, remarks, cautions)
+    spans = "lead_time", "stated_lead_time", "review_period"
+    whole = {key: int for key in spans if not (terms[key] % 1).any()}
+    return Terms(terms.astype(whole), rules, remarks, cautions)
 
 
-def _policy_of_table(terms: pd.DataFrame) -> str:
-    counts = {policy: len(terms[list(pair)].dropna()) for policy, pair in SETTINGS.items()}
-    return max(counts, key=counts.__getitem__) if any(counts.values()) else "order_up_to"
+def _count_days_by_demand(terms: pd.DataFrame, sales: Sales) -> Iterator[str]:
+    """A week's first three days may sell far more than three sevenths of it."""
+    stated = terms["stated_lead_time"] = terms["lead_time"]
+    if sales.by_weekday is None:
+        return
+    counted = in_weeks_of_demand(stated.to_numpy(), sales.by_weekday[: sales.first])
+    terms["lead_time"] = counted
+    if (differs := counted != stated.to_numpy()).any():
+        days, weeks = 7 * stated.iloc[differs.argmax()], counted[differs.argmax()]
+        yield (
+            f"Orders are placed at a week's end, and its days do not sell alike, so a lead time of "
+            f"{days:.0f} day(s) counts as {weeks:g} weeks of demand."
+        )
+
+
+def _about_settings_today(terms: pd.DataFrame) -> Iterator[str]:
+    """They are only replayed for comparison, so a fault in them does not stop the plan."""
+    if (wrong := terms["min_stock"] > terms["max_stock"]).any():
+        terms.loc[wrong, ["min_stock", "max_stock"]] = np.nan
+        names = listed(terms.index[wrong], most=5)
+        yield f"min_stock is above max_stock for {names}, so those settings are not replayed."
 
 
 def _refuse_contradictions(terms: pd.DataFrame, given: Mapping[str, float], rules: Rules) -> None:
@@ -101,8 +118,6 @@ def _refuse_contradictions(terms: pd.DataFrame, given: Mapping[str, float], rule
             f"{argument('service_scope')} is range, but the item table gives items their own "
             "service_level; remove one of the two"
         )
-    if len(wrong := terms.index[terms["min_stock"] > terms["max_stock"]]):
-        raise InputError(f"min_stock is above max_stock for {listed(wrong, most=5)}; swap them")
 
 
 def _about_order_cost(terms: pd.DataFrame, rules: Rules) -> Iterator[str]:

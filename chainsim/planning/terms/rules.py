@@ -22,19 +22,19 @@ OTHER_NAMES = {"s_s": "min_max", "r_q": "reorder_point"}
 
 @dataclass(frozen=True)
 class Rules:
-    """The options of `plan` that hold for all items. No `policy` leaves it to the item table."""
+    """The options of `plan` that hold for all items."""
 
     shortage: str = "backorder"
     service_measure: str = "cycle_service_level"
     service_scope: str = "item"
-    policy: str | None = None
+    policy: str = "order_up_to"
 
     @classmethod
     def checked(cls, **given: Any) -> "Rules":
         for key, value in given.items():
             name = value.replace("-", "_") if isinstance(value, str) else ""
             given[key] = OTHER_NAMES.get(name, name) or None
-            if given[key] not in CHOICES[key] and (value is not None or key != "policy"):
+            if given[key] not in CHOICES[key]:
                 raise InputError(
                     f"{argument(key)} is {shown(value)}; give one of {listed(CHOICES[key])}"
                 )
@@ -61,10 +61,9 @@ class Rules:
 
     @property
     def node_keys(self) -> dict[str, Any]:
-        """Those that are not a node's defaults. A range's items have cycle service levels."""
+        """Those that are not a node's defaults."""
         keys = {"shortage": self.shortage} if self.loses_sales else {}
-        by_item = self.is_fill_rate and self.service_scope == "item"
-        return keys | ({"service_measure": "fill_rate"} if by_item else {})
+        return keys | ({"service_measure": "fill_rate"} if self.is_fill_rate else {})
 
     def policy_for(self, expires: bool) -> Any:
         """As a node's key."""

@@ -63,7 +63,7 @@ def finding(plan: Recommendation) -> str:
 
 def hidden_and_wasted(plan: Recommendation) -> Iterator[str]:
     if (stockouts := plan.sales.stockouts) is not None:
-        lost, demand = stockouts.lost.sum(), np.nansum(plan.sales.demand)
+        lost, demand = stockouts.lost.sum(), stockouts.lost.sum() + stockouts.sold
         yield (
             f"Stock ran out in {stockouts.share_of_periods:.1%} of the periods, and sales there "
             f"are taken as lower bounds. About {lost:,.0f} units of demand were probably lost, "
@@ -108,7 +108,7 @@ def horizon_in_words(plan: Recommendation) -> str:
         )
         return f"{least:g} to " * (least < most) + longest
 
-    leads, reviews = plan.terms["lead_time"], plan.terms["review_period"]
+    leads, reviews = plan.terms["stated_lead_time"], plan.terms["review_period"]
     text = (
         f"The lead time is {span(leads)}, and an order is placed every "
         f"{span(reviews).removeprefix('1 ') if reviews.max() == 1 else span(reviews)}, so a level "

@@ -6,7 +6,7 @@ import numpy as np
 
 from chainsim.base.arrays import Array, sum_first_axis, sum_last_axis
 from chainsim.base.pools import Pools
-from chainsim.base.settings import Spec
+from chainsim.base.settings import Flag, Spec, setting
 from chainsim.demand.known import with_gaps
 from chainsim.forecasting.activity import Activity, patience_for
 from chainsim.safety_stock.base import Errors, Estimate, SafetyStockTask
@@ -23,6 +23,11 @@ SAMPLE = 100
 class Pooling(Spec):
     """What both estimators have. They can start from the pool's errors, or from none."""
 
+    by_units: Flag = setting(
+        False,
+        "Steer towards a fill rate by all units of the pool, and not by the mean over its items",
+        give="true or false",
+    )
     pools_items: ClassVar[bool] = True
     needs_errors: ClassVar[bool] = False
     uses_steps: ClassVar[bool] = False
@@ -52,7 +57,7 @@ class PooledRegression(Pooling):
     kind: Literal["pooled_regression"] = "pooled_regression"
 
     def start(self, in_sample: Errors, task: SafetyStockTask) -> Estimate:
-        return _PooledEstimate(in_sample, task, uses_signs=True)
+        return _PooledEstimate(in_sample, task, uses_signs=True, by_units=self.by_units)
 
 
 class PooledQuantile(Pooling):
@@ -61,7 +66,7 @@ class PooledQuantile(Pooling):
     kind: Literal["pooled_quantile"] = "pooled_quantile"
 
     def start(self, in_sample: Errors, task: SafetyStockTask) -> Estimate:
-        return _PooledEstimate(in_sample, task, uses_signs=False)
+        return _PooledEstimate(in_sample, task, uses_signs=False, by_units=self.by_units)
 
 
 def _seasons(task: SafetyStockTask) -> tuple[int, int]:
@@ -76,7 +81,9 @@ def _seasons(task: SafetyStockTask) -> tuple[int, int]:
 class _PooledEstimate:
     """It goes through the training window one period at a time, just as it goes through the run."""
 
-    def __init__(self, in_sample: Errors, task: SafetyStockTask, uses_signs: bool) -> None:
+    def __init__(
+        self, in_sample: Errors, task: SafetyStockTask, *, uses_signs: bool, by_units: bool
+    ) -> None:
         asked, lanes = task.forecast_task, len(in_sample.demand)
         self._task, self._period = task, asked.first_period
         pools = Pools.labelled(asked.pools, lanes)
@@ -92,7 +99,9 @@ class _PooledEstimate:
         self._latest: Prediction | None = None
         self._weights = self._weights_of_target()
         self._fill_rates = (
-            FillRates(task.target, task.interval, pools) if task.target.is_fill_rate else None
+            FillRates(task.target, task.interval, pools, by_units)
+            if task.target.is_fill_rate
+            else None
         )
         self._levels: Array | None = None
         self._replay(in_sample)

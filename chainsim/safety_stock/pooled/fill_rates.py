@@ -22,10 +22,11 @@ class FillRates:
     """A fill rate rests on the far tail of the errors, which is the least well known part.
 
     So the shortage that is allowed rises while a pool has less of it than its targets ask, and
-    falls while it has more.
+    falls while it has more. Each item counts alike, or each unit if `by_units`.
     """
 
-    def __init__(self, target: Target, interval: Interval, pools: Pools) -> None:
+    def __init__(self, target: Target, interval: Interval, pools: Pools, by_units: bool) -> None:
+        self._by_units = by_units
         self._target, self._interval, self._pools = target, interval, pools
         self._steering = np.zeros(pools.count)
         self._mean_demand = RunningMean(len(pools.number), 0.03)
@@ -48,10 +49,10 @@ class FillRates:
         asked = np.where(np.isnan(actual) | (self._levels[0] <= 0), np.nan, np.maximum(latest, 0.0))
         self._mean_demand.add(asked)
         unmet = np.clip(actual - self._levels[0], 0.0, asked)
-        sizes = or_zero(
-            divided(np.array([unmet, asked * (1 - self._target.level)]), self._mean_demand.value)
-        )
-        short, allowed = self._pools.sums(sizes)
+        sizes = np.array([unmet, asked * (1 - self._target.level)])
+        if not self._by_units:
+            sizes = divided(sizes, self._mean_demand.value)
+        short, allowed = self._pools.sums(or_zero(sizes))
         crowd = self._pools.sums(asked > 0)
         gap = np.maximum(1 - divided(short, allowed, otherwise=1.0), -6.0)
         step = GAIN / max(self._interval.mean, 3) * crowd / (crowd + FEW_ITEMS)

@@ -7,6 +7,7 @@ from chainsim.base.errors import SettingError
 from chainsim.base.settings import kind_of, shown
 from chainsim.policies.base import PolicyTraits, looks_ahead
 from chainsim.policies.dual_index import TwoSuppliers
+from chainsim.safety_stock.pooled.estimators import Pooling
 from chainsim.sharing.base import SharingTraits
 
 if TYPE_CHECKING:
@@ -28,6 +29,10 @@ def check_node(node: "Node") -> None:
     if ahead is not None and not (isinstance(ahead, Integral) and ahead >= 0):
         problem = f"is {shown(ahead)}; give a whole number of periods, 0 or more"
         raise SettingError("policy.looks_ahead", problem)
+    is_by_units = isinstance(node.safety_stock, Pooling) and node.safety_stock.by_units
+    if is_by_units and node.service_measure != "fill_rate":
+        problem = 'has no effect; remove it, or set service_measure = "fill_rate"'
+        raise SettingError("safety_stock.by_units", problem)
     if (limits := node.order_limits) and limits[0] > limits[1]:
         problem = f"is {node.max_order:g}, below the smallest order that it can place"
         raise SettingError("max_order", f"{problem}; give at least {limits[0]:g}")

@@ -31,6 +31,6 @@ class SalesOnly:
         """Once the stock has faced the demand. An empty shelf may or may not have lost a sale."""
         sales = demand.orders - stock.lost * self._sees_sales
         ran_out = (stock.lost > 0) | (stock.on_hand <= stock.backlog)
-        seen = self._hidden.update(sales, ran_out & self._corrects)
+        seen = self._hidden.update(sales, ran_out & self._corrects).stand_in
         is_store = demand.point_of_sale is demand.orders
         return Demand(seen, seen if is_store else demand.point_of_sale, demand.flows)

@@ -1,0 +1,36 @@
+"""How demand is spread over the week, where days were added up into weeks."""
+
+import numpy as np
+
+from chainsim.base.arrays import Array
+from chainsim.data.history.frequency import Placed
+from chainsim.data.layout.entries import Entries
+
+FEWEST_DAYS = 28
+"""With fewer days on which something sold, all days are taken to sell alike."""
+
+
+def by_weekday(entries: Entries, placed: Placed) -> Array:
+    """The demand of all items, `(weeks, 7)`, from entries that are still dated by their day."""
+    stamps, kept = entries.periods.stamps, placed.positions >= 0
+    totals = np.bincount(entries.periods.codes, np.nan_to_num(entries.y), len(stamps))
+    days = (stamps.astype("M8[D]") - placed.labels.astype("M8[D]")).astype(np.int64)
+    weeks = placed.positions[kept] - placed.positions[kept].min()
+    table = np.zeros((weeks.max() + 1, 7))
+    np.add.at(table, (weeks, days[kept]), totals[kept])
+    return table
+
+
+def in_weeks_of_demand(weeks: Array, demand: Array) -> Array:
+    """Spans that begin with a week, with their last days counted by the share that they sell.
+
+    `demand` is as from `by_weekday`. A span that is not a whole number of days stays as it is.
+    """
+    if (demand > 0).sum() < FEWEST_DAYS:
+        return weeks
+    totals = np.maximum(demand, 0.0).sum(axis=0)
+    shares = totals / totals.sum()
+    days = np.round(7 * weeks).astype(np.int64)
+    counted = np.round(days // 7 + np.append(0.0, shares.cumsum())[days % 7], 2)
+    differs = np.isclose(7 * weeks, days) & (np.abs(counted - weeks) > 0.01)
+    return np.where(differs, counted, weeks)
