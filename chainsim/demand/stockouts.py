@@ -155,8 +155,9 @@ def with_hidden_demand(panel: "Panel", stock: Array) -> tuple["Panel", Mask, Arr
     `stock`, `(items, periods)`, is the closing stock, or a flag that is 0 where it ran out. Such a
     period counts as recorded even if its sales were left empty, once the item has begun.
     """
-    ran_out = np.zeros(panel.values.shape, bool)
-    ran_out[:, : stock.shape[1]] = stock[:, : ran_out.shape[1]] <= 0
+    ran_out: Mask = np.zeros(panel.values.shape, bool)
+    periods = min(len(stock.T), len(ran_out.T))
+    ran_out[:, :periods] = stock[:, :periods] <= 0
     ran_out &= ~np.isnan(panel.values)
     sales = np.where(panel.recorded, panel.values, np.where(ran_out, 0.0, np.nan))
     demand = HiddenDemand(len(sales), is_cautious=True, by_flags=not (stock > 1).any())

@@ -115,7 +115,7 @@ def steered_by_units(method: Method) -> Method:
     keys = method.keys["safety_stock"]
     if keys not in ("pooled_regression", "pooled_quantile"):
         return method
-    return method._replace(keys=method.keys | {"safety_stock": {"kind": keys, "by_units": True}})
+    return method._replace(keys={**method.keys, "safety_stock": {"kind": keys, "by_units": True}})
 
 
 def _horizon(trial: Study) -> int:

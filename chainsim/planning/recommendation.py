@@ -14,7 +14,7 @@ from chainsim.planning import choice
 from chainsim.planning.backtest import run_study
 from chainsim.planning.flags import flags, in_words, lack_an_outlook
 from chainsim.planning.holdout import HoldOut, by_item
-from chainsim.planning.methods import TEXTBOOK, asked_for, named
+from chainsim.planning.methods import TEXTBOOK, Method, asked_for, named
 from chainsim.planning.sales import Sales
 from chainsim.planning.settings_today import replay_settings
 from chainsim.planning.study import Study
@@ -43,6 +43,7 @@ class Recommendation:
         self.holdout = HoldOut(sales.demand, sales.first, self.terms)
         self.groups = classify(sales.demand[: sales.first])
         self.stock = stock_today(self.terms)
+        self.methods: list[Method]
         self._choose(forecaster, safety_stock)
         self.range_targets = None
         if self.rules.service_scope == "range":

@@ -68,6 +68,7 @@ def test_a_due_date_says_the_same_as_numbered_columns():
     assert steady(table=table, shortage="lost_sales").items["order"].tolist() == [10, 0]
 
 
+@pytest.mark.slow
 def test_under_lost_sales_costs_are_minimised_unless_there_is_a_target():
     table = {"holding_cost": 1, "shortage_cost": 4}
     cheapest = noisy(4, table, shortage="lost_sales").items
@@ -272,6 +273,7 @@ def test_the_command_replays_todays_settings_and_opens_with_what_to_do(tmp_path)
         ({"receipts": STEADY, "lead_time_sd": 2}, "receipts and lead_time_sd"),
         ({"shortage_cost": 2}, "shortage_cost.*holding_cost"),
         ({"table": {"on_order": 5, "due_1": 9}}, "due_1 add up to more than on_order"),
+        ({"lead_time": None, "table": {"stock": 1, "PDT (days)": 7}}, '"lead_time": "PDT .days."'),
         ({"shortage": "lost"}, "shortage is.*lost_sales"),
         ({"review_period": "10 days"}, "review_period is 1.42857; give a whole number"),
     ],

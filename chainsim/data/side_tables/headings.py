@@ -13,17 +13,18 @@ from chainsim.data.values.durations import DURATIONS, TIME_UNITS
 from chainsim.data.words import words
 
 HEADINGS = {
-    "lead_time": "leadtime lt",
+    "lead_time": "leadtime lt planneddeliverytime supplierleadtime vendorleadtime",
     "lead_time_sd": "leadtimesd leadtimestd leadtimestddev leadtimestdev leadtimesigma "
     "leadtimestandarddeviation leadtimedeviation ltsd sdleadtime stdleadtime",
     "review_period": "reviewperiod",
     "service_level": "servicelevel service target targetservicelevel",
-    "unit_cost": "unitcost cost costprice",
+    "unit_cost": "unitcost cost costprice standardcost movingprice movingaverageprice",
     "holding_cost": "holdingcost",
     "shortage_cost": "shortagecost",
-    "pack_size": "packsize pack casesize casepack",
-    "min_order": "minorder minimumorder moq",
-    "on_hand": "onhand stock currentstock stockonhand inventory instock soh",
+    "pack_size": "packsize pack casesize casepack roundingvalue ordermultiple",
+    "min_order": "minorder minimumorder minimumorderquantity minimumlotsize moq",
+    "on_hand": "onhand stock currentstock stockonhand inventory instock soh "
+    "unrestrictedstock unrestricted",
     "on_order": "onorder stockonorder intransit openpo openpos openpurchaseorders",
     "backlog": "backlog backorder backorders",
     "due_date": "duedate due deliverydate expecteddelivery eta",

@@ -38,12 +38,16 @@ SHAREABLE = NEVER_ZERO | {"lead_time", "lead_time_sd", "min_order", "order_cost"
 
 
 class ItemTable(NamedTuple):
-    """`terms` has a row for each item of the sales file, and NaN for what the table lacks."""
+    """`terms` has a row for each item of the sales file, and NaN for what the table lacks.
+
+    `spare` has the headings of the columns that were not used.
+    """
 
     terms: pd.DataFrame
     headings: list[str]
     remark: str
     cautions: list[str]
+    spare: list[str]
 
 
 def read_item_table(source: Source | Mapping[str, Any], sales: Panel, answers: Any) -> ItemTable:
@@ -123,7 +127,7 @@ def _read(file: File, sales: Panel, given: Options, answers: Any) -> ItemTable:
             if count
         ),
     ]
-    return ItemTable(terms, headings, f"{'; '.join(parts)}.", cautions)
+    return ItemTable(terms, headings, f"{'; '.join(parts)}.", cautions, spare)
 
 
 def _header_line(grid: Grid, ids: pd.DataFrame, given: Options) -> int | None:
@@ -238,7 +242,11 @@ def _about_stock(
 ) -> Iterator[str]:
     if "on_hand" not in columns:
         if for_orders := sorted(columns.keys() & {"pack_size", "min_order", "on_order", "backlog"}):
-            yield f"{name} has {listed(for_orders)} but no on_hand, so there are no orders."
+            example = in_table({"on_hand": next(filter(about_stock, spare), "Stock")})
+            yield (
+                f"{name} has {listed(for_orders)} but no on_hand, so there are no orders. Say "
+                f"which column is the stock on hand, as in {example}."
+            )
         return
     if len(blank := terms.index[terms["on_hand"].isna()]):
         yield (

@@ -11,10 +11,10 @@ from chainsim.base.settings import listed
 from chainsim.data.cells.sources import Source
 from chainsim.data.history.weekdays import in_weeks_of_demand
 from chainsim.data.keys import argument
-from chainsim.data.side_tables.headings import HEADINGS
+from chainsim.data.side_tables.headings import HEADINGS, in_table
 from chainsim.data.side_tables.item_table import read_item_table
 from chainsim.data.side_tables.receipts import past_lead_times
-from chainsim.data.values.durations import periods_in
+from chainsim.data.values.durations import periods_in, unit_in
 from chainsim.planning.sales import Sales
 from chainsim.planning.terms.arguments import USUAL_TARGET
 from chainsim.planning.terms.rules import Rules
@@ -48,11 +48,11 @@ def item_terms(
 ) -> Terms:
     """`defaults` has a `service_level` only if the user gave one."""
     terms = pd.DataFrame(np.nan, sales.ids.index, list(HEADINGS))
-    remarks, cautions = list[str](), list[str]()
+    remarks, cautions, spare = list[str](), list[str](), list[str]()
     if source is not None:
         table = read_item_table(source, sales.panel, answers)
         terms[list(table.terms.columns)] = table.terms
-        remarks, cautions = [table.remark], table.cautions
+        remarks, cautions, spare = [table.remark], table.cautions, table.spare
         if defaults.get("lead_time") and len(zero := terms.index[terms["lead_time"] == 0]):
             cautions.append(
                 f"{len(zero):,} item(s) have a lead time of 0 in the item table; empty the cell if "
@@ -65,9 +65,10 @@ def item_terms(
     terms = terms.fillna({key: each for key, each in defaults.items() if key != "service_level"})
     if (lacking := terms["lead_time"].isna()).any():
         which = "" if lacking.all() else f" for {listed(terms.index[lacking], most=5)}"
+        hint = _about_spare_columns(spare) if lacking.all() else ""
         raise InputError(
             f"there is no lead time{which}; give {argument('lead_time')}, where 2 means "
-            f"{sales.calendar.span(2)}, or a lead_time column in the item table"
+            f"{sales.calendar.span(2)}, or a lead_time column in the item table{hint}"
         )
     remarks += _count_days_by_demand(terms, sales)
     cautions += _about_settings_today(terms)
@@ -78,6 +79,13 @@ def item_terms(
     spans = "lead_time", "stated_lead_time", "review_period"
     whole = {key: int for key in spans if not (terms[key] % 1).any()}
     return Terms(terms.astype(whole), rules, remarks, cautions)
+
+
+def _about_spare_columns(spare: list[str]) -> str:
+    if not spare:
+        return ""
+    example = in_table({"lead_time": next(filter(unit_in, spare), spare[0])})
+    return f". If it is one of {listed(spare, most=8)}, say so, as in {example}"
 
 
 def _count_days_by_demand(terms: pd.DataFrame, sales: Sales) -> Iterator[str]:

@@ -27,8 +27,8 @@ HEADINGS = {
     "expected_waste": "Will expire",
 }
 NO_STOCK = (
-    "For today's orders, and to see what will run out and what is in excess, give an item table "
-    "with each item's stock on hand."
+    "For today's orders, and to see what will run out and what is in excess, the plan needs each "
+    "item's stock on hand, as a column on_hand of an item table."
 )
 
 

@@ -93,10 +93,14 @@ def histories(plan: Recommendation) -> Iterator[Figure]:
 
 
 def _history(plan: Recommendation, items: Indices, title: str, wide: bool = False) -> Figure:
-    """Several items are each divided by their mean demand, and averaged."""
+    """Several items are each divided by their mean demand, and averaged.
+
+    They are also scaled to the mean horizon, because those with a long one end sooner.
+    """
     demand, first = plan.sales.demand[:, items], plan.sales.first
     horizons, means = plan.holdout.horizons[items], plan.holdout.means[items]
-    actual = coming(demand, plan.holdout.spans[items])
+    spans = plan.holdout.spans[items]
+    actual, sizes = coming(demand, spans), means * spans / spans.mean()
     present = ~np.isnan(actual)
     open_ended = np.arange(len(demand))[:, None] >= len(demand) - horizons
     shown = (present | (open_ended & ~np.isnan(demand)))[first:]
@@ -108,7 +112,7 @@ def _history(plan: Recommendation, items: Indices, title: str, wide: bool = Fals
         periods = plan.periods.to_numpy()
         axes.axvspan(periods[first], periods[-1], color=PALE, alpha=0.5, linewidth=0)
         for start, table, known, colour in lines:
-            scaled = table if len(items) == 1 else divided(table, means)
+            scaled = table if len(items) == 1 else divided(table, sizes)
             totals = np.where(known, scaled, 0).sum(axis=1)
             over_time(axes, periods[start:], divided(totals, known.sum(axis=1), np.nan), colour)
         axes.set_ylabel("Units" if len(items) == 1 else "Periods of mean demand")
