@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 import chainsim
+from analysis.shortages_page import write_section
 
 CASES = "reference/optimisation/lost_sales_zipkin.csv"
 DEMANDS = {
@@ -64,7 +65,14 @@ def main() -> None:
     cases = pd.read_csv(Path(os.environ["CHAINSIM_SHARED"]) / CASES)
     table = pd.concat(gaps(each) for _, each in cases.groupby(["demand", "lead_time"]))
     print(table.round(4).to_string(index=False))
-    print(table[["tuned", "from_costs"]].agg(["mean", "max"]).round(4))
+    cells = table[["tuned", "from_costs"]].agg(["mean", "max"]).T.map("{:.1%}".format)
+    cells.index = pd.Index(["With its level tuned", "From its costs, with a normal safety stock"])
+    cells.columns = pd.Index(["Above the optimum, on average", "At most"])
+    method = """The policy `projected_stock` on the 32 cases of Zipkin (2008), with the true mean as
+        the forecast. Levels are tuned on other random numbers than they are scored on. Each cost is
+        measured as a ratio to that of a capped base-stock policy on the same demand, whose exact
+        cost is known."""
+    write_section("Lost sales beside the optimum", method, cells)
 
 
 if __name__ == "__main__":

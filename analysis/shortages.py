@@ -1,6 +1,8 @@
 """`chainsim plan` on real demand, under lost sales, stock-outs, real lead times and fill rates.
 
 python -m analysis.shortages vn2 censored targets days
+
+Each trial rewrites its section of docs/results/shortages.md.
 """
 
 import argparse
@@ -13,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 import chainsim
+from analysis.shortages_page import write_section
 
 FIRST_ORDER, ORDERS, HOLDING, SHORTAGE = 119, 36, 0.2, 1.0
 FILES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -29,6 +32,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "Fill rate 95%": {"service_measure": "fill_rate"},
     "Fill rate 98%": {"service_measure": "fill_rate", "service_level": 0.98},
     "Range 95%": {"service_measure": "fill_rate", "service_scope": "range"},
+    "Range 98%": {"service_measure": "fill_rate", "service_scope": "range", "service_level": 0.98},
     "Lost sales": {"shortage": "lost_sales"},
     "Lead time 3 ± 1": {"lead_time": 3, "lead_time_sd": 1},
     "Lead time 1.43": {"lead_time": 10 / 7},
@@ -96,7 +100,12 @@ def vn2() -> None:
         return plan.items.set_index("item")["order"][sales.index].to_numpy()
 
     theirs, ours = (vn2_cost(sales.to_numpy(), rule) for rule in (benchmark, planned))
-    print(f"VN2: benchmark {theirs:,.0f}, plan {ours:,.0f}, ratio {ours / theirs:.3f}")
+    method = """The last 36 orders of the public history of the VN2 challenge (Vandeput, 2025): 599
+        items, a lead time of 2 weeks, 0.2 for a unit left and 1 for a sale lost. `plan` is called
+        once a week, with the in-stock flags."""
+    costs = pd.Series({"The organiser's benchmark": theirs, "`plan`": ours})
+    cells = {"Cost": costs.map("{:,.0f}".format), "Ratio": (costs / theirs).map("{:.3f}".format)}
+    write_section("The VN2 challenge", method, pd.DataFrame(cells))
 
 
 def sold_under_a_poor_policy(demand: np.ndarray, cover: float) -> tuple[np.ndarray, np.ndarray]:
@@ -135,6 +144,7 @@ def panels() -> Iterator[tuple[str, pd.DataFrame]]:
 
 def censored() -> None:
     """Levels that were planned on sales are scored on the true demand."""
+    rows = {}
     for name, whole in panels():
         demand = whole.iloc[:: max(len(whole) // 250, 1)]
         sold, lasted = censored_by(demand.to_numpy(), 0.15)
@@ -145,15 +155,23 @@ def censored() -> None:
         left = np.array([ours, truth["order_up_to"]]) - truth["lead_time_demand"].to_numpy()
         cost = np.nanmean(np.maximum(left, -19 * left) / truth["mean_demand"].to_numpy(), axis=1)
         service = (left >= 0).mean(axis=1)
-        print(
-            f"{name}: true service {service[0]:.1%}, reported {plan.comparison['service'][0]:.1%}, "
-            f"uncensored {service[1]:.1%}; cost ratio {cost[0] / cost[1]:.2f}",
-            flush=True,
-        )
+        reported = plan.comparison["service"][0]
+        rows[name] = [100 * service[0], 100 * reported, 100 * service[1], cost[0] / cost[1]]
+    headings = ["True service", "Reported", "Planned on true demand", "Cost ÷ that plan's"]
+    scores = pd.DataFrame(rows, headings).T
+    scores.loc["Mean"] = [*scores.iloc[:, :3].mean(), np.exp(np.log(scores.iloc[:, 3]).mean())]
+    cells = scores.map("{:.1f}".format)
+    cells[headings[3]] = scores[headings[3]].map("{:.2f}".format)
+    method = """Real demand of about 300 items is sold under a poor policy, so that 15% of periods
+        turn customers away. `plan` gets those sales and flags, with a lead time of 2 and a target
+        of 95%. Its levels are scored on the hold-out's true demand. The mean of the costs is
+        geometric."""
+    write_section("Stock-outs that hide demand", method, cells)
 
 
 def targets() -> None:
     """An ERP's orders last about four periods. Every second or third item of a large file runs."""
+    rows = {}
     for name, whole in panels():
         demand = whole.iloc[:: max(len(whole) // 250, 1)]
         table = pd.DataFrame(
@@ -166,25 +184,32 @@ def targets() -> None:
             row = chainsim.plan(long(demand), **{"lead_time": 2} | options).comparison.iloc[0]
             key = "fill_rate" if "service_measure" in options else "service"
             achieved[label] = row[f"simulated_{'range_' * ('service_scope' in options)}{key}"]
-        print(
-            name,
-            {label: round(100 * float(each), 1) for label, each in achieved.items()},
-            flush=True,
-        )
+        rows[name] = achieved
+    scores = 100 * pd.DataFrame(rows)
+    asked = [100 * options.get("service_level", 0.95) for options in OPTIONS.values()]
+    scores["Mean points off"] = scores.sub(asked, axis=0).abs().mean(axis=1)
+    method = """The simulated service in the hold-out, on about 300 items of each file. The target
+        is a cycle service level of 95% and the lead time 2, unless the row says otherwise. A range
+        is one fill rate over all units. An ERP's orders last about four periods."""
+    write_section("Service achieved", method, scores.map("{:.1f}".format))
 
 
 def days() -> None:
-    """Weekly levels for a lead time of 10 days, scored on the 17 days that followed."""
-    for name in ("m5_sample_daily.csv", "rossmann_daily.csv"):
-        daily = wide(shared(name)).iloc[:150, -1100:]
-        rows = chainsim.plan(long(daily), "10 days", frequency="week").backtest
+    """Whole weeks show how much of a miss has nothing to do with the part of a week."""
+    rows: dict[str, dict[str, str]] = {"7 days": {}, "10 days": {}, "14 days": {}}
+    for name, file in {"M5": "m5_sample_daily.csv", "Rossmann": "rossmann_daily.csv"}.items():
+        daily = wide(shared(file)).iloc[:150, -1100:]
         totals = daily.fillna(0).cumsum(axis=1).to_numpy()
-        items, end = (
-            daily.index.get_indexer(rows["item"]),
-            daily.columns.get_indexer(rows["period"]) + 6,
-        )
-        served = rows["order_up_to"] >= totals[items, end + 17] - totals[items, end]
-        print(f"{name}: {served.mean():.1%}", flush=True)
+        for lead_time, row in rows.items():
+            levels = chainsim.plan(long(daily), lead_time, frequency="week").backtest
+            items = daily.index.get_indexer(levels["item"])
+            today = daily.columns.get_indexer(levels["period"]) + 6
+            end = today + int(lead_time.split()[0]) + 7
+            served = levels["order_up_to"] >= totals[items, end] - totals[items, today]
+            row[name] = f"{100 * served.mean():.1f}"
+    method = """Daily sales are planned by week, at a target of 95%. Each level of the hold-out is
+        scored on the days that really followed it: the lead time and seven more."""
+    write_section("Lead times in days", method, pd.DataFrame(rows).T)
 
 
 if __name__ == "__main__":

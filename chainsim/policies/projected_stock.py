@@ -155,7 +155,8 @@ def cheapest_target(
 
     One more unit is held until the next stock-out, and then saves a sale. With no lead time that
     gives the newsvendor's ratio. With one, stock-outs come in runs, so the wait for the next is
-    longer; the square root is a rule of thumb, which docs/guides/shortages.md checks.
+    longer. The square root is a rule of thumb, which docs/results/shortages.md checks. In weeks 64
+    to 119 of the VN2 data, its 74% was the cheapest of six targets from 55 to 83%.
     """
     waiting = holding_cost * review * np.sqrt(1 + lead_time / review)
     return np.asarray(
