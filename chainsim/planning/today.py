@@ -18,7 +18,7 @@ def stock_today(terms: pd.DataFrame) -> Stock | None:
         return None
     columns = {int(found[1]): name for name in terms.columns if (found := DUE.fullmatch(name))}
     waits = np.maximum(np.round(terms["lead_time"].to_numpy(float)), 1)[:, None]
-    dates = terms["due_date"].to_numpy()[:, None]
+    dates = terms["due_date"].clip(lower=1).to_numpy()[:, None]
     periods = np.arange(1, max([waits.max(), np.nan_to_num(dates).max(), *columns]) + 1)
     due = np.zeros((len(terms), len(periods)))
     for period, name in columns.items():

@@ -154,6 +154,21 @@ def test_past_deliveries_give_each_item_its_lead_time_and_spread():
     assert items["order_up_to"][0] > items["order_up_to"][1] == 30
 
 
+@pytest.mark.parametrize("last", ["2052-02-12 08:00", "9999-12-31", "00.00.0000"])
+def test_a_receipt_with_a_mistyped_year_or_no_date_is_left_out(last):
+    ordered = [f"2024-01-{day:02} 16:00" for day in (1, 2, 3, 4)]
+    received = [*(f"2024-01-{day} 08:00" for day in (15, 16, 17)), last]
+    receipts = pd.DataFrame({"item": "a", "ordered": ordered, "received": received})
+    plan = steady(1, receipts=receipts)
+    assert plan.items["order_up_to"].tolist() == [30, 20]
+    assert ("looks mistyped" in " ".join(plan.remarks)) == last.startswith("2052")
+
+
+def test_an_overdue_order_gets_a_caution():
+    plan = steady(table={"on_hand": 0, "on_order": 20, "Due date": ["2023-05-30", "2024-06-26"]})
+    assert "remove it if it will not: a." in " ".join(plan.cautions)
+
+
 @pytest.mark.parametrize(
     ("options", "measure"),
     [
@@ -210,6 +225,20 @@ def test_the_order_quantity_is_economic_and_in_whole_packs():
     items = steady(table=table, policy="reorder_point").items
     assert items["order_quantity"].tolist() == [50, 48]  # √(2 × 125 × 10 ÷ 1)
     assert items["order"].tolist() == [50, 48]
+
+
+def test_a_fill_rate_with_no_shortage_cost_is_compared_by_stock_and_not_by_cost():
+    plan = noisy(service_measure="fill_rate")
+    assert "The textbook rule gave" in repr(plan)
+    assert "cost" not in " ".join([repr(plan), *plan.cautions])
+    priced = noisy(service_measure="fill_rate", holding_cost=1, shortage_cost=9)
+    assert "cost" in repr(priced)
+
+
+def test_an_item_that_mostly_runs_out_gets_a_caution():
+    table = STEADY.assign(left=[5] * 24 + [5] * 16 + [0] * 8)
+    cautions = " ".join(chainsim.plan(table, 2, in_stock="left", **QUICK).cautions)
+    assert "largely a guess; check them: b." in cautions
 
 
 def test_an_erps_settings_in_the_item_table_are_replayed_but_change_no_order():

@@ -1,5 +1,7 @@
 """Dates in the tables beside a sales file, and the period in which an order is due."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -12,12 +14,15 @@ from chainsim.data.tables import numbers_in
 from chainsim.data.values.dates import parse_dates
 
 FURTHEST = 1000
+NO_DATE = re.compile(r"[0./-]+|.*\b(9999|1753|1899|1900)\b.*")
+"""What an ERP writes where there is no date."""
 
 
 def dates_in(table: pd.DataFrame, columns: list[str], date_format: str | None) -> pd.DataFrame:
     """Several columns that are written alike, with NaT for an empty cell."""
     cells = table[columns].to_numpy().ravel()
-    stamps, filled = np.full(len(cells), np.datetime64("NaT", "us")), cells != ""
+    stamps = np.full(len(cells), np.datetime64("NaT", "us"))
+    filled = ~pd.Index(cells).isin(["", *filter(NO_DATE.fullmatch, set(cells))])
     if filled.any():
         codes, texts = pd.factorize(cells[filled])
         lines = table.index.to_numpy().repeat(len(columns))[filled]
@@ -28,17 +33,17 @@ def dates_in(table: pd.DataFrame, columns: list[str], date_format: str | None) -
 
 
 def periods_until(table: pd.DataFrame, column: str, sales: Panel, date_format: str | None) -> Array:
-    """1 for a date in the next period, or one that has passed; 2 for the one after, and so on."""
+    """0 for a date that has passed, 1 for one in the next period, 2 for the one after, and so on."""
     calendar, today = sales.calendar, sales.values.shape[1] - 1
     if calendar.unit == "number":
         ahead = (numbers_in(table, column) - calendar.label(today)) // calendar.step
-        return np.asarray(np.clip(ahead, 1, FURTHEST))
+        return np.asarray(np.clip(ahead, 0, FURTHEST))
     dates = dates_in(table, [column], date_format)[column]
     starts = [_start(calendar, today + 1)]
     while starts[-1] <= dates.max() and len(starts) < FURTHEST:
         starts.append(_start(calendar, today + 1 + len(starts)))
     ahead = pd.DatetimeIndex(starts).searchsorted(dates.fillna(starts[0]), side="right")
-    return np.where(dates.isna(), np.nan, np.maximum(ahead, 1))
+    return np.where(dates.isna(), np.nan, ahead)
 
 
 def _start(calendar: Calendar, period: int) -> pd.Timestamp:

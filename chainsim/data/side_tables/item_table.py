@@ -120,6 +120,7 @@ def _read(file: File, sales: Panel, given: Options, answers: Any) -> ItemTable:
     cautions = [
         *(f"Today's settings are not replayed. {fault}." for fault in faults.values()),
         *_about_items(table, match, sales.ids, columns),
+        *_about_overdue_orders(terms),
         *_about_stock(name, terms[row_of >= 0], columns, spare),
         *(
             f"{count:,} item(s) have no {columns[str(key)]} in {name}, as 0 is taken as not given."
@@ -235,6 +236,16 @@ def _about_items(
     if len(absent := ids.index[~match.items.isin(match.rows)]):
         names = listed(absent, most=8)
         yield f"{len(absent):,} item(s) are not in {name} and get the defaults: {names}."
+
+
+def _about_overdue_orders(terms: pd.DataFrame) -> Iterator[str]:
+    if "due_date" not in terms:
+        return
+    if len(late := terms.index[(terms["due_date"] == 0) & (terms["on_order"] > 0)]):
+        yield (
+            f"{len(late):,} item(s) have an overdue order, which is taken to arrive in the next "
+            f"period; remove it if it will not: {listed(late, most=8)}."
+        )
 
 
 def _about_stock(

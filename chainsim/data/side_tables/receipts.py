@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
 from chainsim.data.cells.sources import Source
@@ -17,6 +18,8 @@ from chainsim.data.words import word_set, words
 ORDERED = word_set("order ordered placed po bestelldatum bestellt")
 RECEIVED = word_set("receipt received delivered delivery arrival arrived gr wareneingang")
 NOT_WHEN = word_set("qty quantity units number no id planned promised expected due requested")
+YEAR, MISTYPED = 365, 300
+"""A delivery that took so many days longer than is usual for its item has a wrong year."""
 POOLED_DELIVERIES = 3
 """For how many of an item's own deliveries the spread of all items counts."""
 
@@ -35,12 +38,13 @@ def past_lead_times(source: Source, sales: Panel) -> tuple[pd.DataFrame, str]:
         unit = 1 / calendar.step
         taken = numbers_in(table, received) - numbers_in(table, ordered)
     else:
-        unit, dates = periods_in("day", calendar, name), dates_in(table, [ordered, received], None)
-        taken = (dates[received] - dates[ordered]).dt.days.to_numpy(float)
+        unit, taken = periods_in("day", calendar, name), _days_between(table, ordered, received)
     if (taken < 0).any():
         line = table.index[int(np.argmax(taken < 0))]
         raise InputError(f"{name}: line {line}: {received} is before {ordered}; correct it")
-    by_item = pd.Series(taken, match.rows).dropna().groupby(level=0)
+    usual = pd.Series(taken, match.rows).groupby(level=0).transform("median").to_numpy()
+    is_mistyped = taken > np.minimum(usual, YEAR) + MISTYPED
+    by_item = pd.Series(taken, match.rows)[~is_mistyped].dropna().groupby(level=0)
     count, mean, variance = by_item.count(), by_item.mean(), by_item.var().fillna(0)
 
     # Few deliveries say little about their spread, so that of all items counts too.
@@ -54,7 +58,21 @@ def past_lead_times(source: Source, sales: Panel) -> tuple[pd.DataFrame, str]:
         f"{name}: the lead times of {terms['lead_time'].count():,} item(s) are those of their "
         f"past deliveries, from {ordered} to {received}."
     )
+    if is_mistyped.any():
+        lines = listed(table.index[is_mistyped], most=5)
+        remark += f" Left out line(s) {lines}, where the year looks mistyped."
     return terms, remark
+
+
+def _days_between(table: pd.DataFrame, ordered: str, received: str) -> Array:
+    """By the calendar, whatever the time of day."""
+    try:
+        dates = dates_in(table, [ordered, received], None)
+    except InputError as error:  # The option date_format is that of the sales file.
+        problem = str(error).partition("; ")[0]
+        raise InputError(f"{problem}; write the dates as 2024-01-31") from None
+    days = dates[received].dt.normalize() - dates[ordered].dt.normalize()
+    return np.asarray(days.dt.days, dtype=float)
 
 
 def _only_column(table: pd.DataFrame, names: set[str] | frozenset[str], usual: str) -> str:

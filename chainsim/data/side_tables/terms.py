@@ -36,7 +36,7 @@ RULES = {
     "on_hand": Rule(np.isfinite, "a number"),
     "on_order": _UNITS,
     "backlog": _UNITS,
-    "due_date": _POSITIVE,
+    "due_date": _UNITS,
     "order_cost": _UNITS,
     "reorder_point": _UNITS,
     "order_quantity": _POSITIVE,

@@ -168,6 +168,7 @@ def _set_targets(terms: pd.DataFrame, defaults: Mapping[str, float], rules: Rule
         given is not None and (rules.loses_sales or "shortage_cost" in defaults)
     ):
         cheapest[:] = np.nan
+    terms["has_shortage_cost"] = shortage.notna()
     terms["by_costs"] = terms["service_level"].isna() & cheapest.notna()
     target = terms["service_level"].fillna(cheapest).fillna(given or float(USUAL_TARGET))
     terms["service_level"] = terms["target"] = target

@@ -122,5 +122,7 @@ def _history(plan: Recommendation, items: Indices, title: str, wide: bool = Fals
         "At each period, the level that was set and the demand that it then had to cover, over the "
         "lead time and the review period. The hold-out is shaded."
     )
+    if plan.rules.has_settings:
+        caption += " The ERP's settings are worked out from that level."
     legend = {"Demand to cover": INK, **LEGEND}
     return figure(paint, title, caption * wide, legend=legend, wide=wide)

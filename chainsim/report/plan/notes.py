@@ -11,6 +11,7 @@ from chainsim.planning.recommendation import Recommendation
 from chainsim.planning.sales import Sales
 
 FEW_DECISIONS = 100
+RECENT_PERIODS = 12
 FEWEST_DAYS = 7
 """A smaller lead time is seldom one in days that was taken for weeks or months."""
 DOUBTS = {
@@ -73,6 +74,13 @@ def doubts(plan: Recommendation) -> Iterator[str]:
             f"{len(names):,} item(s) are out of stock and show no sign of demand, so they get no "
             f"stock; check them: {listed(names, most=5)}.{mend}"
         )
+    if sales.stockouts is not None:
+        is_guessed = sales.stockouts.ran_out[-RECENT_PERIODS:].sum(axis=0) > RECENT_PERIODS / 2
+        if len(names := items["item"][is_guessed]):
+            yield (
+                f"{len(names):,} item(s) ran out in most of the last {RECENT_PERIODS} periods, so "
+                f"their demand is largely a guess; check them: {listed(names, most=5)}."
+            )
     if (short := flags["short"]).any():
         first_sale = (sales.demand[:, short] > 0).argmax(axis=0)
         newest_first = items["item"][short].iloc[np.argsort(-first_sale, kind="stable")]

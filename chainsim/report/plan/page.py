@@ -31,6 +31,10 @@ CURRENT_SETTINGS = (
     "Today's settings stayed as they are throughout, and the recommended ones were set anew at "
     "each review. If today's were made with this demand in view, the comparison flatters them."
 )
+FREE_ORDERS = (
+    "Orders are taken to cost nothing, so part of any saving comes from ordering more often. To "
+    "weigh that, ask for the policy min_max or reorder_point, with an order cost."
+)
 CHOICE = (
     "These pairs of a forecaster and a safety-stock method were tried before the hold-out, at a "
     "target of 95%. A group leaves the default, whose cost is 1 here, only for a pair that saves "
@@ -44,7 +48,8 @@ def plan_page(plan: Recommendation) -> Page:
         sections.append(Section("Today", list(actions.tables(plan))))
     if tested and "current_cost" in plan.items:
         changes = actions.beside_current_settings(plan), actions.changes_of_settings(plan)
-        sections.append(Section("Beside today's settings", [CURRENT_SETTINGS, *changes]))
+        told = [CURRENT_SETTINGS, *[FREE_ORDERS] * (not (plan.terms["order_cost"] > 0).any())]
+        sections.append(Section("Beside today's settings", [*told, *changes]))
     if tested:
         curve = tradeoff(plan)
         curves = (
@@ -79,16 +84,19 @@ def plan_page(plan: Recommendation) -> Page:
 
 
 def _facts(plan: Recommendation) -> list[Fact]:
-    row = plan.comparison.iloc[0]
+    row, has_order_cost = plan.comparison.iloc[0], (plan.terms["order_cost"] > 0).any()
+    costs = "Holding, order and shortage" if has_order_cost else "Holding and shortage"
     shown: dict[str, tuple[str, Callable[[float], str]]] = {
         "simulated_service": ("Service", percent),
         "simulated_fill_rate": ("Fill rate", percent),
         "simulated_stock": ("Stock, in periods of demand", number),
-        "simulated_cost": ("Holding and shortage cost", number),
+        "simulated_cost": (f"{costs} cost", number),
     }
     if plan.rules.service_scope == "range":
         shown = {"simulated_range_fill_rate": ("Fill rate over the range", percent)} | shown
         del shown["simulated_fill_rate"]
+    if not plan_text.is_judged_by_cost(plan):
+        del shown["simulated_cost"]
     return [
         Fact(text(row[key]), label, f"textbook {text(row[f'textbook_{key}'])}")
         for key, (label, text) in shown.items()

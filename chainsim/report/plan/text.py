@@ -11,6 +11,7 @@ from chainsim.planning.recommendation import Recommendation
 from chainsim.report.parts.table import Table, counted, number
 from chainsim.report.parts.terminal import console, print_table
 from chainsim.report.plan import actions, notes
+from chainsim.report.plan.tradeoff import unit_values
 
 OFF_TARGET = 0.02
 ITEMS_PRINTED = 10
@@ -58,7 +59,31 @@ def finding(plan: Recommendation) -> str:
     is_plain = not (plan.rules.has_settings or plan.rules.loses_sales)
     rule = "ordering up to these levels" if is_plain else "ordering in this way"
     served = f"{rule} gave {service} {measure} against {target_of(plan)}"
-    return f"On the last quarter of the history, {served}{_cost_in_words(cost)}."
+    beside = _cost_in_words(cost)
+    if not is_judged_by_cost(plan):
+        beside = f". The textbook rule gave {percent(overall[f'textbook_{key}'])}"
+        beside += _stock_in_words(plan)
+    return f"On the last quarter of the history, {served}{beside}."
+
+
+def is_judged_by_cost(plan: Recommendation) -> bool:
+    """A cycle service level implies what a shortage costs, and a fill rate does not.
+
+    At target ÷ (1 − target) a unit, a rule would look cheaper the more it overshot its fill rate.
+    """
+    return not plan.rules.is_fill_rate or plan.terms["has_shortage_cost"].all()
+
+
+def _stock_in_words(plan: Recommendation) -> str:
+    values = unit_values(plan.terms).to_numpy()
+    ours, theirs = (
+        np.nansum(each.metrics["stock"] * values) for each in (plan.ours, plan.textbook)
+    )
+    if not ours > 0:
+        return ""
+    if abs(more := theirs / ours - 1) < 0.005:
+        return ", with as much stock"
+    return f", with {abs(more):.0%} {'more' if more > 0 else 'less'} stock"
 
 
 def hidden_and_wasted(plan: Recommendation) -> Iterator[str]:
@@ -91,6 +116,8 @@ def _cost_in_words(share: float) -> str:
 
 def today(plan: Recommendation) -> str:
     items = plan.items
+    if plan.rules.has_settings:
+        return f"Load the new settings of {counted(len(items), 'item')} into the ERP."
     value = items.get("safety_stock_value")
     worth = "" if value is None or value.isna().any() else f", worth {number(value.sum())},"
     text = f"Hold {number(items['safety_stock'].sum())} units of safety stock{worth} "
@@ -128,7 +155,7 @@ def cautions(plan: Recommendation) -> Iterator[str]:
     rows, (key, measure) = plan.comparison.to_dict("records"), measure_of(plan)
     for row in rows if len(rows) > 2 else rows[:1]:
         whose = "Overall" if row["group"] == "all" else f"For the {row['group']} items"
-        if (share := row["simulated_cost_ratio"]) >= 1.005:
+        if is_judged_by_cost(plan) and (share := row["simulated_cost_ratio"]) >= 1.005:
             yield f"{whose}, the plan cost {share - 1:.0%} more than the textbook rule."
         is_promised = row["group"] == "all" or plan.rules.service_scope == "item"
         if is_promised and row[key] < row["target"] - OFF_TARGET:
@@ -144,11 +171,15 @@ def holdout_in_words(plan: Recommendation) -> str:
     error = overall["simulated_cost_ratio_error"]
     share, worse = number(overall["simulated_cost_ratio"], ".2f"), overall["simulated_items_worse"]
     doubt = "" if math.isnan(error) else f", with a standard error of {error:.2f}"
-    return (
+    text = (
         f"The hold-out is {span}: {counted(overall['decisions'], 'decision')}, which played no "
-        f"part in choosing the method. Cost was {share} of the "
-        f"textbook rule's{doubt}. That rule was cheaper for {worse:,} of "
-        f"{counted(overall['items'], 'item')}."
+        "part in choosing the method."
+    )
+    if not is_judged_by_cost(plan):
+        return f"{text} No shortage cost was given, so go by fill rate and stock, not by cost."
+    return (
+        f"{text} Cost was {share} of the textbook rule's{doubt}. That rule was cheaper for "
+        f"{worse:,} of {counted(overall['items'], 'item')}."
     )
 
 
