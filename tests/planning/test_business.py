@@ -63,8 +63,9 @@ def test_sales_that_will_be_lost_before_the_delivery_are_not_reordered():
     assert items["short_before_delivery"].tolist() == pytest.approx([0, 10])
 
 
-def test_a_due_date_says_the_same_as_numbered_columns():
-    table = {"on_hand": 0, "on_order": 20, "Due date": ["2024-05-30", "2024-06-26"]}
+@pytest.mark.parametrize("dates", [["2024-05-30", "2024-06-26"], [45442, 45469]])
+def test_a_due_date_says_the_same_as_numbered_columns(dates):
+    table = {"on_hand": 0, "on_order": 20, "Due date": dates}
     assert steady(table=table, shortage="lost_sales").items["order"].tolist() == [10, 0]
 
 

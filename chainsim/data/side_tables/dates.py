@@ -16,6 +16,8 @@ from chainsim.data.values.dates import parse_dates
 FURTHEST = 1000
 NO_DATE = re.compile(r"[0./-]+|.*\b(9999|1753|1899|1900)\b.*")
 """What an ERP writes where there is no date."""
+SERIAL = re.compile("[45][0-9]{4}")
+"""A date from 2009 to 2064, as a spreadsheet counts it."""
 
 
 def dates_in(table: pd.DataFrame, columns: list[str], date_format: str | None) -> pd.DataFrame:
@@ -23,7 +25,9 @@ def dates_in(table: pd.DataFrame, columns: list[str], date_format: str | None) -
     cells = table[columns].to_numpy().ravel()
     stamps = np.full(len(cells), np.datetime64("NaT", "us"))
     filled = ~pd.Index(cells).isin(["", *filter(NO_DATE.fullmatch, set(cells))])
-    if filled.any():
+    if all(map(SERIAL.fullmatch, cells[filled])):
+        stamps[filled] = np.datetime64("1899-12-30") + cells[filled].astype(np.int64)
+    else:
         codes, texts = pd.factorize(cells[filled])
         lines = table.index.to_numpy().repeat(len(columns))[filled]
         with blaming(table.attrs["name"]):
@@ -33,7 +37,7 @@ def dates_in(table: pd.DataFrame, columns: list[str], date_format: str | None) -
 
 
 def periods_until(table: pd.DataFrame, column: str, sales: Panel, date_format: str | None) -> Array:
-    """0 for a date that has passed, 1 for one in the next period, 2 for the one after, and so on."""
+    """0 for a date that has passed, 1 for the next period, 2 for the one after, and so on."""
     calendar, today = sales.calendar, sales.values.shape[1] - 1
     if calendar.unit == "number":
         ahead = (numbers_in(table, column) - calendar.label(today)) // calendar.step

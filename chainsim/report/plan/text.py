@@ -71,7 +71,7 @@ def is_judged_by_cost(plan: Recommendation) -> bool:
 
     At target ÷ (1 − target) a unit, a rule would look cheaper the more it overshot its fill rate.
     """
-    return not plan.rules.is_fill_rate or plan.terms["has_shortage_cost"].all()
+    return not plan.rules.is_fill_rate or bool(plan.terms["has_shortage_cost"].all())
 
 
 def _stock_in_words(plan: Recommendation) -> str:
