@@ -23,6 +23,52 @@ from chainsim.report.plan.text import cautions, finding, hidden_and_wasted
 class Plan:
     """Today's order-up-to levels, and how the same method fared on the last quarter of the history.
 
+    H is the lead time plus the review period. These are the columns of `items`:
+
+    - `forecast` is the demand of the next H periods. `order_up_to` is the level, a whole number if
+      the item's demand always was. `safety_stock` is their difference, which can be negative for an
+      item that seldom sells.
+    - `position` and `order` need `on_hand` in the item table. The order is the level less the
+      position, or less under lost sales or a shelf life. `excess` is the position above the level,
+      or above the maximum.
+    - `runs_out_in` and `short_before_delivery` say when stock runs out, and by how much, if demand
+      is as forecast and that happens before today's order arrives.
+    - `min_stock` and `max_stock`, or `reorder_point` and `order_quantity`, are the settings of
+      `policy`. Order when the position is at or below the first. Both are 0 for an item that is not
+      to be stocked. `current_…` has today's settings, and how they fared in the hold-out.
+    - `lost_demand` is what stock-outs probably hid over the whole history.
+    - `expected_waste` is what will expire of today's stock, open orders and order, if demand is as
+      forecast. `simulated_waste` is what expired in a period of the hold-out.
+    - `safety_stock_value`, `order_value` and `excess_value` need `unit_cost`.
+    - `group` is the item's class before the hold-out. `forecaster` and `method` are what it uses.
+      Here `blend` knows no promotions, and `supplied` is your forecast column as it is.
+    - `simulated_…` are the simulated store's `cycle_service_level`, `fill_rate`, `mean_on_hand` and
+      `total_cost`. The report shows these, as means over the items.
+    - `holdout_…` and `textbook_…` judge each level alone, as if the position were at the level
+      after each order. Stock and cost are for each decision.
+
+    `flags` may hold these words:
+
+    - `short`: fewer than 12 records, or than 4 H, since the first sale.
+    - `intermittent`: at least 1.32 periods for each sale.
+    - `discontinued`: as `blend` judges it. The level is 0.
+    - `lapsed`: no record for 3 periods (10 days, or 63 hours), or zeros for as long, whose chance
+      is below 1 in 100. The item still gets stock.
+    - `out_of_stock`: stock ran out in the last period, or sales have stopped and the item table
+      shows no stock. Such an item is never called discontinued.
+    - `stale`: the last period has no record.
+    - `no_sales`, `returns`: demand was never above zero, or was at times below it.
+    - `no_outlook`: today's horizon lacks its promotions or forecasts. Today's level then comes from
+      the same study without those columns, so a trace does not end with it.
+
+    A row of `backtest` is a level set at the end of `period`, and the `lead_time_demand` of the H
+    periods after it. Every period counts as a possible review. Its cost is what is left, or
+    `shortage_ratio` times what is short, divided by `mean_demand`. That ratio is shortage cost ÷
+    holding cost, by default target ÷ (1 − target). The fill rate is the share that was served of
+    `review_demand`, the demand of the horizon's last review period. `simulated_net_stock` is the
+    simulated store's stock less backlog when the horizon ends. In `comparison`,
+    `cost_without_returns` keeps a surplus until it is sold.
+
     Attributes:
         items: A row for each item, as in `plan.csv`.
         backtest: A row for each scored decision of the hold-out, as in `backtest.csv`.
@@ -85,6 +131,42 @@ def plan(
 
     Methods are chosen on the first three quarters of the history. A store that uses them is then
     simulated through the last quarter, beside one that uses the textbook rule.
+
+    To choose, it groups the items as smooth, erratic, intermittent, lumpy or new, and tries some
+    rivals of the default on the later half of the training periods. That is done on at most 300
+    items, at the commonest horizon, and always at 95%, so that no level falls as the target rises.
+    A group of five or more leaves the default only for a rival that saves 15% of the cost and three
+    standard errors, without losing a point of service. Every level keeps to the limits of
+    `bounded`. Gaps are passed over and never scored, unless they are known to be zeros. For
+    numbered periods, seasons of 4, 7, 12 and 52 are tried.
+
+    The item table has a column `item`, or the demand's own id columns, and any of those below.
+    Other usual headings are in brackets, and may be written as in `Qty on hand` or `Unit cost
+    (EUR)`. An empty cell takes the argument's value. An item that is listed twice is an error.
+
+    - `lead_time` (`lt`), `review_period` and `shelf_life` are in the demand's periods, or in the
+      unit of the heading or the cell. A review period must come to whole periods. `lead_time_sd`
+      (`lead_time_std`) has its own unit, or else that of the lead time's heading.
+    - `service_level` (`service`, `target`) is written as `0.95` or `95%`. Without it,
+      `holding_cost` and `shortage_cost` set the target: shortage ÷ (shortage + holding) if
+      customers wait.
+    - `unit_cost` (`cost`) values stock and orders. With an `order_cost` (`setup_cost`) and no
+      holding cost, a year's holding is taken to cost 25% of it.
+    - `on_hand` (`stock`, `current_stock`) is as at the end of the last period. An item without it
+      gets no order. `on_order` (`in_transit`, `open_po`) and `backlog` (`backorders`) are 0 if
+      empty.
+    - `due_1`, `due_2`, … are what arrives at the start of the next period, the one after, and so
+      on. Or `due_date` (`eta`) says when `on_order` does. The rest of it is spread over the lead
+      time.
+    - `min_stock` and `max_stock` (`min`, `max`), or `reorder_point` and `order_quantity` (`rop`,
+      `lot_size`), are today's settings.
+    - An order that is needed at all is at least `min_order` (`moq`), in whole packs of `pack_size`
+      (`pack`, `case_size`).
+
+    A promotion column is yes or no, or a number such as a discount, and an empty cell is 0. One
+    that is positive and mostly filled in, such as a price, acts by its logarithm. Where rows are
+    added up, it is averaged, or is yes if any row is. Invoice lines have it only where something
+    sold, which flatters the hold-out.
 
     Args:
         sales: A file or DataFrame, in any layout that `read_demand` takes.

@@ -26,7 +26,12 @@ class Intermittent(Spec):
 
 
 class Croston(Intermittent):
-    """Croston's method: the smoothed size of a demand ÷ the smoothed interval between demands."""
+    """Croston's method: the smoothed size of a demand ÷ the smoothed interval between demands.
+
+    Like `sba` and `tsb`, it does not fit its constants, starts from the training window's means,
+    and counts a negative value as a demand. After a training window of zeros, all three forecast
+    zero until the first demand, with a note.
+    """
 
     kind: Literal["croston"] = "croston"
     beta: Number = _constant("The smoothing constant of the interval")

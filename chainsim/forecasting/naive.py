@@ -20,7 +20,10 @@ class Naive(Spec):
 
 
 class SeasonalNaive(Spec):
-    """A period is forecast as the last value at the same point of the season."""
+    """A period is forecast as the last value at the same point of the season.
+
+    Without a season it is `naive`, with a note.
+    """
 
     kind: Literal["seasonal_naive"] = "seasonal_naive"
     season_length: Whole | None = setting(

@@ -42,6 +42,11 @@ class Refit(Wrapping):
     """Another forecaster, fitted again at regular intervals of the run on the data seen so far.
 
     The first fit is to the whole training window, and none is repeated inside it.
+
+    Each later fit replays the periods that it was fitted to. Whatever was derived from the first
+    fit stays: the regression and differencing of `mis` and `fis`, the rule that `inferred_orders`
+    found, and the factor of the `exact` safety stock. Estimators that measure errors follow the
+    refits.
     """
 
     kind: Literal["refit"] = "refit"

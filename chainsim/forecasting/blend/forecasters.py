@@ -63,6 +63,40 @@ class Blend(SeasonalBlending):
 
     It learns from all items of a file, and from alike nodes. It uses the `promotion` columns and
     the `holidays` of the node's demand.
+
+    Each member is a level, smoothed at 0.01, 0.1, 0.3 or 0.7, times a profile. A member gains
+    weight when its recent errors over the protection interval were small, for this item and for
+    like items. It never forecasts below zero. The profiles are learnt as follows.
+
+    - A season is used once a whole one has been seen. An item's own pattern is pulled towards that
+      of all items. Days have both the week and the year, and a weekday on which a shop is shut gets
+      an index near 0.
+    - Promotions come from a regression of log demand on those columns, pulled towards that of all
+      items. Where a coming value is missing, the usual one is assumed.
+    - Each public holiday, and each period around it, has a factor, wherever it falls that year. One
+      that has not been seen is taken to be like the others. With `"DE"`, each item shows for itself
+      whether it keeps a regional holiday. Dates come from the `holidays` package, and a week's date
+      is taken as its first day.
+    - In daily demand the days of the month have factors too, because pay days move it.
+
+    A regression over all items then corrects the mean by what recent periods suggest, such as a dip
+    after a peak. It is applied only as far as its earlier corrections have helped.
+
+    Zeros before an item's first sale are ignored, except that among slow movers a first sale is
+    taken as one sale of a slow mover. An item that sells in under 40% of the periods has levels
+    that move more slowly. After 12 sales, a demand counts in the levels as at most five times the
+    largest before it, or five times its forecast. An item that comes back from a pause carries on
+    from where it was.
+
+    An item looks discontinued, and its forecast is 0, after 8 periods (28 days, or 168 hours) with
+    no record. So it does after a run of zeros as long, whose chance is below 1 in 10,000. That run
+    must also be twice as long as any that the item came back from, and under a tenth of the pool's
+    pauses of about that length may have ended in a sale.
+
+    A pool has about 400,000 periods in all, but at least 300 series, or 50 where the horizon is
+    very long. A larger file is dealt out in turn. Items that an item table sets apart borrow
+    others, up to 300 in all. If every forecaster of a scenario pools, items that start late join
+    the same pool.
     """
 
     kind: Literal["blend"] = "blend"

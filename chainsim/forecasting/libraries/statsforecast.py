@@ -25,6 +25,8 @@ class Statsforecast(Adapter):
 
     Its parameters stay fixed after training if it has `forward`. Otherwise it is estimated again
     in every period. Where it fails, the last value is forecast, with a note.
+
+    From Python, such a model can be the `forecaster` itself. Its limits are as for `statsmodels`.
     """
 
     kind: Literal["statsforecast"] = "statsforecast"

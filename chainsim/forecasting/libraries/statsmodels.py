@@ -55,6 +55,25 @@ class Statsmodels(Adapter):
 
     Its parameters stay fixed after training where the library allows. Otherwise it is estimated
     again in every period. Where it fails, the last value is forecast, with a note.
+
+    A scenario file can name `ARIMA`, `SARIMAX`, `UnobservedComponents`, `AutoReg`, `ETSModel`,
+    `ExponentialSmoothing`, `Holt`, `SimpleExpSmoothing` and `ThetaModel`. The last, and smoothing
+    with `use_boxcox = true`, are estimated in every period. From Python, a model that has `clone`
+    can be the `forecaster` itself.
+
+    With `simple_differencing`, the forecasts of differences are added up into forecasts of demand.
+    A function that returns a model of other values than its series, such as their logarithms, is
+    refused. The following holds for `statsforecast` too.
+
+    - The first 10 periods, or two seasons and a period, warm the model up, but never more than half
+      of training. Failures there leave no note.
+    - If the fit fails, the last value is forecast throughout. It also replaces a forecast that is
+      not finite, or exceeds a million times the largest demand.
+    - After each fit, the model with fixed parameters must give the library's own forecasts from the
+      end of training and, for statsmodels, two of its fitted values. If it does not, it is
+      estimated again in every period, and a trace says so.
+    - Regressors are not supported. A model that draws random numbers is not tied to the scenario's
+      seed.
     """
 
     kind: Literal["statsmodels"] = "statsmodels"

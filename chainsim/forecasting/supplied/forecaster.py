@@ -26,6 +26,21 @@ class Supplied(Spec):
 
     They come from a file with one row for each item, period and step, or from `values`.
     Without steps, one value is the forecast of each of the coming periods.
+
+    The file's columns are found by these headings, unless the key of the same name picks another:
+
+    - `item`, `replication`, or a heading as in a demand file. It holds an item of the demand file,
+      or else a replication's number. Without it, all replications get the same forecasts.
+    - `made_in`, `origin` or `cutoff`. Periods are labelled as in the demand file, or else counted
+      from 0. A column called `period` or `date` is never taken for this unasked, because it might
+      hold the period that is forecast.
+    - `step`, `horizon` or `h`.
+    - `forecast`, `value` or `yhat`. It is the demand of one period, not of the lead time.
+
+    Every period needs forecasts up to the protection interval, and further if the supplier projects
+    the node's orders. A missing forecast, or a label off the demand's calendar, is refused on
+    loading. Other items and periods are ignored. `fis` and `inferred_orders` cannot be used,
+    because they need forecasts of a second series.
     """
 
     kind: Literal["supplied"] = "supplied"
