@@ -38,6 +38,9 @@ nav:
   - Background:
       - background/architecture.md
       - background/performance.md
+  - Results:
+      - results/plan_beside_lightgbm.md
+      - results/plan_on_further_data.md
   - Replications:
       - replications/chapter2.md
       - replications/chapter3.md
