@@ -174,14 +174,21 @@ def plan(
             sales are days unless `frequency` is given. The item table may have it instead.
         service_level: The share of review cycles that should end with no unmet demand.
         review_period: Periods between orders. A level covers this plus the lead time.
-        lead_time_sd: The standard deviation of the lead time, given in the same way.
+        lead_time_sd: The standard deviation of the lead time, given in the same way. Whole
+            periods cannot vary very little around a mean such as 1.5. For so small a spread, the
+            lead time is taken as fixed, and longer by one standard deviation.
         receipts: A table of past deliveries, with the item and the dates `ordered` and `received`.
-            It gives each item its lead time and standard deviation.
+            It gives each item its lead time and standard deviation, rounded to days, in place of
+            the item table's. The spread leans on that of all items while an item has few.
         shortage: "backorder" if customers wait, or "lost_sales" if they do not.
         in_stock: The column of `sales` that is false or 0 where stock ran out; or a table of such
-            values that is laid out like the sales. Sales there are taken as lower bounds.
+            values that is laid out like the sales. Sales there are taken as lower bounds. Values
+            that are never above 1 count as flags, and others as closing stock. Where rows are
+            added up, a period ran out if any of its rows did.
         service_measure: "fill_rate" makes `service_level` the share of units served from stock.
         service_scope: "range" meets that fill rate over all items, at the least value of stock.
+            Each item gets its own fill rate, from about 50 to 99.9%, by its unit cost and its
+            forecast errors just before the hold-out.
         policy: "order_up_to"; or "min_max" or "reorder_point", for the settings of an ERP. Any
             that the item table has are replayed for comparison, under every policy.
         holding_cost, shortage_cost, order_cost, shelf_life: For items that the item table gives

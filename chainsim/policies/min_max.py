@@ -26,8 +26,12 @@ class AutomaticMinMax(Spec):
     """(s, S) or (r, Q), with both numbers set anew at each review.
 
     The order size is the economic order quantity, at least the node's `min_order`, in whole packs.
+    It is at least one review period's demand, and otherwise at most one shelf life's demand less
+    the safety stock. The maximum lies above the minimum by that size, less the usual undershoot.
+
     The reorder level is the least that meets the target over all reviews: those just after an
-    order, and those at which the position has undershot it.
+    order, and those at which the position has undershot it. With large orders it is therefore
+    below the order-up-to level. It assumes that customers wait.
     """
 
     kind: Literal["min_max"] = "min_max"

@@ -30,6 +30,13 @@ class ProjectedStock(UpToLevel):
     customers waited. A node with a `shortage_cost` and no `service_level` takes the target that
     costs least. With `level`, this is the projected inventory level policy of van Jaarsveld and
     Arts.
+
+    It plays 257 equally likely paths of demand, with the spread of the item's recent errors. At a
+    cycle service level of 85% or more, that is kept within what the safety stock bears out. A fill
+    rate has no such check, and may fall short after a freak peak.
+
+    The cheapest target is taken as p ÷ (p + h R √(1 + L ÷ R)), for shortage cost p, holding cost h,
+    review period R and lead time L. The square root is a rule of thumb.
     """
 
     kind: Literal["projected_stock"] = "projected_stock"

@@ -70,7 +70,9 @@ class Node(Spec):
     )
     lead_time: Annotated[float | RandomLeadTime, PlainValidator(as_lead_time)] = setting(
         0,
-        "Goods shipped to it in period t arrive at the start of t + lead_time + 1",
+        "Goods shipped to it in period t arrive at the start of t + lead_time + 1. With a "
+        "single supplier it may be fractional, as 1.4: enough of each shipment for the rest of "
+        "that period then comes a period before the remainder",
         give=A_LEAD_TIME,
     )
     order_delay: Whole = setting(
@@ -140,7 +142,9 @@ class Node(Spec):
     )
     sees: Literal["demand", "sales", "sales_and_stockouts"] = setting(
         "demand",
-        "What it forecasts from under lost sales; with stock-outs it estimates what they hid",
+        "What it forecasts from under lost sales; with stock-outs it estimates what they hid. "
+        "Its errors are against what it saw, and its service against true demand. Training and "
+        "shared point-of-sale data are seen whole",
         give='"demand", "sales" or "sales_and_stockouts"',
     )
     holding_cost: Number = setting(
