@@ -104,7 +104,8 @@ def _history(plan: Recommendation, items: Indices, title: str, wide: bool = Fals
     present = ~np.isnan(actual)
     open_ended = np.arange(len(demand))[:, None] >= len(demand) - horizons
     shown = (present | (open_ended & ~np.isnan(demand)))[first:]
-    lines = [(0, actual, present, INK)]
+    most_have_ended = open_ended.mean(axis=1, keepdims=True) <= 0.5
+    lines = [(0, actual, present & most_have_ended, INK)]
     lines += [(first, plan.textbook.levels[:, items], shown, ORANGE)]
     lines += [(first, plan.ours.levels[:, items], shown, BLUE)]
 

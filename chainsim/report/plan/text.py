@@ -81,9 +81,10 @@ def _stock_in_words(plan: Recommendation) -> str:
     )
     if not ours > 0:
         return ""
+    stock = "stock by value" if plan.terms["unit_cost"].notna().any() else "stock in units"
     if abs(more := theirs / ours - 1) < 0.005:
-        return ", with as much stock"
-    return f", with {abs(more):.0%} {'more' if more > 0 else 'less'} stock"
+        return f", with as much {stock}"
+    return f", with {abs(more):.0%} {'more' if more > 0 else 'less'} {stock}"
 
 
 def hidden_and_wasted(plan: Recommendation) -> Iterator[str]:
