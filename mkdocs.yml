@@ -41,6 +41,7 @@ nav:
   - Results:
       - results/plan_beside_lightgbm.md
       - results/plan_on_further_data.md
+      - results/shortages.md
   - Replications:
       - replications/chapter2.md
       - replications/chapter3.md
