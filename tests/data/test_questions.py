@@ -225,6 +225,7 @@ def test_stores_share_a_file_of_which_only_some_rows_are_demand(tmp_path):
         "Acme\nBy week,,,2024\n\nsku,t,y\na,1,5\na,2,6\na,3,7\n\nSource: ERP",
         "Acme\n\nsku,t,y,note\na,1,5,n\na,2,6\na,3,7\na,4,8,n\na,5,x,n\n",
         'Acme\r\nsku,t,y\r\n"a\r\nb",1,5\r\n"a\r\nb",2,6\r\nc,1,x\r\n',
+        "sku,t,y,note\n" + "".join(f"a,{t},5{',n' * (t % 2)}\n" for t in range(90)) + "\na,90,x",
         '"Acme\nLtd"\nsku,t,y\na,1,5\na,2,6\na,3,7,8\n',
     ],
 )

@@ -601,7 +601,12 @@ def planning_book_with_key_figures():
 @export
 def months_over_quantity_and_value():
     labels, items = across(sales := history(MONTHS), "{day:%b %Y}")
-    rows = [["", *(cell for label in labels for cell in (label, ""))]]
+    rows = [
+        ["Acme Ltd"],
+        ["Sales by month"],
+        [],
+        ["", *(cell for label in labels for cell in (label, ""))],
+    ]
     rows.append(["Item", *["Qty", "Amount"] * len(labels)])
     for first, y in items:
         rows.append([first.name, *(cell for qty in y for cell in (qty, qty * first.price))])
@@ -611,7 +616,10 @@ def months_over_quantity_and_value():
 @export
 def dutch_weeks_across_with_a_total_and_a_mean():
     labels, items = across(sales := history(WEEKS), "{day:%G-W%V}")
-    rows = [["Artikelnummer", "Omschrijving", "Voorraad", *labels, "Totaal", "Gemiddeld"]]
+    rows = [
+        ["Artikelnummer", "Omschrijving", "Voorraad", *labels, "Totaal", "Gemiddeld"],
+        ["-"] * 65,
+    ]
     rows += [[first.code, first.name, 12, *y, sum(y), round(np.mean(y))] for first, y in items]
     return Export(text(rows, ";"), sales)
 

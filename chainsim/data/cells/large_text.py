@@ -1,6 +1,6 @@
 """Large CSV files, which Arrow splits several times as fast as the csv module does.
 
-Arrow only takes rows of one width. The few others, such as titles, are split by the csv module
+Its reader only takes rows of one width. The few others, such as titles, are split by the csv module
 and put back in their places. Where the two might not agree, the file is left to the csv module.
 """
 
@@ -26,9 +26,28 @@ SAMPLED_ROWS = 1000
 def read_large(raw: bytes, encoding: str, separator: str, opening: str) -> Grid | None:
     """None if the file is too irregular. `opening` is the start of its text."""
     width = _usual_width(opening, separator)
-    if width is None:
+    if width is None and '"' in opening:
         return None
     text = _in_plain_utf8(raw, encoding)
+    grid = None if width is None else _read_table(text, separator, width)
+    if grid is None and b'"' not in text:
+        return _read_unquoted(text, separator)
+    return grid
+
+
+def _read_unquoted(text: bytes, separator: str) -> Grid:
+    """Without quotes, every separator ends a cell, and rows may have any width."""
+    parts, widths, file = [], [], io.BytesIO(text)
+    while block := file.read(8 * BLOCK) + file.readline():
+        lines = pc.split_pattern(pa.array([block.removesuffix(b"\n")], pa.string()), "\n")
+        rows = pc.split_pattern(lines.flatten(), separator)
+        parts.append(rows.flatten().dictionary_encode())
+        widths.append(pc.list_value_length(rows).to_numpy())
+    count = sum(map(len, widths))
+    return grid_of(parts, np.concatenate(widths), np.arange(1, count + 1, dtype=np.int32))
+
+
+def _read_table(text: bytes, separator: str, width: int) -> Grid | None:
     if f'{separator} "'.encode() in text or b'\n "' in text or text.startswith(b" "):
         return None  # To Arrow, a quote after a space opens no quoted cell.
     split = _split(text, separator, width)
@@ -44,7 +63,6 @@ def read_large(raw: bytes, encoding: str, separator: str, opening: str) -> Grid 
     heights[is_usual] += breaks
     if heights.sum() != text.count(b"\n") + (not text.endswith(b"\n")):
         return None
-    del text
     lines = np.cumsum(heights, dtype=np.int32) - heights + 1
     widths = np.full(len(lines), width, np.int32)
     widths[~is_usual] = [len(row) for row in odd_rows.values()]

@@ -49,6 +49,8 @@ def find_table(grid: Grid, header_line: int | None) -> Outline:
     if periods and periods.kind == "two rows":  # Such as "2024 Total", over an empty cell.
         table = replace(table, header=_or_else(table.header, grid.row(row - 1)))
     periods = with_measures(periods, grid, row) if periods else None
+    if len(table) > 1 and table.codes[0, 1:].any() and not table.kinds[table.codes[0]].any():
+        table = table.rows(slice(1, None))  # A rule of dashes under the header.
     if _gives_units(table):
         remarks.append(f"line {table.lines[0]} is read as part of the header")
         names = _or_else(table.header, table.row(0)) if periods else _two_rows(table)
