@@ -42,6 +42,7 @@ nav:
       - results/plan_beside_lightgbm.md
       - results/plan_on_further_data.md
       - results/shortages.md
+      - results/intervals.md
   - Replications:
       - replications/chapter2.md
       - replications/chapter3.md

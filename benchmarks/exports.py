@@ -13,10 +13,23 @@ from contextlib import suppress
 from pathlib import Path
 from unittest import mock
 
+from benchmarks import pages
 from chainsim.data import questions
 
 WRITER = Path(__file__).parents[1] / "tests" / "helpers" / "random_exports.py"
 FIRST_SEED = 3_000_000
+ABOUT = """# Random exports of known demand
+
+Each file has a random layout, language, encoding, separator and style of dates and numbers, and
+may have titles, subtotals, further columns, and lines that are not demand. It is read with no
+option. Where that is not exact, it is read again with those of its true options that the message
+names. The same project wrote the files and the reader, so real exports may fare worse."""
+HOW = {
+    "unasked": "With no option",
+    "warned": "After an option that a warning named",
+    "asked": "After the options that a question named",
+    "crashed": "With a crash",
+}
 Outcomes = dict[int, tuple[str, bool]]
 """For each seed, how its file was read, and whether its demand came back exactly."""
 
@@ -49,6 +62,7 @@ def main() -> None:
     parser.add_argument("count", type=int, nargs="?", default=1000)
     parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
     parser.add_argument("--log", type=Path, help="a file of outcomes, to add to and resume from")
+    parser.add_argument("--page", action="store_true", help="write docs/results/exports.md")
     given = parser.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.count)
     with tempfile.TemporaryDirectory() as folder:
@@ -57,8 +71,13 @@ def main() -> None:
         if not is_exact:
             print(f"Seed {seed} is not exact ({how}).")
     counts = Counter(outcomes.values())
-    for how in ("unasked", "warned", "asked"):
-        print(f"{how}: {counts[how, True]:,} exact, {counts[how, False]:,} not")
+    rows = [
+        [text, f"{counts[how, True]:,}", f"{counts[how, False]:,}"] for how, text in HOW.items()
+    ]
+    print(results := pages.table(["Read", "Exactly", "Wrongly"], rows))
+    if given.page:
+        command = f"python -m benchmarks.exports {given.count} --page"
+        pages.write_page("exports", command, ABOUT, results)
 
 
 if __name__ == "__main__":

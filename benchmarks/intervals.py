@@ -10,10 +10,15 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import chainsim
-from benchmarks import release
+from benchmarks import pages, release
 
 H, WINDOW, ALPHA = 3, 4, 0.3
 PERIODS = 52, 156, 500
+ABOUT = """# How often the intervals of `measure` hold the truth
+
+Each row is of simulated series whose ratio is known in closed form: 2,000 series for BWR (Chen and
+others), and 500 for RFU (Graves). Orders cover three periods. The intervals are meant to hold the
+true ratio 95% of the time, and their settings were chosen on other series than these."""
 
 
 class Row(NamedTuple):
@@ -72,16 +77,18 @@ def main() -> None:
     if not release.is_ready():
         sys.exit(release.IS_MISSING)
     released = json.loads(release.run("benchmarks.intervals", "--json"))
-    print(
-        "| Demand | Periods | True ratio | Median estimate | Held | "
-        f"Width against {release.VERSION} | Called a trend |"
-    )
-    print("| --- " * 7 + "|")
-    for now, before in zip(measured(), map(Row._make, released), strict=True):
-        print(
-            f"| {now.demand} | {now.periods} | {now.truth} | {now.estimate:.2f} | {now.held:.1%} | "
-            f"{now.width / before.width:.2f} | {now.trends:.0%} |"
-        )
+    header = ["Demand", "Periods", "True ratio", "Median estimate", "Held by the interval"]
+    header += [f"Width against {release.VERSION}", "Called a trend"]
+    rows = [
+        [
+            *(now.demand, now.periods, now.truth, f"{now.estimate:.2f}", f"{now.held:.1%}"),
+            *(f"{now.width / before.width:.2f}", f"{now.trends:.0%}"),
+        ]
+        for now, before in zip(measured(), map(Row._make, released), strict=True)
+    ]
+    print(results := pages.table(header, rows))
+    if "--page" in sys.argv:
+        pages.write_page("intervals", "python -m benchmarks.intervals --page", ABOUT, results)
 
 
 if __name__ == "__main__":

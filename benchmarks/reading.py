@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,11 +10,17 @@ import numpy as np
 import pandas as pd
 
 import chainsim
-from benchmarks import release
+from benchmarks import pages, release
 from benchmarks.measuring import best_seconds
 
 LINES = 1_000_000
 TITLES, FOOTER = "Acme Ltd\nSales by item\n\n", "\nSource: ERP\n"
+ABOUT = """# Reading a million lines
+
+The CPU time of `read_demand`, as the better of two runs, on the machine of
+[Performance](../background/performance.md). The weekly history has three columns, and the invoice
+lines have seven. A file that has both quotes and rows of many widths, or a space before its quotes,
+is split as in 0.2.0, and takes about as long or somewhat longer."""
 
 
 def tables() -> dict[str, pd.DataFrame]:
@@ -39,7 +46,7 @@ def tables() -> dict[str, pd.DataFrame]:
 
 
 def with_notes(text: str) -> str:
-    """A last column that every other row lacks, which takes the slowest way through the reader."""
+    """A last column that every other row lacks."""
     header, *rows = text.splitlines()
     rows[::2] = [f"{row},seen" for row in rows[::2]]
     return "\n".join([f"{header},Note", *rows])
@@ -61,6 +68,7 @@ def main() -> None:
     if not release.is_ready():
         print(release.IS_MISSING)
         return
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
         for name, raw in files():
             (path := Path(folder) / "sales.csv").write_bytes(raw)
@@ -68,11 +76,16 @@ def main() -> None:
                 float(release.run("benchmarks.reading", path, released=released))
                 for released in (False, True)
             )
+            rows.append([name, f"{now:.2f}", f"{now / then:.2f}"])
             print(f"{name}: {now:.2f} s, or {now / then:.2f} of version {release.VERSION}'s time")
+    if "--page" in sys.argv:
+        results = pages.table(["File", "Seconds", f"Share of {release.VERSION}'s time"], rows)
+        pages.write_page("reading", "python -m benchmarks.reading --page", ABOUT, results)
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        print(best_seconds(lambda: chainsim.read_demand(sys.argv[1]), repeats=3))
+    if sys.argv[1:] not in ([], ["--page"]):
+        warnings.simplefilter("ignore")  # About the guessed encoding.
+        print(best_seconds(lambda: chainsim.read_demand(sys.argv[1]), repeats=2))
     else:
         main()

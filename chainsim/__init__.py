@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from chainsim.api.tracing import Simulation, trace
     from chainsim.base.errors import InputError, RunError
     from chainsim.base.random_streams import Streams
-    from chainsim.data.reader import read_demand
+    from chainsim.data.demand_table import read_demand
     from chainsim.demand.base import Demand, DemandTraits, Realisation
     from chainsim.forecasting.arima.fitting import auto_arima
     from chainsim.forecasting.base import (
@@ -148,7 +148,7 @@ _MODULES = {
     ],
     "scenario.scenario": ["Scenario", "load"],
     "scenario.keys.node": ["Node"],
-    "data.reader": ["read_demand"],
+    "data.demand_table": ["read_demand"],
     "base.errors": ["InputError", "RunError"],
     # Methods on plain arrays.
     "api.safety_stock": ["estimate_safety_stock"],

@@ -35,11 +35,27 @@ TABLE, PAGE = "measure.csv", "report.html"
 class Measurement(MeasuredBullwhip):
     """BWR and RFU of each upstream tier, with 95% intervals, and a verdict on each.
 
+    The tables `overall`, `items` and `total` have these columns, as has `measure.csv`, where
+    `scope` tells them apart. The finding is about `overall`, in which large items count most.
+
+    - `bwr`: the variance of the tier's series ÷ that of customer demand.
+    - `rfu`: the same for the root mean square of forecast errors over the lead time and review
+      period. It is the `rfu` of the node that receives those orders.
+    - `bwr_step` and `rfu_step`: the same against the tier below.
+    - `bwr_scaled` and `rfu_adjusted`: at equal volume. `bwr_adjusted` is also without trend and
+      season.
+    - `…_low` and `…_high`: the 95% interval, which is empty if the series is too short or sparse.
+      A ratio without one gives a verdict only if it is above 2 or below ½.
+    - `volume_ratio`: the tier's total ÷ that of demand.
+    - `pattern`: `trend`, `season` or both, if found in any tier of the item; or `step`.
+    - `pattern_share`, `mean` and `variance`: of the tier, and with `demand_` of customer demand.
+    - `periods`: how many all tiers record.
+
     Attributes:
         tiers: Their names, customer demand first.
         verdicts: A row for each upstream tier against customer demand, and against the tier below:
             whether it amplifies, by which ratio, and how much more safety stock its supplier needs.
-        by_period: The plain BWR of each tier by day, week, month and so on.
+        by_period: The plain BWR of each tier by day, week, month and so on, given 12 of them.
         overall: A row for each upstream tier: the ratios of variances summed over the items.
         items: A row for each upstream tier and item.
         total: A row for each upstream tier: the ratios of the items' sum. Empty for one item.
@@ -74,7 +90,29 @@ def measure(
 ) -> Measurement:
     """The bullwhip ratio and the ratio of forecast uncertainty, with bootstrap intervals.
 
-    They are equations 3.1 and 3.7 of Saoud's thesis.
+    They are equations 3.1 and 3.7 of Saoud's thesis. The method is this:
+
+    - Matching. Items are named by the columns that all files have, which are found by their
+      values. A file with further ones is added up over those. In a game's log with no customer,
+      the retailer's incoming orders are customer demand.
+    - Forecast errors. Each series is fitted on its first half, or on two seasons if that leaves a
+      quarter, and refitted three times as the rest is forecast.
+    - Trend and season. Each series is regressed on a cubic and, given two seasons, on a mean for
+      each period of the season. Over 18 months of days also get a yearly wave. A pattern must
+      explain a fifth of a tier's variance, and pass an F test at 0.5% that allows for
+      autocorrelation. A random walk counts as a trend, which a cubic follows only roughly, so go by
+      RFU there. Demand has a step, and no trend, if two levels fit it about as well.
+    - When they are left out unasked. They must explain a fifth of demand's variance, and have at
+      most twice that variance in the tier. A pattern that grows upstream is bullwhip.
+    - Volume. A tier is divided by its `volume_ratio` if the totals are over 10% apart, the same
+      way, in every quarter of the records, and it does not start by passing demand on exactly.
+      Otherwise the difference is stock that was built up or run down.
+    - Intervals. They are Student's intervals for the logarithm of the ratio, from 1,000 circular
+      block bootstrap resamples with the same periods for all tiers and items. Forecasts, patterns
+      and volumes are taken as given. The resamples' variance is raised by what an AR(1) series
+      would lose in being cut into blocks. A record cannot show swings slower than itself, so the
+      interval is also stretched towards 1, by up to eight times what its three slowest waves
+      suggest.
 
     Args:
         records: Files or DataFrames: customer demand, then the orders that it led to, and so on
@@ -92,6 +130,7 @@ def measure(
         review_period: Likewise.
         forecaster: As in a scenario: a name, a dict or your own object.
         season_length: Periods in a season, or 1 for none; by default what the dates suggest.
+            For numbered periods, 4, 7, 12, 24 and 52 are tried on the total.
         adjust: What the verdicts leave out: "pattern" for trend and season, "volume" for a
             difference in totals, "both" or "none". By default, what the records give evidence of.
         out: A folder for `measure.csv` and `report.html`.

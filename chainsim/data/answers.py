@@ -2,6 +2,7 @@
 
 It is TOML. Its keys are the reader's options, and `columns` lists those that the export had. A
 section holds the same for one more file: `[item_table]`, or `[tier_1]`, `[tier_2]` and so on.
+Columns that are periods are not listed, since next month's export has another.
 """
 
 import json

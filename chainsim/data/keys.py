@@ -39,7 +39,7 @@ KEYS = {
         list[str],
     ),
     "where": Key(
-        "Only the rows with this value in this column; * is any value, but not an empty cell",
+        "Only the rows with this value in this column, in any case; * is any but an empty cell",
         'a table of columns and their values, such as { Type = ["Issue", "Sale"] }',
         "C=VALUE",
         list[str],

@@ -6,9 +6,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from chainsim.base.errors import InputError
 from chainsim.data.answers import check_columns, remember, with_saved_answers
 from chainsim.data.cells.grid import Grid
@@ -46,60 +43,6 @@ class Reading:
     def panel(self) -> Panel:
         assert self.filled is not None
         return self.filled
-
-
-def read_demand(
-    path: Source,
-    item: str | Sequence[str] | None = None,
-    period: str | Sequence[str] | None = None,
-    quantity: str | Sequence[str] | None = None,
-    *,
-    decimal: str | None = None,
-    date_format: str | None = None,
-    **options: Any,
-) -> pd.DataFrame:
-    """Read demand from a text file, a workbook or a Parquet file, or from a DataFrame.
-
-    Args:
-        path: The file or DataFrame. It may be long, have one column for each item or for each
-            period, or list single sales.
-        item: The column, or columns, that name an item. Several are joined with "/".
-        period: The column of dates or period numbers, or the columns that make a date.
-        quantity: The column of demand, or a list with one column for each item. All three are
-            found by name and content if left out.
-        decimal: "." or ",", for a file in which 1,234 could mean either.
-        date_format: A `strptime` format, for a file in which 01/02/2024 could mean either.
-        options: `where` keeps rows by their values, as `{"Type": ["Issue", "Sale"]}`, and `start`
-            and `end` by their dates. `sign="negative"` says that demand is written as negative
-            numbers. `answers` is a file of saved options. docs/guides/data.md describes these and
-            `frequency`, `partial`, `week_dates`, `gaps`, `holes`, `repeats`, `returns`, `totals`,
-            `layout`, `fill_down`, `years`, `sheet`, `header_line`, `separator` and `encoding`.
-
-    Returns:
-        Columns `unique_id`, `ds` and `y`, with items in the file's order and periods ascending.
-        Unless `gaps` is given, a period with no recorded quantity has no row.
-        `attrs["understood"]` says how the file was read, and `attrs["warnings"]` where its
-        likeliest reading was taken. Each of those is also issued as a `UserWarning`.
-
-    Raises:
-        InputError: With the line and the mend, if the file is wrong; or with every question that
-            it leaves open, what each answer would give, and the option for it.
-    """
-    given = {"item": item, "period": period, "quantity": quantity}
-    given |= {"decimal": decimal, "date_format": date_format}
-    reading = read(path, given | options, fill_gaps=False)
-    records, panel = reading.records, reading.filled
-    table, understood = records.rows[["unique_id", "ds", "y"]], records.understood
-    understood = " ".join(filter(None, [understood, records.earlier_gaps]))
-    if panel is not None:
-        items, positions = np.nonzero(~np.isnan(panel.values))
-        labels = pd.Index([panel.calendar.label(at) for at in range(panel.values.shape[1])])
-        columns = records.ids.index[items], labels[positions], panel.values[items, positions]
-        table = pd.DataFrame(dict(zip(table.columns, columns, strict=True)))
-        understood = panel.understood
-    table = table.astype({"unique_id": records.ids.index.dtype})
-    table.attrs |= {"understood": understood, "warnings": list(reading.warnings)}
-    return table
 
 
 def read(
