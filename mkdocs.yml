@@ -43,6 +43,7 @@ nav:
       - results/plan_on_further_data.md
       - results/shortages.md
       - results/intervals.md
+      - results/exports.md
   - Replications:
       - replications/chapter2.md
       - replications/chapter3.md
