@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from chainsim.base.arrays import Array
 from chainsim.base.settings import Spec, is_built_in
-from chainsim.forecasting.base import describe, fitted, warm_up
+from chainsim.forecasting.base import Forecaster, ForecasterTraits, describe, fitted, warm_up
+from chainsim.forecasting.refit import unwrapped
 from chainsim.sharing.base import SharedModel, SharingTask, Signals, notes_of
 from chainsim.sharing.following import RuleFollower
 from chainsim.sharing.ordering_rule import FORECAST, LONGEST_COVER, OrderingRules, find_rules
@@ -87,7 +88,16 @@ def _rules(history: Signals, task: SharingTask, start: int) -> OrderingRules:
             forecasts[:, period] = model.update(history.point_of_sale[:, period].copy())
         return find_rules(history.orders, history.point_of_sale, forecasts, start)
 
-    forecaster: Any = task.forecaster if is_built_in(task.forecaster) else id(task.forecaster)
-    method = "ordering rules", forecaster, on_sales.season_length, on_sales.first_period, periods
     all_lanes = np.concatenate([history.orders, history.point_of_sale]).reshape(1, -1)
-    return on_sales.fits.each(method, all_lanes, find)[0]
+    if not _goes_by_sales_alone(task.forecaster):
+        return find(all_lanes)
+    timing = on_sales.season_length, on_sales.first_period, periods
+    return on_sales.fits.each(("ordering rules", task.forecaster, timing), all_lanes, find)[0]
+
+
+def _goes_by_sales_alone(forecaster: Forecaster) -> bool:
+    """Whether its settings and the sales settle its forecasts, whatever else the case says."""
+    forecaster = unwrapped(forecaster)
+    traits = ForecasterTraits(forecaster)
+    knows_more = traits.uses_known or traits.pools_items or traits.needs_true_model
+    return is_built_in(forecaster) and not knows_more
