@@ -5,6 +5,8 @@ import pytest
 from browsing import browser, open_page  # noqa: F401
 from hypothesis import HealthCheck, settings
 
+from chainsim.base.system.threads import one_thread
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -13,6 +15,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_thread_for_each_test_process():
+    """The processes already use every core, and idle threads of linear algebra would spin."""
+    with one_thread():
+        yield
 
 
 @pytest.fixture

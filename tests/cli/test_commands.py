@@ -29,6 +29,7 @@ def test_run_prints_means_with_intervals(command, tmp_path):
     assert 'UIS with accounting "orders"' in out
 
 
+@pytest.mark.slow
 def test_demo_shows_where_sharing_pays_where_it_does_not_and_real_demand(command, tmp_path):
     status, out, _ = command("demo", "--out", tmp_path)
     assert (status, out.count("manufacturer relative to sharing = nis")) == (0, 3)

@@ -98,6 +98,7 @@ def plain_pages(monkeypatch):
     monkeypatch.setattr(figure, "_drawn", lambda paint, wide, height: "<svg></svg>")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_old_outputs_are_whole_whichever_write_fails(name, out, monkeypatch, capsys):
     first, change = COMMANDS[name]
@@ -117,6 +118,7 @@ def test_the_old_outputs_are_whole_whichever_write_fails(name, out, monkeypatch,
     assert step >= 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["run", "new"])
 def test_a_first_attempt_that_fails_leaves_nothing_in_the_way(name, out, monkeypatch):
     command = COMMANDS["run"][0] if name == "run" else "new out/study.toml"

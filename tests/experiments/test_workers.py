@@ -81,6 +81,7 @@ def test_a_dead_worker_is_replaced(study):
     assert killed
 
 
+@pytest.mark.slow
 def test_workers_that_keep_dying_end_the_run_with_a_message(study):
     parent = os.getpid()
 
@@ -99,6 +100,7 @@ def test_workers_that_keep_dying_end_the_run_with_a_message(study):
         chainsim.run(chainsim.load(study[0]), workers=2, collectors=[Fatal])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["ctrl-c", "kill -9"])
 def test_the_same_command_resumes_after(how, study, tmp_path):
     (path, alone), out = study, tmp_path / "out"
@@ -129,6 +131,7 @@ def alive(process):
         return False
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_results_without_shared_files_when_a_worker_is_killed(tmp_path):
     from distributed import Client
 
@@ -164,6 +167,7 @@ def test_dask_gives_the_same_results_without_shared_files_when_a_worker_is_kille
     assert_same_results(results, alone)
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_told_in_one_line(study, tmp_path):
     quiet, found = {"stderr": subprocess.DEVNULL, "cwd": tmp_path}, tmp_path / "scheduler.json"
     with ExitStack() as stack:

@@ -147,6 +147,7 @@ def test_fitted_smoothing(seed):
     assert alpha == pytest.approx(theirs.params["smoothing_level"], abs=0.002)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("season_length", [1, 4])
 def test_pmdarima_gives_the_librarys_own_forecasts(season_length):
     import pmdarima

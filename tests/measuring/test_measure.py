@@ -50,6 +50,7 @@ def test_bwr_is_the_ratio_of_variances_by_item_overall_and_in_total():
     assert finding(measure(demand[0], demand[0, ::-1])).startswith("These records do not show")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rho", "least"), [(0, 0.93), (-0.5, 0.93), (0.7, 0.92), (0.9, 0.92)])
 def test_intervals_hold_the_true_bwr_about_as_often_as_they_claim(rho, least):
     demand, orders, truth = chen(rho, 4000, 156)

@@ -85,6 +85,7 @@ LAYOUTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_measure_recovers_the_bwr_of_each_node_from_every_layout(seed, tmp_path):
     random = np.random.default_rng(seed)

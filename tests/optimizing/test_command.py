@@ -92,6 +92,7 @@ def test_ctrl_c_leaves_the_best_so_far_and_the_search_resumes(tmp_path, monkeypa
         chainsim.optimize(scenario, out)
 
 
+@pytest.mark.slow
 def test_workers_and_a_cluster_find_the_same(tmp_path):
     from distributed import LocalCluster
 

@@ -67,6 +67,7 @@ def backtest_of(demand, target, lead_time):
     return chainsim.plan(sales(demand), lead_time, target, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_levels_rise_with_the_target_and_stay_within_five_times_the_largest_sale(seed):
     demand, lead_time = ragged_panel(seed), seed

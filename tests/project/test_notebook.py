@@ -1,11 +1,13 @@
 """The notebook of the manual runs in a real kernel."""
 
 import nbformat
+import pytest
 from ipykernel.kernelspec import write_kernel_spec
 from nbclient import NotebookClient
 from support import ROOT
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_and_shows_its_report(tmp_path, monkeypatch):
     write_kernel_spec(tmp_path / "kernels" / "tested")  # This Python, whichever others there are.
     for name in ("JUPYTER_PATH", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"):

@@ -58,6 +58,7 @@ def test_one_cell_alone_is_that_cell_of_a_larger_grid():
     pd.testing.assert_frame_equal(alone, grid.loc[alone.index])
 
 
+@pytest.mark.slow
 def test_the_reading_of_chapter_4_comes_near_its_tables():
     """A small sample, so the limits are wider than the gaps at full size."""
     path = ROOT / "scenarios" / "chapter4_thesis.toml"

@@ -91,6 +91,7 @@ def test_a_file_saved_by_notepad_loads(tmp_path, encoding):
     assert len(chainsim.load(tmp_path / "study.toml").cases) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("chapter", "cases"), [(3, 2187), (4, 1458 * 8)])
 def test_the_thesis_grids_are_whole(chapter, cases):
     assert len(chainsim.load(ROOT / "scenarios" / f"chapter{chapter}.toml").cases) == cases

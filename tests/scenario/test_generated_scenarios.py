@@ -83,6 +83,7 @@ def assert_sensible(scenario, metrics):
             assert not np.isnan([row.bwr, row.nsamp, row.fill_rate]).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", ["none", "keys", "changes", "bytes"])
 def test_the_outcome_is_a_sensible_result_or_a_message(damage, tmp_path):
     ran, schema = 0, Draft7Validator(ROOT)

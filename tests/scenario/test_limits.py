@@ -117,6 +117,7 @@ print(json.dumps({path.stem: message(path) for path in pathlib.Path().glob("*.to
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 def test_what_is_too_large_is_refused_under_caps_on_memory_and_time(tmp_path):
     for name, (text, _) in TOO_LARGE.items():

@@ -185,6 +185,7 @@ def test_check_shows_the_network_and_its_size_without_running_it(capsys):
     assert " on one core" in told
 
 
+@pytest.mark.slow
 def test_real_supply_chains_run(shared_data):
     graphs = willems.graphs(shared_data / "networks")
     assert len(graphs) == 38

@@ -33,6 +33,7 @@ def test_the_bounds_for_one_period_match_their_closed_forms(retailer, orders_alo
     assert bounds(retailer, 1) == pytest.approx((orders_alone, with_sales))
 
 
+@pytest.mark.slow
 def test_inferred_orders_get_two_thirds_of_what_theory_allows_and_neither_does_harm():
     table = ratios(replications=25)
     assert table.shape == (14, 2) and (table < 1.03).all(axis=None)
@@ -42,6 +43,7 @@ def test_inferred_orders_get_two_thirds_of_what_theory_allows_and_neither_does_h
             assert 1 - ratio > 2 / 3 * possible, retailer
 
 
+@pytest.mark.slow
 def test_neither_does_harm_with_retailers_drawn_at_random():
     retailers = [random_retailer(seed) for seed in range(1000, 1016)]
     table = ratios(replications=8, **{"sweep.retailer": retailers, "periods.test": 200})

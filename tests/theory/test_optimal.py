@@ -165,6 +165,7 @@ def test_the_camera_has_graves_and_willems_costs():
         assert parts + 1.645 * 7 * price(stages, times).cost == pytest.approx(published, abs=0.02)
 
 
+@pytest.mark.slow
 def test_all_38_real_chains_are_solved(shared_data):
     graphs = willems.stage_graphs(shared_data / "networks").values()
     placed = [chainsim.guaranteed_service(graph) for graph in graphs]

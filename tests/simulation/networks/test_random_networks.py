@@ -146,6 +146,7 @@ def test_units_are_conserved_and_stock_is_never_negative(seed):
                 same(rows["on_order"], held + to_reorder)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(50, 80))
 def test_nothing_sees_later_demand_or_a_later_disruption(seed):
     cut = TRAIN + seed % 20
@@ -170,6 +171,7 @@ SWEEPS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(80, 105))
 def test_results_depend_on_neither_the_batch_nor_the_order_of_listing(seed):
     def rows(order, cases, replications):
