@@ -1,5 +1,6 @@
 """Reading a million lines, as a share of the time that the last release takes."""
 
+import csv
 import sys
 import tempfile
 import warnings
@@ -62,6 +63,8 @@ def files() -> Iterator[tuple[str, bytes]]:
         yield f"{name}, in cp1252", accented.encode("cp1252")
         yield f"{name}, in UTF-16", accented.encode("utf-16")
         yield f"{name}, with rows of two widths", with_notes(text).encode()
+        quoted = with_notes(table.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC))
+        yield f"{name}, with quotes and rows of two widths", quoted.encode()
 
 
 def main() -> None:

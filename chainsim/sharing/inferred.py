@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -92,7 +92,8 @@ def _rules(history: Signals, task: SharingTask, start: int) -> OrderingRules:
     if not _goes_by_sales_alone(task.forecaster):
         return find(all_lanes)
     timing = on_sales.season_length, on_sales.first_period, periods
-    return on_sales.fits.each(("ordering rules", task.forecaster, timing), all_lanes, find)[0]
+    method: Any = "ordering rules", task.forecaster, timing
+    return on_sales.fits.each(method, all_lanes, find)[0]
 
 
 def _goes_by_sales_alone(forecaster: Forecaster) -> bool:
