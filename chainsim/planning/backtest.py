@@ -1,12 +1,12 @@
 """Running a plan's scenario on the engine, and reading off each item's decisions and stock."""
 
-import gc
 from collections.abc import Sequence
 
 import numpy as np
 
 from chainsim.base.arrays import ROUNDING, Array, Indices
 from chainsim.experiments.running.batches import Batch, plan_batches
+from chainsim.experiments.running.garbage_collection import collecting_rarely
 from chainsim.planning.study import Study
 from chainsim.scenario.scenario import Scenario
 from chainsim.simulation.agent import Agent
@@ -15,7 +15,6 @@ from chainsim.simulation.lanes.runs import Runs
 from chainsim.simulation.perishables.stock import PerishableStock
 from chainsim.theory.projection import Stock, by_age
 
-LARGE_BATCH = 200
 METRICS = {
     "service": "cycle_service_level",
     "fill_rate": "fill_rate",
@@ -50,14 +49,14 @@ def run_study(study: Study, scenario: Scenario, today: Stock | None = None) -> l
     periods, items = study.periods - study.train, len(study.items)
     backtests = [Backtest(periods, items) for _ in scenario.cases]
     column_of_replication = study.items.argsort().argsort()
-    for number, batch in enumerate(plan_batches(scenario.cases)):
-        if number % 2 and len(batch.all_replications) >= LARGE_BATCH:
-            gc.collect()  # Earlier engines are full of cycles, and would pile up.
+    for batch in plan_batches(scenario.cases):
         columns = column_of_replication[list(batch.replications)]
-        store = _run_batch(batch, backtests, columns)
-        if today is not None:
-            of_lanes = study.items[list(batch.all_replications)]
-            _decide(store, study.periods - 1, today.of(of_lanes), backtests[0], columns)
+        with collecting_rarely(is_large=False):
+            store = _run_batch(batch, backtests, columns)
+            if today is not None:
+                of_lanes = study.items[list(batch.all_replications)]
+                _decide(store, study.periods - 1, today.of(of_lanes), backtests[0], columns)
+            del store  # Or it would outlive the next look for garbage, and stay for long.
     return backtests
 
 
