@@ -55,6 +55,13 @@ def test_steering_closes_the_whole_of_a_lasting_gap_in_service(bias):
     assert steering.shifts[:, 0] == pytest.approx(np.full(len(z), bias), abs=0.01)
 
 
+def test_steering_does_not_stay_at_its_limit_for_long_after_a_peak():
+    steering = Steering(QUANTILES, stats.norm.pdf(stats.norm.ppf(QUANTILES)), pools=1, horizon=3)
+    for missed in [1.0] * 4 + [0.0] * 13:
+        steering.learn(np.full((len(QUANTILES), 1), missed), np.array([500.0]))
+    assert steering.shifts[QUANTILES <= 0.99].max() < 0.5
+
+
 def test_each_point_of_a_season_gets_its_own_size_of_error():
     season = SeasonOfErrors(4, Pools(np.zeros(2, np.int64), 1))
     for period in range(12):

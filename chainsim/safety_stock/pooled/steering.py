@@ -44,6 +44,7 @@ class Steering:
         gap = np.minimum((missed - self._wanted) / self._densities, 40)
         gap *= items / (items + FEW_ITEMS)
         self._quick += QUICK_PACE / self._horizon * (QUICK_GAIN * gap - self._quick) * (items > 0)
+        self._quick = self._quick.clip(-LARGEST_SHIFT, LARGEST_SHIFT)
         # The misses of a lone item would add up to a slow drift, and nothing else.
         self._lasting += LASTING_PACE / self._horizon * gap * (items > 1)
         self._lasting = self._lasting.clip(-LARGEST_SHIFT, MOST_OWED)
