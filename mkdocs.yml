@@ -44,6 +44,7 @@ nav:
       - results/shortages.md
       - results/intervals.md
       - results/exports.md
+      - results/reading.md
   - Replications:
       - replications/chapter2.md
       - replications/chapter3.md

@@ -20,8 +20,7 @@ ABOUT = """# Reading a million lines
 
 The CPU time of `read_demand`, as the better of two runs, on the machine of
 [Performance](../background/performance.md). The weekly history has three columns, and the invoice
-lines have seven. A file that has both quotes and rows of many widths, or a space before its quotes,
-is split as in 0.2.0, and takes about as long or somewhat longer."""
+lines have seven."""
 
 
 def tables() -> dict[str, pd.DataFrame]:

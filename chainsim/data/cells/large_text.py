@@ -26,22 +26,24 @@ SAMPLED_ROWS = 1000
 def read_large(raw: bytes, encoding: str, separator: str, opening: str) -> Grid | None:
     """None if the file is too irregular. `opening` is the start of its text."""
     width = _usual_width(opening, separator)
-    if width is None and '"' in opening:
-        return None
     text = _in_plain_utf8(raw, encoding)
     grid = None if width is None else _read_table(text, separator, width)
-    if grid is None and b'"' not in text:
-        return _read_unquoted(text, separator)
-    return grid
+    return _read_at_every_separator(text, separator) if grid is None else grid
 
 
-def _read_unquoted(text: bytes, separator: str) -> Grid:
-    """Without quotes, every separator ends a cell, and rows may have any width."""
+def _read_at_every_separator(text: bytes, separator: str) -> Grid | None:
+    """Rows may have any width. None if quotes hold a separator, a line break or another quote."""
     parts, widths, file = [], [], io.BytesIO(text)
     while block := file.read(8 * BLOCK) + file.readline():
         lines = pc.split_pattern(pa.array([block.removesuffix(b"\n")], pa.string()), "\n")
         rows = pc.split_pattern(lines.flatten(), separator)
-        parts.append(rows.flatten().dictionary_encode())
+        cells = rows.flatten().dictionary_encode()
+        texts = cells.dictionary
+        if b'"' in block:
+            texts = pc.replace_substring_regex(texts, '^ *"([^"]*)"$', r"\1")
+            if pc.any(pc.match_substring(texts, '"')).as_py():
+                return None
+        parts.append(pa.DictionaryArray.from_arrays(cells.indices, texts))
         widths.append(pc.list_value_length(rows).to_numpy())
     count = sum(map(len, widths))
     return grid_of(parts, np.concatenate(widths), np.arange(1, count + 1, dtype=np.int32))
