@@ -4,20 +4,27 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from numba.core import event
+
+from chainsim.cli.compile_ahead import compiling_ahead
 
 SECONDS_BETWEEN_LINES = 10
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
-    told = False
+    """What it starts lasts as long as the `stack`."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack = stack
+        self._told = False
 
     def on_start(self, _: object) -> None:
-        if not self.told:
+        if not self._told:
             print("Compiling kernels, which are kept for later runs...", file=sys.stderr)
-            self.told = True
+            self._told = True
+            self._stack.enter_context(compiling_ahead())
 
     def on_end(self, _: object) -> None:
         """Once is enough."""
@@ -25,7 +32,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 
 @contextmanager
 def compile_notice() -> Iterator[None]:
-    with event.install_listener("numba:compile", _CompileNotice()):
+    with ExitStack() as stack, event.install_listener("numba:compile", _CompileNotice(stack)):
         yield
 
 
