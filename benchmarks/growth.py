@@ -9,6 +9,7 @@ from benchmarks import release
 from benchmarks.engine import SMOOTHING, run_chain
 from benchmarks.measuring import best_seconds, peak_bytes
 
+TURNS = 4
 SIZES = {
     "1 lane × 4 nodes × 500 periods": (4, 1, 500),
     "4,000 lanes": (4, 4000, 500),
@@ -32,7 +33,7 @@ def measured(size: tuple[int, int, int], released: bool) -> tuple[float, float]:
 def main() -> None:
     versions = (False, True) if release.is_ready() else (False,)
     for name, size in SIZES.items():
-        turns = [[measured(size, released) for released in versions] for _ in range(2)]
+        turns = [[measured(size, released) for released in versions] for _ in range(TURNS)]
         (took, peak), *others = map(min, zip(*turns, strict=True))
         beside = "".join(f", {took / then:.2f} of {release.VERSION}'s time" for then, _ in others)
         print(f"{name}: {took:.2f} s, {peak / 1e9:.2f} GB{beside}", flush=True)
