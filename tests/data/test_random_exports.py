@@ -7,6 +7,7 @@ import pytest
 from random_exports import outcome
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(80))
 def test_a_random_export_is_read_exactly_or_asked_about(seed, tmp_path):
     how, is_exact = outcome(seed, tmp_path / "export")

@@ -41,6 +41,7 @@ def study(tmp_path_factory):
     return path, chainsim.run(chainsim.load(path), workers=1)
 
 
+@pytest.mark.slow
 def test_workers_have_one_blas_thread_and_compile_nothing(study):
     class Probe:
         def __init__(self, terms):
@@ -67,6 +68,7 @@ def test_workers_have_one_blas_thread_and_compile_nothing(study):
     assert (set(metrics["threads"]), set(metrics["compiled"])) == ({1}, {0})
 
 
+@pytest.mark.slow
 def test_a_dead_worker_is_replaced(study):
     path, alone = study
     killed = []

@@ -121,6 +121,7 @@ def test_any_series_gets_finite_orders(shape, forecaster):
     assert np.isfinite(trace["order"]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     not hasattr(numba.config, "CACHE_LOCATOR_CLASSES"), reason="this Numba cannot be told where"
 )

@@ -170,6 +170,7 @@ def test_an_overdue_order_gets_a_caution():
     assert "remove it if it will not: a." in " ".join(plan.cautions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "measure"),
     [

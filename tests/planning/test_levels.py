@@ -10,6 +10,7 @@ import chainsim
 from chainsim.planning.scores import standard_error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", [0.8, 0.95, 0.99])
 def test_normal_demand_gets_nearly_the_newsvendor_level_and_cost(target):
     demand = np.random.default_rng(0).normal(100, 20, (150, 120))
@@ -34,6 +35,7 @@ def test_a_shock_that_all_items_share_counts_once():
     assert standard_error(np.tile(shocks, 50), 1) == pytest.approx(1 / 20, rel=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("season", [7, 12])
 def test_the_season_of_numbered_periods_is_found(season):
     planned = chainsim.plan(sales(seasonal(season=season)), 1)

@@ -176,6 +176,7 @@ def test_the_adaptive_margin_steers_to_the_target_when_errors_keep_growing():
     assert achieved("adaptive_conformal") == pytest.approx(0.9, abs=0.015)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["cumulative", "conformal", "adaptive_conformal", "pooled"])
 @pytest.mark.parametrize(("lead_time", "review"), [(0, 1), (3, 2)])
 def test_fill_rate_targets_are_met(method, lead_time, review):

@@ -95,6 +95,7 @@ def scenario(request, tmp_path):
     return pair(retailer, manufacturer, WINDOWS, replications=3, sweep=sweep)
 
 
+@pytest.mark.slow
 def test_later_demand_changes_no_earlier_decision(scenario, monkeypatch):
     usual, next_demand = chainsim.trace(scenario, 2, 1), Market.next_demand
     periods = iter(range(sum(WINDOWS)))
@@ -112,6 +113,7 @@ def test_later_demand_changes_no_earlier_decision(scenario, monkeypatch):
     assert np.isfinite(other["order"]).all()
 
 
+@pytest.mark.slow
 def test_a_replication_is_identical_alone_and_in_a_batch(scenario):
     def rows(cases, replications):
         table = run_batch(Batch(cases, replications, 0)).to_pandas()

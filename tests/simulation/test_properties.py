@@ -94,6 +94,7 @@ def cancelled(trace, node):
     return of(trace, node["supplier"])["lost"] if "supplier" in node else 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sharing", [*SHARINGS, {"kind": "uis", "accounting": "demand"}], ids=str)
 @settings(max_examples=8)
 @given(data=st.data(), seed=st.integers(0, 1000), cut=st.integers(70, 98))
@@ -122,6 +123,7 @@ SWEEPS = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=16)
 @given(
     chains(shortest=2), st.lists(st.sampled_from(list(SWEEPS)), min_size=2, max_size=3, unique=True)
