@@ -32,6 +32,7 @@ def run(module: str, *arguments: object, released: bool = True) -> str:
     folders = [FOLDER / "src", ROOT] if released else [ROOT]
     paths = os.pathsep.join(map(str, folders))
     command = [sys.executable, "-P", "-m", module, *map(str, arguments)]
+    # Not chainsim's ONE_THREAD: this module is also imported beside the release, which lacks it.
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     environment = os.environ | one_thread | {"PYTHONPATH": paths}
     return subprocess.check_output(command, env=environment, text=True)
