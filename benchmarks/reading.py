@@ -45,10 +45,10 @@ def tables() -> dict[str, pd.DataFrame]:
     return {"weekly history": pd.DataFrame(history), "invoice lines": pd.DataFrame(lines)}
 
 
-def with_notes(text: str) -> str:
+def with_notes(text: str, note: str = "seen") -> str:
     """A last column that every other row lacks."""
     header, *rows = text.splitlines()
-    rows[::2] = [f"{row},seen" for row in rows[::2]]
+    rows[::2] = [f"{row},{note}" for row in rows[::2]]
     return "\n".join([f"{header},Note", *rows])
 
 
@@ -62,8 +62,10 @@ def files() -> Iterator[tuple[str, bytes]]:
         yield f"{name}, in cp1252", accented.encode("cp1252")
         yield f"{name}, in UTF-16", accented.encode("utf-16")
         yield f"{name}, with rows of two widths", with_notes(text).encode()
-        quoted = with_notes(table.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC))
-        yield f"{name}, with quotes and rows of two widths", quoted.encode()
+        quoted = table.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)
+        yield f"{name}, with quotes and rows of two widths", with_notes(quoted).encode()
+        broken = with_notes(quoted, '"Seen, ""late""\nby post"')
+        yield f"{name}, with those and a comma and a line break in quotes", broken.encode()
 
 
 def main() -> None:

@@ -21,7 +21,7 @@ from chainsim.data.limits import MOST_FILE_CELLS, MOST_LINE_BYTES, check_limit
 SEPARATORS = ",;\t|"
 CELLS_AT_ONCE = 200_000
 LARGE = 500_000
-"""The bytes from which a file is worth trying with Arrow."""
+"""The bytes from which a file is split with NumPy and Arrow."""
 UNCLOSED = "has a quote that is not closed; close it, or remove it"
 
 
@@ -34,7 +34,7 @@ def read_delimited(raw: bytes, encoding: str, separator: str | None) -> Grid:
     separator = separator or max(SEPARATORS, key=lambda mark: _evidence_for(mark, opening))
     _check_size(raw, separator)
     is_large = len(raw) > LARGE and separator in SEPARATORS and not declared
-    grid = read_large(raw, encoding, separator, opening) if is_large else None
+    grid = read_large(raw, encoding, separator) if is_large else None
     if grid is None:
         grid = _read_by_rows(raw, encoding, separator, skips_a_line=bool(declared))
     return replace(grid, separator=separator)
