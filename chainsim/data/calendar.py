@@ -148,11 +148,19 @@ def lay_out(stamps: Stamps) -> tuple[Indices, Calendar]:
     one_a_month = len(np.unique(months)) == len(recorded)
     if len(gaps) and gaps.min() >= 26 and one_a_month and ((gaps % 7).any() or same_day):
         return _on_grid(months, "month")
-    if len(gaps) and np.median(gaps) == 7:  # Labels may slip by a day or two.
+    if _are_weekly(gaps):
         weeks = np.cumsum([0, *np.rint(gaps / 7)]).astype(np.int64)
         return weeks[np.searchsorted(recorded, days)], Calendar("day", 7)
     positions, calendar = _on_grid(days, "day")
     return by_open_days(stamps) if calendar.step == 1 else (positions, calendar)
+
+
+def _are_weekly(gaps: Indices) -> bool:
+    """Labels may slip by a day or two. Scattered orders may also lie a week apart on average."""
+    if not len(gaps) or np.median(gaps) != 7:
+        return False
+    slips = np.abs(gaps - 7 * np.maximum(np.rint(gaps / 7), 1))
+    return bool(slips.max() <= 2 or (slips == 0).mean() >= 0.5)
 
 
 def by_open_days(stamps: Stamps) -> tuple[Indices, Calendar]:

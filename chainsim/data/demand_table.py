@@ -34,7 +34,8 @@ def read_demand(
       values. Units go before money, and an order's date before its shipment's. A column that is
       not used may be of any type, and one with no name is called `column 1`, and so on.
     - Items: codes keep every digit, so `007` keeps its zeros, unless those are only a workbook's
-      format. `NA` is an item. Names that differ only in their kind of space are one item.
+      format. `410023.0` is `410023`, and `NA` is an item. Names that differ only in their kind of
+      space are one item.
     - Numbers: either decimal mark, thousands marks, currency signs, `(5)` and `5-`. A few negative
       ones are returns. A dash is zero in a file that has no 0, and otherwise missing, as is a
       workbook's error.

@@ -19,6 +19,8 @@ from chainsim.data.limits import MOST_COLUMNS, MOST_FILE_CELLS, check_limit
 Codes = NDArray[np.integer[Any]]
 STORED_NUMBER = "\0"
 """Put before a fraction that its source stored as a number, so that its point is a point."""
+INVISIBLE = "\u200b\u2060\ufeff\xad\u200e\u200f\u202a\u202b\u202c"
+"""Spaces of no width, the soft hyphen, and marks of the direction of writing."""
 
 
 class Kind(IntEnum):
@@ -157,7 +159,7 @@ def _has_cells(codes: Codes) -> Mask:
 
 def _trimmed(texts: Any) -> Any:
     """Without space around them, nor the `="007"` that shields a code from a spreadsheet."""
-    texts = pc.utf8_trim_whitespace(pc.utf8_trim(texts, "\ufeff\u200b\x1a"))
+    texts = pc.utf8_trim_whitespace(pc.utf8_trim(texts, INVISIBLE + "\x1a"))
     if pc.any(pc.starts_with(texts, '="')).as_py():
         return pc.replace_substring_regex(texts, '^="([^"]*)"$', r"\1")
     return texts
@@ -169,7 +171,7 @@ def _with_one_spelling(encoded: Any) -> Any:
     is_odd = pc.invert(pc.string_is_ascii(texts))
     if not pc.any(is_odd).as_py():
         return encoded
-    plain = pc.replace_substring_regex(texts.filter(is_odd), "[\u200b\u2060\ufeff\xad]", "")
+    plain = pc.replace_substring_regex(texts.filter(is_odd), f"[{INVISIBLE}]", "")
     plain = pc.replace_substring_regex(plain, r"[\p{Zs}\t]+", " ")
     plain = pa.array([unicodedata.normalize("NFC", text) for text in plain.to_pylist()], texts.type)
     if plain.equals(texts.filter(is_odd)):

@@ -5,19 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from chainsim.base.errors import InputError
-from chainsim.base.settings import choose_from
+from chainsim.base.settings import choose_from, listed
 from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.layout.entries import Role
 from chainsim.data.layout.items import distinct
+from chainsim.data.layout.labels import rank
 from chainsim.data.options import ReadOptions
-from chainsim.data.questions import Choice, Options, Question, one_of
+from chainsim.data.questions import Choice, Options, Question, assume, one_of
 from chainsim.data.values.periods import ORDERS, WHOLE, counts_periods, numbered, part_of
 from chainsim.data.words import (
     CODE,
     DATE,
     DEMAND,
     FILLERS,
+    MEASURE,
     PERIOD,
     PRODUCT,
     is_usual,
@@ -102,8 +104,11 @@ def guess_period(table: Grid, spare: list[int]) -> list[int]:
         return usual
     if len(exact := [at for at in spare if simplified(header[at]) in DATE]) == 1:
         return exact
+    parts = _parts(table, spare)
+    if not dated and not parts and (found := _parts_by_values(table, spare, usual)):
+        return found
     # Dates that are coarser than a year's parts are of something else, such as a launch.
-    if (parts := _parts(table, spare)) and not (dated and _is_as_fine(table, dated, parts)):
+    if parts and not (dated and _is_as_fine(table, dated, parts)):
         return parts
     for when in (WHEN, {"created"}):
         if len(dated) > 1 and len(own := [at for at in dated if words(header[at]) & when]) == 1:
@@ -145,6 +150,29 @@ def _parts(table: Grid, spare: list[int]) -> list[int]:
     periods = [at for at in spare if simplified(table.header[at]) in ("period", "periode")]
     if len(periods) == 1 and 0 < _largest(table, periods[0]) <= 13:
         return sorted([parts["year"], *periods])
+    return []
+
+
+def _parts_by_values(table: Grid, spare: list[int], usual: list[int]) -> list[int]:
+    """Years beside the numbers 1 to 12, or the like, under headings that say nothing else."""
+    found: dict[str, int] = {}
+    for at in spare[:20]:
+        is_unknown = rank(table, at) is None and not words(table.header[at]) & (DEMAND | MEASURE)
+        if is_unknown and table.column_kinds[at] <= Kind.TEXT and distinct(table, [at]) <= 53:
+            found.setdefault(part_of(table.column(at)) or "", at)
+    for order in reversed(ORDERS):
+        parts = sorted(found[part] for part in order if part in found)
+        are_close = len(parts) == len(order) and parts[-1] - parts[0] <= len(parts)
+        if are_close and set(usual) <= set(parts):
+            names, year = [table.name(found[part]) for part in order], table.name(found["year"])
+            assume(
+                f"by their values, {listed(names)} are the {listed(order)}",
+                [
+                    Choice({"period": names}, f"{distinct(table, parts):,} {order[-1]}s"),
+                    Choice({"period": year}, f"{distinct(table, [found['year']])} year(s)"),
+                ],
+            )
+            return parts
     return []
 
 

@@ -1,22 +1,26 @@
-"""Columns of numbers that are worked out from others, or from the date, and so are not demand."""
+"""Columns of numbers that are worked out from others, and so are not demand."""
 
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError
-from chainsim.base.settings import listed
 from chainsim.data.cells.grid import Grid
 from chainsim.data.keys import set_to
 from chainsim.data.layout.item_choice import guess_items, splitting
 from chainsim.data.layout.items import item_codes
 from chainsim.data.lines.vocabulary import OTHER_MOVEMENT
 from chainsim.data.questions import Choice, Question, assume, one_of
-from chainsim.data.values.numbers import parse_numbers, total_of
+from chainsim.data.values.numbers import parse_numbers
 from chainsim.data.values.periods import Periods
-from chainsim.data.words import DERIVED, FILLERS, HELPER, MEASURE, PERIOD, UNITS, is_usual, words
+from chainsim.data.words import (
+    DERIVED,
+    MEASURE,
+    UNITS,
+    is_usual,
+    words,
+)
 
 FEWEST = 8
 """Fewer values than this may agree by chance."""
@@ -39,10 +43,10 @@ def ask_if_derived(
     if not rivals or (is_plainly_named and not may_be_money):
         return
     series = _one_series(table, periods)
-    own = _values(series, chosen, decimal)
-    values = {at: _values(series, at, decimal) for at in rivals}
+    own = values_of(series, chosen, decimal)
+    values = {at: values_of(series, at, decimal) for at in rivals}
     if not is_plainly_named:
-        if sources := [at for at in rivals if _follows_from(own, values[at])]:
+        if sources := [at for at in rivals if follows_from(own, values[at])]:
             raise _which_is_demand(table, chosen, sources, WORKED_OUT)
         _ask_by_heading(table, chosen, rivals, decimal)
     if may_be_money:
@@ -84,7 +88,7 @@ def has_fractions(table: Grid, column: int) -> bool:
 
 
 def _with_total(table: Grid, column: int, decimal: str | None) -> Choice:
-    total = np.nansum(_values(table, column, decimal))
+    total = np.nansum(values_of(table, column, decimal))
     return Choice({"quantity": table.name(column)}, f"a total of {total:,.13g}")
 
 
@@ -108,7 +112,7 @@ def _one_series(table: Grid, periods: Periods) -> Grid:
     return head.taken(rows[np.argsort(codes[rows], kind="stable")][:200])
 
 
-def _values(table: Grid, column: int, decimal: str | None) -> Array:
+def values_of(table: Grid, column: int, decimal: str | None) -> Array:
     for mark in decimal or ".,":
         try:
             return parse_numbers(table, [column], mark).values[:, 0]
@@ -117,23 +121,26 @@ def _values(table: Grid, column: int, decimal: str | None) -> Array:
     return np.full(len(table), np.nan)
 
 
-def _follows_from(values: Array, source: Array) -> bool:
+def follows_from(values: Array, source: Array, *, by_lag: bool = True) -> bool:
+    """Whether the values are a sum or an average of the source, or else its earlier ones."""
+
     def agrees(other: Array) -> bool:
         both = ~np.isnan(values + other)
         if both.sum() < FEWEST or (np.abs(values - other)[both] <= 0.51).mean() <= 0.9:
             return False
         return bool(len(np.unique(values[both])) >= FEWEST / 2 and np.ptp(values[both]) > 4)
 
-    return not agrees(source) and any(map(agrees, _derivations(source)))
+    return not agrees(source) and any(map(agrees, _derivations(source, by_lag)))
 
 
-def _derivations(source: Array) -> Iterator[Array]:
+def _derivations(source: Array, by_lag: bool) -> Iterator[Array]:
     """Its running sum, its lags, and its moving sums and means: trailing, lagged and centred."""
     yield np.where(np.isnan(source), np.nan, np.nancumsum(source))
     moving_sum = source
     for window in range(1, LONGEST_WINDOW + 1):
         lagged = _shifted(source, window)
-        yield lagged
+        if by_lag:
+            yield lagged
         if window > 1:
             yield moving_sum
             yield from (_shifted(moving_sum / window, lag) for lag in (0, 1, -(window // 2)))
@@ -145,60 +152,3 @@ def _shifted(values: Array, lag: int) -> Array:
     if lag < 0:
         return np.concatenate([values, padding])[-lag:]
     return np.concatenate([padding, values])[: len(values)]
-
-
-def without_helpers(
-    table: Grid, columns: list[int], periods: Periods, decimal: str | None
-) -> list[int]:
-    """Of columns that might each be an item, those that are not about the date or the weather."""
-    head = table.rows(slice(400))
-    parts = _parts_of_dates(periods, len(head))
-    ends = {*columns[:8], *columns[-8:]}  # Helpers stand before the items, or after them.
-    helpers = [
-        at
-        for at in columns
-        if _is_named_as_helper(table.header[at])
-        or (at in ends and _is_among(_values(head, at, decimal), parts))
-    ]
-    items = [at for at in columns if at not in helpers]
-    if not helpers or not items:
-        return columns
-
-    def choice(kept: list[int]) -> Choice:
-        total = total_of(table, kept, decimal or ".")
-        gives = f"{len(kept):,} item(s)" + f" totalling {total:,.13g}" * (not np.isnan(total))
-        return Choice({"quantity": [table.name(at) for at in kept]}, gives)
-
-    problem = f"not every column seems to be an item ({listed(map(table.name, helpers), most=8)})"
-    if len(columns) <= 30:
-        assume(problem, [choice(items), choice(columns)])
-    return items
-
-
-def _is_named_as_helper(name: str) -> bool:
-    own = words(name) - FILLERS - {"is", "de", "del", "la"}
-    is_plain = len(name) > 2 and not any(map(str.isdigit, name))
-    return is_plain and bool(own) and own <= MEASURE | PERIOD | HELPER
-
-
-def _parts_of_dates(periods: Periods, rows: int) -> list[Array]:
-    """The numbers that a spreadsheet's date functions give for the first rows."""
-    if periods.stamps.dtype.kind != "M" or rows < FEWEST:
-        return []
-    days = pd.DatetimeIndex(periods.stamps[periods.codes[:rows]])
-    weekday, week = days.day_of_week, days.isocalendar()["week"]
-    parts = [
-        days.month,
-        days.day,
-        days.day_of_year,
-        week,
-        weekday,
-        weekday + 1,
-        (weekday + 1) % 7 + 1,
-    ]
-    varied = [np.asarray(part, float) for part in parts if len(set(part)) > 2]
-    return [np.asarray(days.year, float), *varied]
-
-
-def _is_among(values: Array, parts: list[Array]) -> bool:
-    return any(np.array_equal(values, part) for part in parts)

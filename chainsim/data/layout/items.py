@@ -30,8 +30,20 @@ def items_in(table: Grid, columns: list[int], periods: Codes | None = None) -> I
             if periods is None or repeated_pairs(codes, periods) or not is_as_written:
                 raise InputError(problem)
             assume(problem)
-    ids = {table.name(at): table.words(table.codes[rows, at]) for at in columns}
-    return Items(codes, pd.DataFrame(ids, range(len(rows)), dtype=object), table.lines[rows])
+    names = {table.name(at): _ids(table, table.codes[rows, at]) for at in columns}
+    ids = pd.DataFrame(names, range(len(rows)), dtype=object)
+    if columns and (again := ids.duplicated().to_numpy()).any():
+        codes = ids.groupby(list(ids), sort=False).ngroup().to_numpy(np.int32)[codes]
+        ids, rows = ids[~again].reset_index(drop=True), rows[~again]
+    return Items(codes, ids, table.lines[rows])
+
+
+def _ids(table: Grid, cells: Codes) -> list[str]:
+    """A program that took whole codes for floats writes 410023.0. Beside 2.5, a 2.0 is a name."""
+    texts = table.words(cells)
+    if matches(table.texts.take(cells), r"[^.]*|[0-9]+\.0").all():
+        return [text.removesuffix(".0") for text in texts]
+    return texts
 
 
 def _rounded_code(table: Grid, column: int) -> str:

@@ -12,7 +12,7 @@ from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.layout.columns import not_clear, role_of
 from chainsim.data.layout.entries import Entries, LeftOut, Role
-from chainsim.data.layout.item_choice import guess_items, splitting
+from chainsim.data.layout.item_choice import guess_items, splitting, warn_of_kinds_in_item
 from chainsim.data.layout.items import distinct, item_codes, items_in, repeats
 from chainsim.data.layout.labels import is_document, may_be_codes, names_documents, rank
 from chainsim.data.layout.rows import DatedRows
@@ -119,6 +119,8 @@ def _items(dated: DatedRows, products: list[int], kinds: list[int], sales: bool)
     if not item and (sales or repeats(table, [], periods) > len(table) / 10):
         _ask_which_item(table, texts, spare)
     _warn_of_unknown_months(table, item, dated.periods)
+    if _is_foreign(dated):
+        warn_of_kinds_in_item(table, item)
     return item
 
 
@@ -126,8 +128,7 @@ def _ask_which_item(table: Grid, texts: list[int], spare: list[int]) -> None:
     """No heading names an item, but a period has several rows."""
     codes = [at for at in spare if may_be_codes(table, at) and not is_document(table.header[at])]
     if texts:
-        # A column of kinds of line has few values, and is the least likely.
-        columns = sorted([*texts, *codes], key=lambda at: distinct(table, [at]) < 3)
+        columns = sorted([*texts, *codes], key=lambda at: _unlikeliness(table, at))
         raise not_clear(table, "item", columns, [SINGLE])
     if codes:
         split = [
@@ -137,6 +138,12 @@ def _ask_which_item(table: Grid, texts: list[int], spare: list[int]) -> None:
             f"{listed(map(table.name, codes), most=3)} may name the item",
             [Choice({"item": "none"}, "a single series"), *split],
         )
+
+
+def _unlikeliness(table: Grid, column: int) -> tuple[bool, bool, bool]:
+    """As the item. Documents have many values, an order's facts have blanks, and kinds are few."""
+    count = distinct(table, [column])
+    return 4 * count > len(table), not table.codes[:, column].all(), count < 3
 
 
 def _warn_of_unknown_months(table: Grid, item: list[int], periods: Periods) -> None:
@@ -156,15 +163,21 @@ def _lines(
     table = dated.rows.table
     items = item_codes(table, products)
     is_full = len(table) > 0.9 * (int(items.max()) + 1) * len(dated.periods.stamps)
-    names = [table.name(at) for at in dated.quantity or ()]
-    are_known = all(words(n) & (DEMAND | MEASURE) or is_usual("quantity", n) for n in names)
     return Lines(
         y,
         items,
         are_documents=are_documents,
         are_regular=is_full and not (is_repeated or are_documents),
-        is_foreign=not are_known,
+        is_foreign=_is_foreign(dated),
     )
+
+
+def _is_foreign(dated: DatedRows) -> bool:
+    """Whether the heading of the quantity, or of the item that the user named, is unknown."""
+    table = dated.rows.table
+    names = [table.name(at) for at in dated.quantity or ()]
+    are_known = all(words(n) & (DEMAND | MEASURE) or is_usual("quantity", n) for n in names)
+    return not are_known or any(rank(table, at) is None for at in dated.item or ())
 
 
 def _counted_as_zero(

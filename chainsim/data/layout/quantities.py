@@ -4,7 +4,8 @@ from chainsim.base.errors import InputError
 from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import spelled
 from chainsim.data.layout.columns import not_clear
-from chainsim.data.layout.derived import ask_if_derived, has_fractions, without_helpers
+from chainsim.data.layout.derived import ask_if_derived, has_fractions
+from chainsim.data.layout.helper_columns import without_helpers
 from chainsim.data.layout.labels import is_document, may_be_codes, rank
 from chainsim.data.lines.selection import where_columns
 from chainsim.data.options import ReadOptions
@@ -64,7 +65,7 @@ def choose_quantities(
             return without_helpers(table, numeric, periods, options.decimal), True
     if not found and len(filled) == 1 and header[filled[0]]:
         own = words(header[filled[0]])
-        found = filled if not own & (MEASURE - {"amount"}) or own & DEMAND else []
+        found = filled if not own & (MEASURE - {"amount"} | {"id"}) or own & DEMAND else []
     if not found and len(table.header) == 1:
         found = spare
     if len(found) == 1:
@@ -102,8 +103,10 @@ def guess_quantity(table: Grid, spare: list[int], numeric: list[int]) -> list[in
     worded = [at for at in worded if not words(header[at]) & DERIVED] or worded
     units = [at for at in worded if UNITS & (own := words(header[at])) and own <= PLAIN]
     rivals = [at for at in usual or worded if at not in units]
-    if len(units) == 1 and all(words(header[at]) & {"sales", "volume"} for at in rivals):
-        has_cents = any(has_fractions(table, at) for at in rivals)
-        if len(usual) != 1 or (has_cents and not has_fractions(table, units[0])):
-            return units
-    return usual or worded
+    if len(units) != 1:
+        return usual or worded
+    with_cents = [at for at in rivals if has_fractions(table, at)]
+    is_whole = not has_fractions(table, units[0])
+    if all(words(header[at]) & {"sales", "volume"} for at in rivals):
+        return units if len(usual) != 1 or (with_cents and is_whole) else usual
+    return usual or (units if with_cents == rivals and is_whole else worded)

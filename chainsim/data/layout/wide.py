@@ -13,7 +13,7 @@ from chainsim.data.cells.grid import Column, Grid, Kind
 from chainsim.data.keys import as_list, set_to, spelled
 from chainsim.data.layout.columns import find_column, named, role_of
 from chainsim.data.layout.entries import Entries, Role
-from chainsim.data.layout.item_choice import guess_items, splitting
+from chainsim.data.layout.item_choice import guess_items, splitting, warn_of_kinds_in_item
 from chainsim.data.layout.items import item_codes, items_in, repeats
 from chainsim.data.layout.labels import is_counter, rank
 from chainsim.data.layout.quantities import PLAIN
@@ -28,8 +28,14 @@ from chainsim.data.outline.headings import QUARTER, YEAR, Headings
 from chainsim.data.outline.table import Outline
 from chainsim.data.questions import Question, one_of
 from chainsim.data.values.numbers import parse_numbers
-from chainsim.data.values.periods import Periods, joined, parse_periods, part_of
-from chainsim.data.words import UNITS, is_total, is_usual, part_named, words
+from chainsim.data.values.periods import (
+    Periods,
+    are_dates_in_digits,
+    joined,
+    parse_periods,
+    part_of,
+)
+from chainsim.data.words import MEASURE, UNITS, is_total, is_usual, part_named, words
 
 
 def has_period_columns(outline: Outline, options: ReadOptions) -> bool:
@@ -55,12 +61,19 @@ def has_period_columns(outline: Outline, options: ReadOptions) -> bool:
     if options.item is not None or rank(table, 0) is not None:
         return True
     if kinds[0] == Kind.NUMBER and all(label.isdigit() for label in labels.values()):
+        first = table.column(0).texts
+        if are_dates_in_digits(labels.values()) and not _may_number_periods(first):
+            return True
         raise Question(
             "both its rows and its columns are numbered; "
             + set_to("layout", "period_columns", "item_columns"),
             one_of("layout", "period_columns", "item_columns"),
         )
     return len(labels) > 3 or not table.header[0]
+
+
+def _may_number_periods(texts: list[str]) -> bool:
+    return are_dates_in_digits(texts) or texts[:2] in (["0", "1"], ["1", "2"])
 
 
 def read_period_columns(outline: Outline, options: ReadOptions, extra: Sequence[str]) -> Entries:
@@ -86,6 +99,8 @@ def read_period_columns(outline: Outline, options: ReadOptions, extra: Sequence[
     chosen = _item_columns(rows.table, spare, years, min(labels), where) if given is None else given
     rows = rows.without(total_rows(rows.table, chosen, periods=False), "totals")
     table = rows.table
+    if given is None:
+        warn_of_kinds_in_item(table, chosen)
     numbers = parse_numbers(table, list(labels), options.decimal)
     y = with_sign(numbers.values, options.sign)
     if given is None or options.repeats == "sum":
@@ -188,11 +203,19 @@ def _item_columns(
     others = [at for at in spare if at not in chosen]
     chosen = sorted(chosen + splitting(table, chosen, others, years, labels_only=True))
     leading = [at for at in spare if at < first and at not in chosen]
+    leading = [at for at in leading if not _holds_amounts(table, at)] or others
     leading = [at for at in leading if table.header[at] or not is_counter(table, at)] or leading
     texts = [at for at in leading if table.column_kinds[at] == Kind.TEXT]
     if not chosen and (len(table) > 1 or texts):
         chosen = (texts or leading)[: int(bool(repeats(table, [], years)) or not years.any())]
     return chosen
+
+
+def _holds_amounts(table: Grid, column: int) -> bool:
+    """Such as a row's total or a price, which tell rows apart but do not name them."""
+    name = table.header[column]
+    is_named_so = is_total(name) or (bool(words(name) & MEASURE) and rank(table, column) is None)
+    return table.column_kinds[column] == Kind.NUMBER and is_named_so
 
 
 def _periods(

@@ -1,6 +1,6 @@
 """What a report does for the eye: headings over groups, totals under them, and no repetition."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -22,10 +22,14 @@ HEADING = "heading"
 """The column that is made of the headings over groups, unless they have one to themselves."""
 MOST_TOTALS_OF_A_KIND = 200
 """Of totals that are not beside their rows, such as one for each unit at the foot."""
+FEWEST_DOCUMENTS = 8
+"""With fewer, a column may be filled on just their first lines by chance."""
 
 
 def with_group_headings(table: Grid) -> tuple[Rows, int | None]:
     """Give each row the heading that stands over it; and say in which column."""
+    if (headings := _headings_with_totals(table)) is not None:
+        return Rows(_with_column(table, headings)), len(table.header)
     if np.count_nonzero(table.codes[0]) > 2:
         return Rows(table), None
     kinds, usual = table.kinds[table.codes], np.array(table.column_kinds)
@@ -49,12 +53,32 @@ def with_group_headings(table: Grid) -> tuple[Rows, int | None]:
         codes[:, at] = np.where(is_heading | (codes[:, at] == 0), headings, codes[:, at])
         table = replace(table, codes=codes)
     else:
-        at = len(table.header)
-        codes = np.insert(table.codes, at, headings, axis=1)
-        table = replace(
-            table, codes=codes, header=[*table.header, HEADING], widths=table.widths + 1
-        )
+        at, table = len(table.header), _with_column(table, headings)
     return Rows(table.rows(~is_heading)), at
+
+
+def _headings_with_totals(table: Grid) -> Codes | None:
+    """Each row's heading, where an outline names a group in place of a date, beside its totals.
+
+    Such rows stay in the table, and are left out once their numbers are seen to add up.
+    """
+    if Kind.DATE not in table.column_kinds:
+        return None
+    at = table.column_kinds.index(Kind.DATE)
+    cells = table.codes[:, at]
+    is_text = table.kinds[cells] == Kind.TEXT
+    if not is_text[0] or Kind.NUMBER not in table.kinds[table.codes[0]]:
+        return None
+    is_heading = is_text & ~total_rows(table, [at], periods=True)
+    opens_a_group = is_heading[:-1] & ~is_text[1:]
+    if len(np.unique(cells[:-1][opens_a_group])) < 2:
+        return None
+    return _from_above(cells, is_heading)
+
+
+def _with_column(table: Grid, headings: Codes) -> Grid:
+    codes = np.insert(table.codes, len(table.header), headings, axis=1)
+    return replace(table, codes=codes, header=[*table.header, HEADING], widths=table.widths + 1)
 
 
 def without_totals(
@@ -113,13 +137,8 @@ def filled_down(table: Grid, kept: list[int], options: ReadOptions) -> tuple[Gri
     """
     told = named(table, "fill_down", options.fill_down) or []
     columns = [at for at in range(min(len(table.header), 200)) if at not in kept]
-    documents = [at for at in columns if names_documents(table, at)]
     filled = {at: _from_above(table.codes[:, at], table.codes[:, at] > 0) for at in told}
-    for document in documents[:3]:
-        numbers = _from_above(table.codes[:, document], table.codes[:, document] > 0)
-        starts = np.diff(numbers, prepend=-1) != 0
-        if starts.all() or not numbers[0] or not _has_further_lines(table, document, starts):
-            continue
+    for starts in _first_lines(table, columns, told):
         for at in columns:
             cells = table.codes[:, at]
             if at not in filled and cells.any() and not cells[~starts].any():
@@ -130,6 +149,30 @@ def filled_down(table: Grid, kept: list[int], options: ReadOptions) -> tuple[Gri
     for at, cells in filled.items():
         codes[:, at] = cells
     return replace(table, codes=codes), [table.name(at) for at in sorted(filled)]
+
+
+def _first_lines(table: Grid, columns: list[int], told: list[int]) -> Iterator[Mask]:
+    """The rows that start documents, by each column that seems to number them.
+
+    Its heading may say so. Or else another column is filled just where this one changes.
+    """
+    for document in [at for at in columns if names_documents(table, at)][:3]:
+        numbers = _from_above(table.codes[:, document], table.codes[:, document] > 0)
+        starts = np.diff(numbers, prepend=-1) != 0
+        if numbers[0] and not starts.all() and _has_further_lines(table, document, starts):
+            yield starts
+    head = table.rows(slice(1000))
+    partly_filled = {at: head.codes[:, at] > 0 for at in columns if not head.codes[:, at].all()}
+    for at in [*told, *(at for at in columns if at not in partly_filled)]:
+        starts = _starts(head, at, is_told=at in told)
+        others = (is_filled for other, is_filled in partly_filled.items() if other != at)
+        if starts.sum() >= FEWEST_DOCUMENTS and any((each == starts).all() for each in others):
+            yield _starts(table, at, is_told=at in told)
+
+
+def _starts(table: Grid, column: int, *, is_told: bool) -> Mask:
+    cells = table.codes[:, column]
+    return cells > 0 if is_told else np.diff(cells, prepend=-1) != 0
 
 
 def _has_further_lines(table: Grid, document: int, starts: Mask) -> bool:

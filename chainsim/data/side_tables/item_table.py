@@ -9,11 +9,11 @@ import pandas as pd
 from chainsim.base.errors import InputError
 from chainsim.base.settings import choose_from, listed
 from chainsim.data.answers import check_columns, remember, with_saved_answers
-from chainsim.data.cells.grid import Grid
+from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.cells.sources import File, Source
 from chainsim.data.cells.text import blaming
 from chainsim.data.history.panel import Panel
-from chainsim.data.keys import as_list
+from chainsim.data.keys import as_list, spelled
 from chainsim.data.layout.columns import find_column
 from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Options, Question, Reader, one_of
@@ -132,14 +132,22 @@ def _read(file: File, sales: Panel, given: Options, answers: Any) -> ItemTable:
 
 
 def _header_line(grid: Grid, ids: pd.DataFrame, given: Options) -> int | None:
-    """The first line that has both an item's heading and a term's. Titles may be as wide."""
+    """The first line that has both an item's heading and a term's. Titles may be as wide.
+
+    Headings that are not known are those of the first full row of words over the items.
+    """
     keys = {*ITEM_HEADINGS, *map(simplified, [*ids.columns, *as_list(given.get("item", []))])}
     terms = {simplified(given[key]) for key in HEADINGS if key in given}
     for row in range(min(len(grid) - 1, 50)):
         cells = [simplified(text) for text in grid.row(row)[:200]]
-        if keys & {*cells} and (terms & {*cells} or any(map(is_heading, cells))):
+        if terms & {*cells} - {"none"} or (keys & {*cells} and any(map(is_heading, cells))):
             return int(grid.lines[row])
-    return None
+    kinds = grid.kinds[grid.codes[:50]]
+    filled = np.count_nonzero(kinds, axis=1)
+    is_words = (kinds == Kind.TEXT).sum(axis=1) == filled.max(initial=0)
+    if not is_words.any() or (kinds[:, 0] == Kind.NUMBER)[: is_words.argmax()].any():
+        return None
+    return int(grid.lines[is_words.argmax()])
 
 
 def _match(table: pd.DataFrame, ids: pd.DataFrame, given: Options) -> Match:
@@ -154,7 +162,8 @@ def _match(table: pd.DataFrame, ids: pd.DataFrame, given: Options) -> Match:
         raise InputError(
             f"none of its items ({listed(match.rows, most=3)}) is in the demand "
             f"({listed(ids.index, most=3)}); write them alike, or say which column names them, as "
-            f"in {in_table({'item': match.keys[0]})}"
+            f"in {in_table({'item': match.keys[0]})}; if the sales file has these ids in another "
+            f"column than {' and '.join(ids.columns)}, set {spelled('item')} to that"
         )
     return match
 

@@ -10,12 +10,27 @@ from chainsim.base.errors import InputError
 from chainsim.base.settings import shown
 from chainsim.data.calendar import HALF_YEAR, Stamps, lay_out
 from chainsim.data.cells.grid import Column
-from chainsim.data.cells.shapes import TIME, UNTIL, WEEK, WEEK_OF, WEEKDAY, ZONE
+from chainsim.data.cells.shapes import (
+    AT,
+    TIME,
+    TIME_AFTER_DATE,
+    UNTIL,
+    WEEK,
+    WEEK_OF,
+    WEEKDAY,
+    ZONE,
+)
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.questions import Question, one_of
 from chainsim.data.words import MONTHS, PARTS, folded, words
 
-CLOCK = re.compile(rf"(?<![ ,])[ T,]+({TIME})(?:{ZONE})?$", re.IGNORECASE)
+CLOCK = re.compile(rf"(?:(?<=[0-9])[ ,]+{AT}|(?<![ ,])[ T,]+)({TIME})(?:{ZONE})?$", re.IGNORECASE)
+CLOCK_AFTER_DATE = re.compile(
+    rf"(?:(?<=[ ./-][0-9]{{4}})|(?<=[0-9]-[0-9]{{2}}))[ ,]+{AT}({TIME_AFTER_DATE})(?:{ZONE})?$",
+    re.IGNORECASE,
+)
+YEAR_AFTER_CLOCK = re.compile(rf"(.{{1,20}}) ({TIME}){ZONE} ([0-9]{{4}})", re.IGNORECASE)
+"""As Unix and Java write it: Fri Mar 15 06:43:11 CET 2024."""
 ABBREVIATIONS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 FORMATS = [
     *(
@@ -153,7 +168,9 @@ def _regularity(stamps: Stamps) -> float:
 
 def _split_clock(text: str) -> tuple[str, int]:
     """The day, and the seconds on the local clock."""
-    if len(text) > 100 or not (clock := CLOCK.search(text)):
+    if text[-5:-4] == " " and (late := YEAR_AFTER_CLOCK.fullmatch(text)):
+        return _split_clock(late.expand(r"\1 \3 \2"))
+    if len(text) > 100 or not (clock := CLOCK.search(text) or CLOCK_AFTER_DATE.search(text)):
         return text, 0
     hour, minute, second, *_ = (*map(int, re.findall("[0-9]+", clock[1])), 0)
     if half := re.search("[ap]", clock[1].lower()):

@@ -1,7 +1,7 @@
 """From the labels of periods, in one column or several, to numbers or dates."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -24,6 +24,7 @@ NUMBERED = re.compile(r"([^\W\d_]+)[-_. ]{0,3}([0-9]{1,6})")
 OF_YEAR = re.compile(r"(?:FY ?)?[0-9]{2,4}[-_/ ]?P0?[1-9][0-9]?")
 FOOTNOTE = re.compile(r"(?<!\s)(\s+[a-z]|\s*\(\w\)|\s*[*†]+)$")
 ORDERS = (["year", "quarter"], ["year", "month"], ["year", "week"], ["year", "month", "day"])
+PART_THAT_COUNTS_TO = {4: "quarter", 12: "month", 31: "day", 52: "week", 53: "week"}
 
 
 class Periods(NamedTuple):
@@ -105,6 +106,12 @@ def _first_of_one_year(texts: list[str]) -> int | None:
     return int(months[0]) if in_order and len(texts) <= 12 else None
 
 
+def are_dates_in_digits(texts: Collection[str]) -> bool:
+    if not all(map(WHOLE.fullmatch, texts)):
+        return False
+    return _format_of_digits(np.array([int(float(text)) for text in texts]), "") is not None
+
+
 def _format_of_digits(numbers: Indices, name: str) -> str | None:
     """Numbers such as 20240131, 202412 and 202452 are days, months and ISO weeks."""
     low, high, last = numbers.min(), numbers.max(), numbers % 100
@@ -164,6 +171,10 @@ def part_of(column: Column) -> str | None:
         return "year"
     if all(re.fullmatch("[qQ][1-4]", text) for text in column.texts):
         return "quarter"
+    if _are_whole(column.texts) and not words(column.name) & PERIOD:
+        numbers = sorted({int(text) for text in column.texts if len(text) < 3})
+        is_full = numbers == list(range(1, len(column.texts) + 1))
+        return PART_THAT_COUNTS_TO.get(len(numbers)) if is_full else None
     return "month" if all(map(month_of, column.texts)) else None
 
 
