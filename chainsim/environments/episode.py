@@ -71,7 +71,7 @@ class Episode:
 
     def __init__(self, network: NetworkLayout, layouts: Sequence[NodeLayout]) -> None:
         self._runs = runs = network.runs
-        self._engine = Engine(runs, layout=network)
+        self._engine = Engine(network)
         self._costs = [_PeriodCost(agent.accounts.terms) for agent in self._engine.agents]
         for agent, cost in zip(self._engine.agents, self._costs, strict=True):
             agent.accounts.built_in = [cost]

@@ -24,28 +24,27 @@ class Engine:
     """Trains from the customers upstream, and then stands at the first period of the run.
 
     Args:
-        runs: The cases and replications.
+        runs: The cases and replications, or their layout if that is made already.
         collectors: A user's own, besides those that are built in.
         log: Whether to keep every event and decision, for a trace.
         fits: Engines that share these fit each history once.
-        layout: That of these runs, if it is made already.
     """
 
     def __init__(
         self,
-        runs: Runs,
+        runs: Runs | NetworkLayout,
         *,
         collectors: Sequence[CollectorFactory] = (),
         log: bool = False,
         fits: FitCache | None = None,
-        layout: NetworkLayout | None = None,
     ) -> None:
-        self.runs = runs
+        layout = runs if isinstance(runs, NetworkLayout) else NetworkLayout(runs)
+        self.runs = runs = layout.runs
         self.clock = Clock(runs.periods.train, log)
         disruptions = runs.cases[0].disruptions
         self.timings = [DisruptionTiming(name, each, runs) for name, each in disruptions.items()]
         builder = AgentBuilder(
-            layout or NetworkLayout(runs),
+            layout,
             clock=self.clock,
             timings=self.timings,
             collectors=collectors,

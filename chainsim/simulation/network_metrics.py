@@ -87,7 +87,7 @@ class RecoveryTimes:
             cases = [replace(case, disruptions={}) for case in runs.cases]
             same_runs = Runs(cases, runs.replications, runs.start)
             layout = NetworkLayout(same_runs, [agent.group.names for agent in engine.agents])
-            self._undisturbed = Engine(same_runs, fits=fits, layout=layout)
+            self._undisturbed = Engine(layout, fits=fits)
         calm = _longest_to_be_felt(engine)
         self._recoveries = [Recovery(np.tile(calm, len(a.group.names))) for a in engine.agents]
 
