@@ -7,6 +7,7 @@ import pytest
 from support import AR1, SES, base_stock, of, pair, periods, series
 
 import chainsim
+from chainsim.demand.known import KnownInAdvance
 from chainsim.forecasting import FORECASTERS
 from chainsim.forecasting.base import ForecastTask
 from chainsim.sharing import following, ordering_rule, track_record
@@ -171,3 +172,20 @@ def test_its_kernels_stay_inside_their_tables(monkeypatch):
 def test_it_is_refused_on_a_node_that_sees_customer_demand():
     with pytest.raises(chainsim.InputError, match="set it on a supplier instead"):
         pair({"demand": AR1, "sharing": "inferred_orders"}, {})
+
+
+def test_a_rule_found_with_promotions_known_is_not_given_to_a_case_without_them():
+    random = np.random.default_rng(0)
+    deals = (random.random((TRAIN + 20, 1)) < 0.2).astype(float)
+    sales = random.normal(100, 3, TRAIN) + 150 * deals[:TRAIN, 0]
+    levels = 150 * (deals[1 : TRAIN + 1, 0] + deals[2 : TRAIN + 2, 0])
+    history = Signals((sales + np.diff(levels, prepend=0))[None], sales[None])
+
+    def rule(task):
+        sharing = SharingTask(FORECASTERS.resolve("blend"), 3, task, task)
+        model = InferredOrders().fit(history, sharing)
+        return model._rules.describe(0)
+
+    plain = ForecastTask(3)
+    informed = rule(replace(plain, known=KnownInAdvance((deals,))))  # With the same cache of fits.
+    assert informed != rule(plain) == rule(ForecastTask(3))
