@@ -39,7 +39,7 @@ def total_rows(table: Grid, keys: Sequence[int], *, periods: bool) -> Mask:
 def _say_total(texts: Any) -> Mask:
     """`is_total` for an Arrow array, in which few texts have such a word."""
     found = matches(texts, f"(?s).*({'|'.join(TOTAL | SUMMARY)}).*").copy()
-    found[found] = [is_total(text) for text in texts.filter(found).to_pylist()]
+    found[found] = [is_total(text) for text in texts.filter(pa.array(found)).to_pylist()]
     return found
 
 

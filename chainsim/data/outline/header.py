@@ -68,7 +68,8 @@ def refuse_values_as_header(table: Grid) -> None:
     last = next(filter(None, reversed(table.header)), "0")
     has_periods = dated[0] or any(words(name) & PERIOD for name in table.header[:5])
     is_number = matches(pa.array([last]), "[-+]?[0-9][0-9.,/: -]*")[0]
-    over_dates = [name for name in names.filter(dated).to_pylist() if re.search("[0-9]", name)]
+    of_dates = names.filter(pa.array(dated)).to_pylist()
+    over_dates = [name for name in of_dates if re.search("[0-9]", name)]
     is_date = bool(over_dates) and matches(pa.array(over_dates), DATE).any()
     if (is_number and not has_periods) or is_date:
         raise InputError("the first row holds values; put a header above it, naming the columns")
