@@ -86,6 +86,14 @@ ROUND = word_set("round turn runde ronda")
 """The periods of a game."""
 SUMMARY = word_set("all overall average avg mean")
 
+_RUN_TOGETHER = {
+    first + last: (first, last)
+    for first in word_set("order invoice sales ship product item customer store unit quantity qty")
+    for last in word_set("id number code name date quantity qty ordered sold price cost amount")
+    if first + last not in PRODUCT | DOCUMENT
+}
+"""Databases write their headings in one case, so that nothing shows where a word ends."""
+
 _MONTHS = """
 january januar janner janvier enero janeiro gennaio januari январь
 february februar fevrier febrero fevereiro febbraio februari февраль
@@ -127,9 +135,10 @@ MONTHS = {
 
 @lru_cache(maxsize=1 << 17)
 def words(name: str) -> frozenset[str]:
-    """The words of `Weekly_Sales`, `InvoiceNo` or `Qty (pcs)`."""
+    """The words of `Weekly_Sales`, `InvoiceNo`, `ORDERDATE` or `Qty (pcs)`."""
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).replace("#", " no ")
-    return frozenset(re.findall(r"[^\W\d_]+", folded(apart)))
+    found = re.findall(r"[^\W\d_]+", folded(apart))
+    return frozenset(part for word in found for part in _RUN_TOGETHER.get(word, (word,)))
 
 
 def simplified(name: str) -> str:

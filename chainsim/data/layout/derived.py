@@ -10,11 +10,12 @@ from chainsim.data.cells.grid import Grid
 from chainsim.data.keys import set_to
 from chainsim.data.layout.item_choice import guess_items, splitting
 from chainsim.data.layout.items import item_codes
-from chainsim.data.lines.vocabulary import OTHER_MOVEMENT
+from chainsim.data.lines.vocabulary import OTHER_MOVEMENT, SALE
 from chainsim.data.questions import Choice, Question, assume, one_of
 from chainsim.data.values.numbers import parse_numbers
 from chainsim.data.values.periods import Periods
 from chainsim.data.words import (
+    DEMAND,
     DERIVED,
     MEASURE,
     UNITS,
@@ -30,6 +31,8 @@ WORKED_OUT = "seems to be worked out from demand, as an average or an earlier va
 ANOTHER_MOVEMENT = "seems to be another movement than demand"
 GIVEN_OUT = {"distributed", "dispensed", "issued", "consumed", "used", "sold", "shipped"}
 """Demand, even in a heading such as `stock_distributed`."""
+STOCK_LEVEL = {"stock", "inventory", "hand", "available", "remaining", "bestand"}
+MONEY = {"money", "amount", "total", "value"}
 
 
 def ask_if_derived(
@@ -39,7 +42,9 @@ def ask_if_derived(
     name = table.header[chosen]
     rivals = [at for at in numeric if at != chosen][:MOST_RIVALS]
     is_plainly_named = is_usual("quantity", name)
-    may_be_money = not words(name) & UNITS and has_fractions(table, chosen)
+    has_cents = has_fractions(table, chosen)
+    counted = [at for at in rivals if words(table.header[at]) & UNITS]
+    may_be_money = not words(name) & UNITS and (has_cents or bool(counted))
     if not rivals or (is_plainly_named and not may_be_money):
         return
     series = _one_series(table, periods)
@@ -51,11 +56,27 @@ def ask_if_derived(
         _ask_by_heading(table, chosen, rivals, decimal)
     if may_be_money:
         unnamed = [at for at in rivals if not words(table.header[at]) & (MEASURE | DERIVED)]
+        if not has_cents:  # Money in yen or rupees is whole, and far above the units.
+            unnamed = [at for at in unnamed if at in counted and _is_far_above(own, values[at])]
         if units := [at for at in unnamed if _is_priced(own, values[at])]:
             assume(
                 f"{name} may be money, and {table.name(units[0])} the units",
                 [_with_total(table, at, decimal) for at in (chosen, *units)],
             )
+
+
+def warn_if_stock_or_money(
+    table: Grid, column: int, decimal: str | None, *, are_sales: bool
+) -> None:
+    """The only column of numbers is read as demand, whatever its heading suggests."""
+    name = table.name(column)
+    own = words(name)
+    if own & STOCK_LEVEL and not own & (GIVEN_OUT | SALE | DEMAND - UNITS):
+        problem = f"{name} seems to be stock, and there is no column of sales"
+        assume(problem, [_with_total(table, column, decimal)])
+    elif are_sales and own & MONEY and not own & UNITS and has_fractions(table, column):
+        counted = Choice({"repeats": "count"}, f"a total of {len(table):,}, one unit for each row")
+        assume(f"{name} may be money", [_with_total(table, column, decimal), counted])
 
 
 def _ask_by_heading(table: Grid, chosen: int, rivals: list[int], decimal: str | None) -> None:
@@ -90,6 +111,10 @@ def has_fractions(table: Grid, column: int) -> bool:
 def _with_total(table: Grid, column: int, decimal: str | None) -> Choice:
     total = np.nansum(values_of(table, column, decimal))
     return Choice({"quantity": table.name(column)}, f"a total of {total:,.13g}")
+
+
+def _is_far_above(money: Array, units: Array) -> bool:
+    return bool(np.nansum(money) > 2 * np.nansum(units))
 
 
 def _is_priced(money: Array, units: Array) -> bool:

@@ -2,13 +2,9 @@
 
 import numpy as np
 
-from chainsim.base.settings import listed, shown
 from chainsim.data.cells.grid import Codes, Grid, Kind, first_rows
 from chainsim.data.layout.items import distinct, item_codes, repeated_pairs, repeats
 from chainsim.data.layout.labels import is_counter, is_shop_order, rank
-from chainsim.data.lines.kinds import FEW_KINDS
-from chainsim.data.lines.vocabulary import heading_says
-from chainsim.data.questions import Choice, assume
 from chainsim.data.words import (
     CODE,
     DESCRIPTION,
@@ -49,27 +45,6 @@ def guess_items(
         if not (is_note or is_named) or repeats(table, chosen, periods):
             chosen.append(products[0])
     return sorted(at for at in chosen if at in wanted or not _is_attribute(table, at, chosen))
-
-
-def warn_of_kinds_in_item(table: Grid, item: list[int]) -> None:
-    """Under an unknown heading, what tells a product's rows apart may be no place but a kind."""
-    for at in item if len(item) > 1 else []:
-        name = table.header[at]
-        is_unknown = bool(name) and rank(table, at) is None and heading_says(name) == "unknown"
-        others = [other for other in item if other != at]
-        splits_items = distinct(table, others) < distinct(table, item)
-        if is_unknown and splits_items and distinct(table, [at]) <= FEW_KINDS:
-            column, names = table.column(at), [table.name(each) for each in item]
-            rows = np.bincount(column.codes)
-            choices = [
-                Choice({"where": {column.name: [text]}}, f"{count:,} row(s)")
-                for text, count in zip(column.texts, rows, strict=True)
-            ]
-            assume(
-                f"{column.name} has the values {listed(map(shown, column.texts))}, which may be "
-                "part of the item, or kinds of row that are not all demand",
-                [Choice({"item": names}, f"{distinct(table, item):,} items"), *choices],
-            )
 
 
 def _is_unused(table: Grid, column: int, periods: Codes) -> bool:

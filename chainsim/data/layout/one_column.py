@@ -12,11 +12,12 @@ from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.layout.columns import not_clear, role_of
 from chainsim.data.layout.entries import Entries, LeftOut, Role
-from chainsim.data.layout.item_choice import guess_items, splitting, warn_of_kinds_in_item
+from chainsim.data.layout.item_choice import guess_items, splitting
 from chainsim.data.layout.items import distinct, item_codes, items_in, repeats
 from chainsim.data.layout.labels import is_document, may_be_codes, names_documents, rank
 from chainsim.data.layout.rows import DatedRows
 from chainsim.data.lines.kinds import Lines, ask_about_kinds
+from chainsim.data.lines.places import warn_of_kinds_in_item
 from chainsim.data.lines.returns import check_addable, marked_returns, with_returns
 from chainsim.data.lines.selection import where_columns
 from chainsim.data.lines.signs import ask_about_sign, with_sign
@@ -25,7 +26,7 @@ from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Choice, Question, assume, one_of
 from chainsim.data.values.numbers import Numbers, parse_numbers
 from chainsim.data.values.periods import Periods
-from chainsim.data.words import DEMAND, MEASURE, is_usual, part_named, words
+from chainsim.data.words import DEMAND, MEASURE, PRODUCT, is_usual, part_named, words
 
 SINGLE = {"item": "none"}, "for a single series"
 
@@ -48,6 +49,8 @@ def read_one_column(dated: DatedRows, sales: bool, options: ReadOptions) -> Entr
         options.refuse("no column marks lines as returned or cancelled", "returns")
     chosen = _kinds_chosen(table, where, products)
     item = _items(dated, products, [*marking, *chosen], sales) if dated.item is None else dated.item
+    if dated.item is None and _is_foreign(dated):
+        warn_of_kinds_in_item(table, item, periods.codes, y)
     is_added = sales or (
         is_repeated and (item == products or repeats(table, item, periods.codes) > 0)
     )
@@ -119,8 +122,6 @@ def _items(dated: DatedRows, products: list[int], kinds: list[int], sales: bool)
     if not item and (sales or repeats(table, [], periods) > len(table) / 10):
         _ask_which_item(table, texts, spare)
     _warn_of_unknown_months(table, item, dated.periods)
-    if _is_foreign(dated):
-        warn_of_kinds_in_item(table, item)
     return item
 
 
@@ -140,10 +141,10 @@ def _ask_which_item(table: Grid, texts: list[int], spare: list[int]) -> None:
         )
 
 
-def _unlikeliness(table: Grid, column: int) -> tuple[bool, bool, bool]:
+def _unlikeliness(table: Grid, column: int) -> tuple[bool, ...]:
     """As the item. Documents have many values, an order's facts have blanks, and kinds are few."""
-    count = distinct(table, [column])
-    return 4 * count > len(table), not table.codes[:, column].all(), count < 3
+    count, is_unnamed = distinct(table, [column]), not words(table.header[column]) & PRODUCT
+    return 4 * count > len(table), not table.codes[:, column].all(), count < 3, is_unnamed
 
 
 def _warn_of_unknown_months(table: Grid, item: list[int], periods: Periods) -> None:

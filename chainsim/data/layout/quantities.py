@@ -4,8 +4,10 @@ from chainsim.base.errors import InputError
 from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import spelled
 from chainsim.data.layout.columns import not_clear
-from chainsim.data.layout.derived import ask_if_derived, has_fractions
+from chainsim.data.layout.derived import ask_if_derived, has_fractions, warn_if_stock_or_money
 from chainsim.data.layout.helper_columns import without_helpers
+from chainsim.data.layout.item_choice import guess_items
+from chainsim.data.layout.items import distinct
 from chainsim.data.layout.labels import is_document, may_be_codes, rank
 from chainsim.data.lines.selection import where_columns
 from chainsim.data.options import ReadOptions
@@ -24,6 +26,9 @@ from chainsim.data.words import (
 )
 
 PLAIN = DEMAND | {"order", "net", "total", "of", "in", "item", "vendida", "vendidas"}
+ISSUED = {"issued", "dispensed", "consumed"}
+"""Demand on a stock card, where nothing is called a sale."""
+OF_A_CUSTOMER = ({"age"}, {"customer", "age"}, {"rating"}, {"customer", "rating"})
 
 
 def may_be_demand(table: Grid, column: int) -> bool:
@@ -48,6 +53,7 @@ def choose_quantities(
     header = table.header
     where = where_columns(table, options)
     spare = [at for at in spare if at not in where or words(header[at]) & DEMAND]
+    spare = [at for at in spare if not _is_size_of_product(table, at, periods)]
     numeric = [at for at in spare if may_be_demand(table, at)]
     if options.layout == "item_columns":
         kept = [at for at in spare if table.column_kinds[at] <= Kind.NUMBER]
@@ -64,8 +70,9 @@ def choose_quantities(
         if not is_one or (len(filled) > 20 and not is_usual("quantity", header[found[0]])):
             return without_helpers(table, numeric, periods, options.decimal), True
     if not found and len(filled) == 1 and header[filled[0]]:
-        own = words(header[filled[0]])
-        found = filled if not own & (MEASURE - {"amount"} | {"id"}) or own & DEMAND else []
+        found = filled if _may_stand_alone(table, filled[0]) else []
+        if found:
+            warn_if_stock_or_money(table, found[0], options.decimal, are_sales=sales)
     if not found and len(table.header) == 1:
         found = spare
     if len(found) == 1:
@@ -86,6 +93,33 @@ def choose_quantities(
     raise not_clear(table, "quantity", choices or spare, otherwise)
 
 
+def _may_stand_alone(table: Grid, column: int) -> bool:
+    """Whether the only column of numbers can be demand. It may be a price or a member's number."""
+    name = table.header[column]
+    own = words(name)
+    if own & DEMAND:
+        return not _is_id(name)
+    is_code = "id" in own or (own & CODE and may_be_codes(table, column))
+    return not (is_code or own & (MEASURE - {"amount"}) or own in OF_A_CUSTOMER)
+
+
+def _is_id(name: str) -> bool:
+    return "id" in words(name) and name.casefold().endswith("id")
+
+
+def _is_size_of_product(table: Grid, column: int, periods: Periods) -> bool:
+    """Whether a volume is a bottle's: fixed for nearly every product, with units beside it."""
+    if "volume" not in words(table.header[column]):
+        return False
+    others = [at for at in range(min(len(table.header), 50)) if at != column]
+    if not any(words(table.header[at]) & (UNITS | {"sold"}) for at in others):
+        return False
+    head = table.rows(slice(20_000))
+    item = guess_items(head, others, periods.codes[: len(head)], wanted=[])
+    products = distinct(head, item)
+    return len(head) >= 2 * products and distinct(head, [*item, column]) < 1.05 * products
+
+
 def _unlikeliness(table: Grid, column: int) -> tuple[bool, bool, bool]:
     """For offering the likeliest column first: codes go last, and money before them."""
     own = words(table.header[column])
@@ -97,9 +131,9 @@ def guess_quantity(table: Grid, spare: list[int], numeric: list[int]) -> list[in
     """The candidates by name. Units go before sales, which may be money."""
     header = table.header
     usual = [at for at in spare if is_usual("quantity", header[at])]
-    worded = [
-        at for at in numeric if words(header[at]) & DEMAND and not words(header[at]) & MEASURE
-    ]
+    counts = [at for at in numeric if not (words(header[at]) & MEASURE or _is_id(header[at]))]
+    worded = [at for at in counts if words(header[at]) & DEMAND]
+    worded = worded or [at for at in counts if words(header[at]) & ISSUED]
     worded = [at for at in worded if not words(header[at]) & DERIVED] or worded
     units = [at for at in worded if UNITS & (own := words(header[at])) and own <= PLAIN]
     rivals = [at for at in usual or worded if at not in units]

@@ -13,11 +13,12 @@ from chainsim.data.cells.grid import Column, Grid, Kind
 from chainsim.data.keys import as_list, set_to, spelled
 from chainsim.data.layout.columns import find_column, named, role_of
 from chainsim.data.layout.entries import Entries, Role
-from chainsim.data.layout.item_choice import guess_items, splitting, warn_of_kinds_in_item
+from chainsim.data.layout.item_choice import guess_items, splitting
 from chainsim.data.layout.items import item_codes, items_in, repeats
 from chainsim.data.layout.labels import is_counter, rank
 from chainsim.data.layout.quantities import PLAIN
 from chainsim.data.lines.kinds import Lines, ask_about_kinds
+from chainsim.data.lines.places import warn_of_kinds_in_item
 from chainsim.data.lines.reports import filled_down
 from chainsim.data.lines.selection import Rows, outside_dates, selected, where_columns, within_dates
 from chainsim.data.lines.signs import ask_about_sign, with_sign
@@ -99,10 +100,10 @@ def read_period_columns(outline: Outline, options: ReadOptions, extra: Sequence[
     chosen = _item_columns(rows.table, spare, years, min(labels), where) if given is None else given
     rows = rows.without(total_rows(rows.table, chosen, periods=False), "totals")
     table = rows.table
-    if given is None:
-        warn_of_kinds_in_item(table, chosen)
     numbers = parse_numbers(table, list(labels), options.decimal)
     y = with_sign(numbers.values, options.sign)
+    if given is None:
+        warn_of_kinds_in_item(table, chosen, item_codes(table, years), y)
     if given is None or options.repeats == "sum":
         _ask_about_kinds(table, [at for at in spare if at not in (*where, *(given or ()))], y)
     ask_about_sign(numbers.values, measure, options.sign, are_lines=False)

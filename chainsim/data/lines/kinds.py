@@ -12,7 +12,14 @@ from chainsim.data.cells.grid import Codes, Column, Grid, Kind, combined
 from chainsim.data.keys import set_to
 from chainsim.data.layout.labels import names_documents
 from chainsim.data.lines.selection import ANY
-from chainsim.data.lines.vocabulary import CANCELLED, PROGRESS, STAGES, heading_says, value_says
+from chainsim.data.lines.vocabulary import (
+    CANCELLED,
+    PROGRESS,
+    STAGES,
+    are_ways_to_pay,
+    heading_says,
+    value_says,
+)
 from chainsim.data.questions import Choice, Question, assume
 from chainsim.data.words import MEASURE, PERIOD, words
 
@@ -97,7 +104,10 @@ def _may_hold_kinds(table: Grid, at: int, heading: str, most: int) -> bool:
         return True
     if words(table.header[at]) & (MEASURE | PERIOD) or names_documents(table, at):
         return False
-    texts = table.words(sample)  # Codes such as 101 and 261 are whole, and all as long.
+    texts = table.words(sample)
+    if are_ways_to_pay(texts):
+        return False
+    # Codes such as 101 and 261 are whole, and all as long.
     are_codes = all(map(str.isdigit, texts)) and len({*map(len, texts)}) == 1 and len(texts[0]) > 2
     return kind != Kind.NUMBER or are_codes
 

@@ -4,7 +4,7 @@ They only decide whether to ask, and which answer to offer first. No line is eve
 of a word.
 """
 
-from chainsim.data.words import CODE, GROUP, ORDER, RETURN, word_set, words
+from chainsim.data.words import CODE, GROUP, ORDER, RETURN, folded, word_set, words
 
 CANCELLED = word_set(
     "cancelled canceled cancel cancellation void voided storno storniert anulado anulada cancelado "
@@ -49,6 +49,7 @@ WAY_OF_SELLING = word_set(
     "online offline web internet store instore shop retail wholesale phone cash card credit debit "
     "pos in b c direct export domestic pickup takeaway dine member consumer corporate business"
 )
+CASH = word_set("cash efectivo dinheiro especes contanti contant tunai")
 
 PROGRESS = word_set(
     "status state etat statut stato estatus situacao situacion zustand stav tila allapot durum "
@@ -111,3 +112,10 @@ def value_says(text: str) -> str:
     return (
         "demand" if own & SALE or (len(text) > 2 and own and own <= WAY_OF_SELLING) else "unknown"
     )
+
+
+def are_ways_to_pay(texts: list[str]) -> bool:
+    """Beside cash, a transfer is a bank's, and no movement of stock."""
+    others = [text for text in texts if not words(text) & {"transfer", "transferencia"}]
+    has_cash = any(folded(text) in CASH for text in others)
+    return has_cash and all(value_says(text) in ("demand", "unknown") for text in others)
