@@ -15,6 +15,7 @@ from chainsim.data.history.assembly import OWN_COLUMNS, to_records
 from chainsim.data.history.holes import ask_about_holes, find_holes
 from chainsim.data.history.panel import Panel, to_panel
 from chainsim.data.history.records import Records
+from chainsim.data.layout.derived import warn_if_stock
 from chainsim.data.layout.long import read_period_rows
 from chainsim.data.layout.wide import has_period_columns, read_period_columns
 from chainsim.data.options import ReadOptions
@@ -103,6 +104,8 @@ def read(
             entries = (read_period_columns if is_wide else read_period_rows)(
                 outline, options, extra
             )
+            if not (tier or is_wide or options.quantity):  # A tier may well be given by its stock.
+                warn_if_stock(entries.quantity, entries.y)
             entries = replace(entries, stocks=stocks)
             records = to_records(
                 entries, loaded, outline.remarks, options, rates, is_stock=is_stock

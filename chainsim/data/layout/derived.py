@@ -65,18 +65,20 @@ def ask_if_derived(
             )
 
 
-def warn_if_stock_or_money(
-    table: Grid, column: int, decimal: str | None, *, are_sales: bool
-) -> None:
-    """The only column of numbers is read as demand, whatever its heading suggests."""
-    name = table.name(column)
+def warn_if_money(table: Grid, column: int, decimal: str | None) -> None:
+    """Where each sale is one unit, the only column of numbers is often what it cost."""
+    own = words(table.header[column])
+    if own & MONEY and not own & UNITS and has_fractions(table, column):
+        counted = Choice({"repeats": "count"}, f"a total of {len(table):,}, one unit for each row")
+        assume(f"{table.name(column)} may be money", [_with_total(table, column, decimal), counted])
+
+
+def warn_if_stock(name: str, y: Array) -> None:
+    """The only column of numbers is read as demand, even if it is named as stock."""
     own = words(name)
     if own & STOCK_LEVEL and not own & (GIVEN_OUT | SALE | DEMAND - UNITS):
-        problem = f"{name} seems to be stock, and there is no column of sales"
-        assume(problem, [_with_total(table, column, decimal)])
-    elif are_sales and own & MONEY and not own & UNITS and has_fractions(table, column):
-        counted = Choice({"repeats": "count"}, f"a total of {len(table):,}, one unit for each row")
-        assume(f"{name} may be money", [_with_total(table, column, decimal), counted])
+        as_demand = Choice({"quantity": name}, f"a total of {np.nansum(y):,.13g}")
+        assume(f"{name} seems to be stock, and there is no column of sales", [as_demand])
 
 
 def _ask_by_heading(table: Grid, chosen: int, rivals: list[int], decimal: str | None) -> None:
