@@ -104,7 +104,8 @@ def read(
             entries = (read_period_columns if is_wide else read_period_rows)(
                 outline, options, extra
             )
-            if not (tier or is_wide or options.quantity):  # A tier may well be given by its stock.
+            may_be_stock = tier or section == "in_stock"
+            if not (may_be_stock or is_wide or options.quantity):
                 warn_if_stock(entries.quantity, entries.y)
             entries = replace(entries, stocks=stocks)
             records = to_records(

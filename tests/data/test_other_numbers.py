@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import chainsim
+from chainsim.data import reader
 
 pytestmark = pytest.mark.filterwarnings("ignore::chainsim.data.questions.ReadingWarning")
 DAYS = np.tile(pd.date_range("2024-03-04", periods=30), 3)
@@ -75,3 +76,10 @@ def test_shops_are_told_from_kinds_of_row_by_how_they_sell(second, is_warned):
     table = chainsim.read_demand(pd.concat(parts))
     assert table["unique_id"].nunique() == 6
     assert ["Paikka" in each for each in table.attrs["warnings"]] == [True] * is_warned
+
+
+@pytest.mark.parametrize("purpose", [{"tier": "shop"}, {"section": "in_stock"}])
+def test_stock_gets_no_warning_where_stock_is_expected(purpose):
+    frame = pd.DataFrame({"Date": DAYS, "Item": ITEMS, "Qty on hand": Y})
+    assert reader.read(frame, {}).warnings
+    assert not reader.read(frame, {}, **purpose).warnings
