@@ -119,6 +119,7 @@ def optimize(
         workers: Local processes. By default all cores, unless the search is small.
         scheduler: The address of a Dask scheduler, to run there instead.
         progress: Called between rounds with the candidates tried, and the least cost in tuning.
+            That is NaN until a candidate meets the floor.
 
     Raises:
         InputError: If a path in `vary` is wrong or changes nothing, a range is empty, the scenario

@@ -83,8 +83,9 @@ def search_progress() -> Iterator[Callable[[int, float], None]]:
 
     def update(tried: int, cost: float) -> None:
         nonlocal told
-        if math.isfinite(cost):
-            text = f"{tried:,} candidates tried; the best costs {cost:,.6g} in tuning"
+        if tried:
+            text = f"{tried:,} candidates tried"
+            text += f"; the least cost in tuning is {cost:,.6g}" * math.isfinite(cost)
             line.update(task, description=text)
             if line.disable and time.monotonic() - told > SECONDS_BETWEEN_LINES:
                 print(text, file=sys.stderr, flush=True)

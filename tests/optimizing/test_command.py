@@ -65,6 +65,15 @@ def test_a_mistake_gets_one_clear_message(flags, message, tmp_path, capsys):
     assert not (tmp_path / "out" / "search" / "manifest.json").exists()
 
 
+@pytest.mark.parametrize("own_cost", ["", "shortage_cost = 0"])
+def test_a_suppliers_default_shortage_cost_is_pointed_out(own_cost, tmp_path, capsys):
+    """Also if the supplier starts with so much stock that it is never short."""
+    study = write(tmp_path, STUDY.replace("shortage_cost = 0", own_cost))
+    _, printed = command(capsys, study, "--set", f"{LEVEL}=300", "--out", tmp_path / "out")
+    for text in (printed, (tmp_path / "out" / "report.html").read_text()):
+        assert ("shortage_cost = 0 on the suppliers" in " ".join(text.split())) == (not own_cost)
+
+
 def test_ctrl_c_leaves_the_best_so_far_and_the_search_resumes(tmp_path, monkeypatch):
     scenario, out = chainsim.load(write(tmp_path, STUDY)), tmp_path / "out"
     whole = chainsim.optimize(scenario)

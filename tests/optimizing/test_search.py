@@ -53,6 +53,15 @@ def test_the_exact_answer_is_a_start_and_a_bound():
     assert best.lower_bound == pytest.approx(10 * 10 * NormalDist().pdf(z), rel=1e-4)
 
 
+@pytest.mark.parametrize("floor", [None, {"at_least": 0.999}])
+def test_the_cost_that_progress_is_told_never_rises(floor):
+    told = []
+    searched(newsvendor(), service=floor, progress=lambda tried, cost: told.append(cost))
+    costs = [cost for cost in told if np.isfinite(cost)]
+    assert len(set(costs)) > 1
+    assert costs == sorted(costs, reverse=True)
+
+
 def test_the_score_is_that_of_a_run_of_the_result_and_not_of_the_tuning():
     told = []
     scenario = newsvendor(105).replace({"replications": 500})

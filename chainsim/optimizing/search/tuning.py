@@ -1,5 +1,6 @@
 """A whole search, which can be stopped at any moment and still has a best so far."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -37,12 +38,16 @@ class Tuned(NamedTuple):
 
 
 class Tuning:
-    """`progress` is told the candidates tried, and the least cost on the tuning sample."""
+    """`progress` is told the candidates tried, and the least cost that any has had on any sample.
+
+    Only candidates that meet the floor count, and the cost is NaN until there is one.
+    """
 
     def __init__(
         self, problem: Problem, simulator: Simulator, store: Store | None, progress: Progress | None
     ) -> None:
         self._problem, self._progress = problem, progress
+        self._least_cost = math.nan
         self._rounds = Rounds(problem, simulator, store, self._tell)
         rough, tuning, _ = problem.samples
         self._rough = Trials(problem.axes, problem.goal, partial(self._rounds.score, rough))
@@ -86,5 +91,6 @@ class Tuning:
     def _tell(self) -> None:
         if self._progress is not None:
             trials, best = self._best()
-            score = trials.scores.get(best or ())
-            self._progress(self._rounds.tried, float("nan") if score is None else score.cost)
+            if trials.meets_floor(best) and (score := trials.scores[best or ()]):
+                self._least_cost = min(score.cost, self._least_cost)
+            self._progress(self._rounds.tried, self._least_cost)

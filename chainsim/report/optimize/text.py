@@ -160,12 +160,12 @@ def _of_suppliers(outcome: Outcome) -> Iterator[str]:
     """A supplier's default shortage cost is easily overlooked, and is no cost to the company."""
     nodes, table = outcome.problem.start.nodes, outcome.nodes.set_index("node")
     names = [name for name, n in nodes.items() if n.demand is None and n.shortage_cost is None]
-    charged = table.loc[names, "start_shortage_cost"].sum()
-    if charged > 0.01 * outcome.start.score.cost:
+    if (table.loc[names, ["start_shortage_cost", "shortage_cost"]] > 0).any(axis=None):
         yield (
-            f"{charged / outcome.start.score.cost:.0%} of the starting cost is the default "
-            f"shortage_cost of suppliers ({listed(names, most=3)}). If only the customers' "
-            "shortages cost money, set it to 0 there."
+            f"No shortage_cost is given for {listed(names, most=3)}, so by default late deliveries "
+            "from there are charged on top of the customers' shortages. That keeps stock upstream, "
+            "and can hide most of the saving. Unless those delays really cost money, set "
+            "shortage_cost = 0 on the suppliers, and search again."
         )
 
 
