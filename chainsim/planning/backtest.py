@@ -13,7 +13,7 @@ from chainsim.simulation.agent import Agent
 from chainsim.simulation.engine import Engine
 from chainsim.simulation.lanes.runs import Runs
 from chainsim.simulation.perishables.stock import PerishableStock
-from chainsim.theory.projection import Stock, by_age
+from chainsim.theory.projection import Stock, by_age, due_in_steps
 
 METRICS = {
     "service": "cycle_service_level",
@@ -92,11 +92,15 @@ def _decide(store: Agent, period: int, today: Stock, backtest: Backtest, columns
     outlook = store.ordering.outlooks.of(policy.lanes, period, policy.extras)
     net, due = np.nan_to_num(today.net), today.due
     if outlook.due is not None:
-        # What comes after this order's own cycle is of no help to it.
-        steps, due = outlook.due.shape[1], due[:, : store.group.members[0].node.horizon]
-        outlook.due = np.zeros(outlook.due.shape)
-        for ahead, units in enumerate(due.T):
-            outlook.due[:, min(ahead, steps - 1)] += units
+        interval = store.group.members[0].node.interval
+        due = outlook.due = due_in_steps(
+            today,
+            outlook.due.shape[1],
+            span=interval.mean,
+            cycle=interval.review_period,
+            rate=np.maximum(outlook.forecast, 0) / interval.mean,
+            safety_stock=outlook.safety_stock,
+        )
     outlook.on_order = due.sum(axis=1)
     outlook.position = net + outlook.on_order
     if outlook.by_age is not None and isinstance(store.stock, PerishableStock):

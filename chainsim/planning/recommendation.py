@@ -74,7 +74,7 @@ class Recommendation:
         """An ERP's settings are read off a decision too, so they need some stock to decide on."""
         if self.stock is None and self.rules.has_settings:
             nothing = np.zeros(len(self.terms))
-            return Stock(nothing, nothing[:, None], nothing > 0)
+            return Stock(nothing, nothing[:, None], nothing, nothing > 0)
         return self.stock
 
     def _choose(self, forecaster: Any, safety_stock: Any) -> None:
@@ -161,7 +161,8 @@ class Recommendation:
         needed = np.where(is_whole, np.floor(needed + 0.5), needed)
         order = placeable(terms, needed)
         rate = np.maximum(self.ours.forecast[-1], 0) / self.holdout.spans
-        columns = {"position": position, "order": order} | outlook(terms, stock, order, rate)
+        columns = {"position": position, "order": order}
+        columns |= outlook(terms, stock, order, rate, self.rules.loses_sales)
         return columns | {"excess": np.maximum(position - level, 0)}
 
     def _backtest(self) -> pd.DataFrame:

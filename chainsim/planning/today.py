@@ -18,7 +18,7 @@ def stock_today(terms: pd.DataFrame) -> Stock | None:
         return None
     columns = {int(found[1]): name for name in terms.columns if (found := DUE.fullmatch(name))}
     waits = np.maximum(np.round(terms["lead_time"].to_numpy(float)), 1)[:, None]
-    dates = terms["due_date"].clip(lower=1).to_numpy()[:, None]
+    delay, dates = np.modf(terms["due_date"].clip(lower=1).to_numpy()[:, None])
     periods = np.arange(1, max([waits.max(), np.nan_to_num(dates).max(), *columns]) + 1)
     due = np.zeros((len(terms), len(periods)))
     for period, name in columns.items():
@@ -26,7 +26,8 @@ def stock_today(terms: pd.DataFrame) -> Stock | None:
     rest = np.fmax(terms["on_order"].to_numpy() - due.sum(axis=1), 0)
     due += rest[:, None] * np.where(np.isnan(dates), (periods <= waits) / waits, periods == dates)
     net = terms["on_hand"] - terms["backlog"].fillna(0)
-    return Stock(net.to_numpy(), due, (rest > 0) & np.isnan(dates[:, 0]) & (waits[:, 0] > 1))
+    undated = (rest > 0) & np.isnan(dates[:, 0]) & (waits[:, 0] > 1)
+    return Stock(net.to_numpy(), due, np.nan_to_num(delay[:, 0]), undated)
 
 
 def placeable(terms: pd.DataFrame, needed: Array) -> Array:
@@ -36,7 +37,9 @@ def placeable(terms: pd.DataFrame, needed: Array) -> Array:
     return np.where(np.isnan(pack), needed, round_up(needed, pack))
 
 
-def outlook(terms: pd.DataFrame, stock: Stock, order: Array, rate: Array) -> dict[str, Array]:
+def outlook(
+    terms: pd.DataFrame, stock: Stock, order: Array, rate: Array, loses_sales: bool
+) -> dict[str, Array]:
     """What will run out and what will expire, if each period has the demand `rate`."""
     lead_times, life = terms["lead_time"].to_numpy(float), terms["shelf_life"].to_numpy()
     columns = running_out(stock, rate, lead_times)
@@ -44,6 +47,12 @@ def outlook(terms: pd.DataFrame, stock: Stock, order: Array, rate: Array) -> dic
         columns["expected_waste"] = np.full(len(terms), np.nan)
     if len(items := np.flatnonzero(~np.isnan(life + stock.net))):
         life, wait = np.round([life[items], lead_times[items]]).astype(np.int64)
-        waste = waste_ahead(stock.of(items), order[items], rate=rate[items], life=life, wait=wait)
-        columns["expected_waste"][items] = waste
+        columns["expected_waste"][items] = waste_ahead(
+            stock.of(items),
+            order[items],
+            rate=rate[items],
+            life=life,
+            wait=wait,
+            loses_sales=loses_sales,
+        )
     return columns

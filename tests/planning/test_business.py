@@ -250,6 +250,36 @@ def test_an_erps_settings_in_the_item_table_are_replayed_but_change_no_order():
     assert items["current_stock"].tolist() == pytest.approx([110 - 30] * 2)
 
 
+@pytest.mark.parametrize("policy", ["order_up_to", "min_max"])
+def test_todays_settings_are_replayed_with_the_minimum_order_under_any_policy(policy):
+    """Orders of 60 last 6 periods, in which the stock falls from 50 to 0."""
+    table = {"Min": 0, "Max": 10, "min_order": 60}
+    items = chainsim.plan(
+        sales(np.full((1, 100), 10.0), ["a"]),
+        0,
+        item_table=pd.DataFrame({"item": ["a"], **table}),
+        policy=policy,
+        **QUICK,
+    ).items
+    assert items["current_stock"][0] == pytest.approx(25)
+
+
+def test_an_argument_that_the_item_table_overrules_gets_a_caution():
+    costs = {"lead_time": 1, "holding_cost": 1, "shortage_cost": 3}
+    cautions = " ".join(steady(5, costs, service_level=0.99).cautions)
+    assert "lead_time is not used" in cautions
+    assert "2 item(s) take their target from the item table's costs" in cautions
+    assert "not used" not in " ".join(steady(5, {"lead_time": [1, None]}).cautions)
+
+
+@pytest.mark.parametrize(
+    ("others", "example"), [({}, '"on_hand": "Menge"'), ({"on_hand": 1}, '"lead_time": "Menge"')]
+)
+def test_the_example_of_naming_a_column_has_one_of_numbers(others, example):
+    with pytest.raises(chainsim.InputError, match=example):
+        steady(None, {"Text": ["Tee 500 g", "Mehl"], "Menge": [3, 4], **others})
+
+
 @pytest.mark.parametrize(
     "other", [{"Min": 5, "Max": 2}, {"Min": "2 °C", "Max": "8 °C"}, {"Min": -18, "Max": 4}]
 )

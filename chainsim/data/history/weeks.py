@@ -20,6 +20,7 @@ STARTING = word_set(
     "start starts starting begin begins beginning commencing wc anfang wochenbeginn inicio debut"
 )
 ENDING = word_set("end ends ending ended we ende wochenende fin fim")
+FRIDAY = 4
 
 
 class Shares(NamedTuple):
@@ -49,12 +50,19 @@ def first_days(entries: Entries, days: int, week_dates: str | None) -> Stamps:
     return stamps - np.timedelta64(days - 1, "D") if is_at_end else stamps
 
 
+def week_dates_in(name: str) -> str | None:
+    """Whether a heading says that its dates are each week's "start" or its "end"."""
+    heading = words(re.sub(r"(?i)\bw/(?=[ce]\b)", "w", name).lower()) | words(name)
+    if bool(heading & STARTING) == bool(heading & ENDING):
+        return None
+    return "start" if heading & STARTING else "end"
+
+
 def _week_dates(entries: Entries, days: int) -> str:
     """By the heading, or else by the day: weeks start on Monday, and end on Friday to Sunday."""
     name = entries.periods.name
-    heading = words(re.sub(r"(?i)\bw/(?=[ce]\b)", "w", name).lower()) | words(name)
-    if bool(heading & STARTING) != bool(heading & ENDING):
-        return "start" if heading & STARTING else "end"
+    if said := week_dates_in(name):
+        return said
     dates = entries.periods.stamps.astype("M8[D]")
     weekday = int(np.bincount((dates.astype(np.int64) + 3) % 7).argmax())
     if weekday == 0:
@@ -63,7 +71,7 @@ def _week_dates(entries: Entries, days: int) -> str:
         Choice({"week_dates": "start"}, f"a first period of {dates[0]} to {dates[0] + days - 1}"),
         Choice({"week_dates": "end"}, f"a first period of {dates[0] - days + 1} to {dates[0]}"),
     ]
-    choices = choices[::-1] if weekday >= 4 else choices
+    choices = choices[::-1] if weekday >= FRIDAY else choices
     assume(
         f"the dates in {name} are {WEEKDAYS[weekday]}s, on which a period could start or end",
         choices,

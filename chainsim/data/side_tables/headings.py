@@ -104,11 +104,6 @@ def term_columns(headings: Mapping[str, str], given: Mapping[str, str]) -> dict[
     if due and "due_date" in found:
         both = f"{found['due_date']} and {listed(due.values())} both say when orders are due"
         raise InputError(f"{both}; keep one of the two")
-    if not found and not due:
-        example = in_table({"on_hand": next(iter(headings), "Stock")})
-        raise InputError(
-            f"no column is one of {listed(HEADINGS)}; say which is which, as in {example}"
-        )
     return {key: found[key] for key in HEADINGS if key in found} | due
 
 

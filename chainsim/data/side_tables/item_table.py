@@ -9,6 +9,7 @@ import pandas as pd
 from chainsim.base.errors import InputError
 from chainsim.base.settings import choose_from, listed
 from chainsim.data.answers import check_columns, remember, with_saved_answers
+from chainsim.data.calendar import as_written
 from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.cells.sources import File, Source
 from chainsim.data.cells.text import blaming
@@ -18,6 +19,7 @@ from chainsim.data.layout.columns import find_column
 from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Options, Question, Reader, one_of
 from chainsim.data.side_tables.cells import NEVER_ZERO, Cells
+from chainsim.data.side_tables.dates import start_of
 from chainsim.data.side_tables.headings import (
     HEADINGS,
     about_stock,
@@ -40,7 +42,7 @@ SHAREABLE = NEVER_ZERO | {"lead_time", "lead_time_sd", "min_order", "order_cost"
 class ItemTable(NamedTuple):
     """`terms` has a row for each item of the sales file, and NaN for what the table lacks.
 
-    `spare` has the headings of the columns that were not used.
+    `spare` has the headings of the columns of numbers that were not used.
     """
 
     terms: pd.DataFrame
@@ -50,15 +52,20 @@ class ItemTable(NamedTuple):
     spare: list[str]
 
 
-def read_item_table(source: Source | Mapping[str, Any], sales: Panel, answers: Any) -> ItemTable:
-    """A dict has the table as `path`, the column of any term, and options for reading the file."""
+def read_item_table(
+    source: Source | Mapping[str, Any], sales: Panel, date_heading: str, answers: Any
+) -> ItemTable:
+    """A dict has the table as `path`, the column of any term, and options for reading the file.
+
+    `date_heading` is that of the sales file's own periods, such as `Week ending`.
+    """
     given = dict(source) if isinstance(source, Mapping) else {"path": source}
     if "path" not in given:
         raise InputError('item_table has no "path"; give its file or DataFrame there')
     file = File(given.pop("path"), first_sheet=True)
     reader = Reader(
         str(file.path),
-        read=lambda options: _read(file, sales, options, answers),
+        read=lambda options: _read(file, sales, date_heading, options, answers),
         describe=_in_brief,
         spell=in_table,
     )
@@ -71,7 +78,7 @@ def _in_brief(table: ItemTable) -> str:
     return ", ".join(f"{key} totals {total:,.10g}" for key, total in table.terms.sum().items())
 
 
-def _read(file: File, sales: Panel, given: Options, answers: Any) -> ItemTable:
+def _read(file: File, sales: Panel, date_heading: str, given: Options, answers: Any) -> ItemTable:
     allowed, name = ("item", *HEADINGS, *OF_THE_FILE), str(file.path)
     for key in given.keys() - allowed:
         raise InputError(f"{name}: {key} is not known; {choose_from(key, allowed)}")
@@ -87,6 +94,12 @@ def _read(file: File, sales: Panel, given: Options, answers: Any) -> ItemTable:
         match = _match(table, sales.ids, given)
         with_units = _with_units(table, match)
         columns = term_columns(with_units, _named(table, given))
+        numeric = [c for c in with_units if c not in columns.values() and _has_numbers(table[c])]
+        if not columns:
+            example = in_table({"on_hand": next(iter(numeric), "Stock")})
+            raise InputError(
+                f"no column is one of {listed(HEADINGS)}; say which is which, as in {example}"
+            )
         _check_rows(table, match, sales.ids, columns)
     row_of = match.row_of_each_item()
     rows = table.iloc[np.unique(row_of[row_of >= 0])]
@@ -95,7 +108,7 @@ def _read(file: File, sales: Panel, given: Options, answers: Any) -> ItemTable:
     }
     if "lead_time_sd" in units:
         units["lead_time_sd"] = units["lead_time_sd"] or units.get("lead_time")
-    cells = Cells(rows, sales, options)
+    cells = Cells(rows, sales, date_heading, options)
     faults = _faults_in_settings(cells, columns, given)
     for policy in faults:
         columns = {key: at for key, at in columns.items() if key not in SETTINGS[policy]}
@@ -113,6 +126,9 @@ def _read(file: File, sales: Panel, given: Options, answers: Any) -> ItemTable:
     parts = [f"{name}: {len(rows):,} item(s) by {' and '.join(match.keys)}", used]
     if sales.calendar.closed and "day" in units.values():
         parts.append("days are taken as calendar days")
+    if "due_date" in columns and sales.calendar.unit != "number":
+        start = start_of(sales.calendar, sales.values.shape[1], date_heading)
+        parts.append(f"due dates count from {as_written(start)}")
     if match.respelled:
         theirs, ours = next(iter(match.respelled.items()))
         parts.append(f'{len(match.respelled):,} spelled otherwise, such as "{theirs}" for "{ours}"')
@@ -121,14 +137,14 @@ def _read(file: File, sales: Panel, given: Options, answers: Any) -> ItemTable:
         *(f"Today's settings are not replayed. {fault}." for fault in faults.values()),
         *_about_items(table, match, sales.ids, columns),
         *_about_overdue_orders(terms),
-        *_about_stock(name, terms[row_of >= 0], columns, spare),
+        *_about_stock(name, terms[row_of >= 0], columns, numeric),
         *(
             f"{count:,} item(s) have no {columns[str(key)]} in {name}, as 0 is taken as not given."
             for key, count in zeros.sum().items()
             if count
         ),
     ]
-    return ItemTable(terms, headings, f"{'; '.join(parts)}.", cautions, spare)
+    return ItemTable(terms, headings, f"{'; '.join(parts)}.", cautions, numeric)
 
 
 def _header_line(grid: Grid, ids: pd.DataFrame, given: Options) -> int | None:
@@ -182,6 +198,12 @@ def _with_units(table: pd.DataFrame, match: Match) -> dict[str, str]:
         for column, unit in zip(table.columns, first, strict=True)
         if column not in match.keys
     }
+
+
+def _has_numbers(cells: pd.Series) -> bool:
+    """Most of its filled cells are one, perhaps with a unit."""
+    is_number = cells[cells != ""].str.fullmatch(r"[-+]?[0-9][0-9.,' ]*[^0-9]{0,15}")
+    return bool(2 * is_number.sum() >= max(len(is_number), 1))
 
 
 def _check_rows(

@@ -50,7 +50,7 @@ def item_terms(
     terms = pd.DataFrame(np.nan, sales.ids.index, list(HEADINGS))
     remarks, cautions, spare = list[str](), list[str](), list[str]()
     if source is not None:
-        table = read_item_table(source, sales.panel, answers)
+        table = read_item_table(source, sales.panel, sales.date_heading, answers)
         terms[list(table.terms.columns)] = table.terms
         remarks, cautions, spare = [table.remark], table.cautions, table.spare
         if defaults.get("lead_time") and len(zero := terms.index[terms["lead_time"] == 0]):
@@ -76,6 +76,7 @@ def item_terms(
     cautions += _about_order_cost(terms, rules)
     remarks += _set_holding_cost(terms, sales, rules)
     _set_targets(terms, defaults, rules)
+    cautions += _about_unused_arguments(terms, defaults)
     spans = "lead_time", "stated_lead_time", "review_period"
     whole = {key: int for key in spans if not (terms[key] % 1).any()}
     return Terms(terms.astype(whole), rules, remarks, cautions)
@@ -135,6 +136,19 @@ def _about_order_cost(terms: pd.DataFrame, rules: Rules) -> Iterator[str]:
             "The orders take no account of the item table's order cost. For that, set "
             f"{argument('policy')} to min_max or reorder_point."
         )
+
+
+def _about_unused_arguments(terms: pd.DataFrame, given: Mapping[str, float]) -> Iterator[str]:
+    if "service_level" in given and (count := terms["by_costs"].sum()):
+        yield (
+            f"{count:,} item(s) take their target from the item table's costs, and not from "
+            f"{argument('service_level')}. To use that, give {in_table({'shortage_cost': 'none'})}."
+        )
+    for key, value in given.items():
+        is_told = key == "service_level" and terms["by_costs"].any()
+        used = terms["stated_lead_time" if key == "lead_time" else key]
+        if not (is_told or (key, value) == ("review_period", 1) or (used == value).any()):
+            yield f"{argument(key)} is not used, because your tables give every item its own."
 
 
 def _set_holding_cost(terms: pd.DataFrame, sales: Sales, rules: Rules) -> Iterator[str]:

@@ -31,6 +31,11 @@ def remarks(plan: Recommendation) -> Iterator[str]:
     yield _season_in_words(plan.sales)
     if plan.rules.loses_sales and plan.stock is not None and plan.stock.undated.any():
         yield "Open orders with no due date are taken to arrive evenly over the lead time."
+    if not plan.rules.has_settings and (plan.terms[["pack_size", "min_order"]] > 1).any(axis=None):
+        yield (
+            "Packs and minimum orders count in today's orders, but not in the plan's hold-out. To "
+            f"test large ones, set {argument('policy')} to min_max."
+        )
 
 
 def _season_in_words(sales: Sales) -> str:
@@ -56,6 +61,7 @@ def doubts(plan: Recommendation) -> Iterator[str]:
             f"A lead time of {span(longest)} is long for a history of {span(periods)}. If it "
             "was meant in another unit, convert it."
         )
+    yield from _of_distant_orders(plan)
     if count := flags["no_outlook"].sum():
         yield (
             f"{count:,} item(s) lack promotions or forecasts for the coming periods, so "
@@ -87,4 +93,18 @@ def doubts(plan: Recommendation) -> Iterator[str]:
         yield (
             f"{short.sum():,} item(s) have too little history for more than a rough level; check "
             f"them: {listed(newest_first, most=10)}."
+        )
+
+
+def _of_distant_orders(plan: Recommendation) -> Iterator[str]:
+    """A policy that goes by the position counts every open order, however late it comes."""
+    if (stock := plan.stock) is None or (plan.rules.loses_sales and not plan.rules.has_settings):
+        return
+    arrivals = np.arange(stock.due.shape[1]) + stock.delay[:, None]
+    is_distant = ((arrivals >= plan.holdout.spans[:, None]) & (stock.due > 0)).any(axis=1)
+    is_counted = plan.rules.has_settings | plan.terms["shelf_life"].isna().to_numpy()
+    if len(names := plan.items["item"][is_distant & is_counted]):
+        yield (
+            f"{len(names):,} item(s) count on an open order that is due only after the time that "
+            f"their level covers; bring it forward, or order more: {listed(names, most=5)}."
         )
