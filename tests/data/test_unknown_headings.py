@@ -226,7 +226,7 @@ def test_an_item_table_has_its_header_under_titles_that_are_as_wide(tmp_path):
     sales = pd.DataFrame(demand(["0071", "0072"]), columns=["item", "date", "qty"])
     rows = ["Ditta:;Rossi srl;29/07/2024", "Cod.;Nome;Giacenza", "71.0;Vite;120", "72.0;Dado;35"]
     (path := tmp_path / "stock.csv").write_text("\n".join(rows), encoding="utf-8")
-    with pytest.raises(chainsim.InputError, match='"on_hand": "Nome"'):
+    with pytest.raises(chainsim.InputError, match='"on_hand": "Giacenza"'):
         chainsim.plan(sales, 2, item_table=path)
     table = {"path": path, "on_hand": "Giacenza"}
     plan = chainsim.plan(sales, 2, item_table=table, forecaster="ses")
