@@ -67,3 +67,14 @@ def test_each_point_of_a_season_gets_its_own_size_of_error():
     for period in range(12):
         season.add(period, np.array([-3.0 if period % 4 == 1 else 1.0, np.nan]))
     assert [season.excess(period)[1] for period in (12, 13)] == pytest.approx([-0.5, 1.5])
+
+
+def test_constant_demand_is_covered_for_a_late_delivery():
+    """A sixth of deliveries take a third period, so 95% needs a level of four periods' demand."""
+    shops = {"members": 30, "demand": {"kind": "normal", "mean": 70, "sigma": 0}}
+    shops |= {"lead_time": {"kind": "discrete", "values": [1, 2, 3], "weights": [1, 4, 1]}}
+    shops |= {"forecaster": "blend", "safety_stock": "pooled_regression"}
+    study = chainsim.Scenario(
+        groups={"shop": shops}, periods={"train": 150, "burn_in": 5, "test": 60}, replications=1
+    )
+    assert chainsim.run(study, workers=1).metrics["cycle_service_level"].mean() > 0.93

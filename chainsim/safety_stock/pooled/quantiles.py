@@ -1,6 +1,7 @@
 """Quantiles of each lane's next error over the horizon, learnt from the errors of its pool."""
 
 from collections import deque
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -80,7 +81,8 @@ class ErrorQuantiles:
         like_items = self._pools.split(np.where(activity.paused, 2, activity.sparse), KINDS)
         is_stocked = (activity.sales > 0) & ~activity.discontinued
         scaled = self.regression.predict(signs, like_items, counted=is_stocked)
-        errors = scale * _in_order(scaled + like_items.to_lanes(self._steering.shifts))
+        steered = _in_order(scaled) + like_items.to_lanes(self._steering.shifts)
+        errors = scale * _never_falling(steered)
         return Prediction(
             forecast=forecast,
             errors=errors,
@@ -151,4 +153,12 @@ def _in_order(quantiles: Array) -> Array:
     """Separate regressions can cross. Sorted, a level never falls as its target rises."""
     crossed = (quantiles[1:] < quantiles[:-1]).any(axis=0)
     quantiles[:, crossed] = np.sort(quantiles[:, crossed], axis=0)
+    return quantiles
+
+
+def _never_falling(quantiles: Array) -> Array:
+    """Shifts can make them cross again. Sorting would hand each one's shift to another quantile,
+    whose misses would then steer it further the wrong way."""
+    for lower, higher in pairwise(quantiles):
+        np.maximum(lower, higher, out=higher)
     return quantiles

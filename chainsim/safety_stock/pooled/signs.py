@@ -39,6 +39,7 @@ class ErrorSizes:
         lanes = len(pools.number)
         self._activity, self._pools, self._horizon = activity, pools, interval.mean
         self._period, self._longest = 0, interval.longest
+        self._lead_time_sigma = math.sqrt(max(interval.variance, 0.0))
         self._season = SeasonOfErrors(season, pools)
         self.rate, self._quick_rate = RunningMean(lanes, 0.05), RunningMean(lanes, 0.3)
         self._sale_size = RunningMean(lanes, 0.1)
@@ -95,6 +96,7 @@ class ErrorSizes:
         share = (seen + 1) / (seen + 1 + POOL_WORTH)
         scale = share * own + (1 - share) * variation * (expected + level) / 2
         scale = np.sqrt(scale**2 + (spread * (1 + boldness) / 2) ** 2)
+        scale = np.maximum(scale, self._lead_time_noise)
         scale = np.where(activity.paused, np.maximum(level, scale), scale)
 
         other_scales = [
@@ -114,6 +116,11 @@ class ErrorSizes:
         signs[1 : 1 + len(other_scales)] -= 1
         return scale, signs.clip(-LARGEST_SIGN, LARGEST_SIGN)
 
+    @property
+    def _lead_time_noise(self) -> Array:
+        """The standard deviation of errors that a varying lead time would cause by itself."""
+        return self._lead_time_sigma * self.rate.value
+
     def _own_sizes(self, level: Array) -> tuple[Array, Array]:
         """The standard deviation of each item's errors: over a long past, and lately."""
         records, seen = self._activity.records, self._errors_seen
@@ -127,8 +134,10 @@ class ErrorSizes:
         return slow, share * ABSOLUTE_TO_SIGMA * self._size.value + (1 - share) * guess
 
     def _capped(self, values: Array, usual: RunningMean) -> Array:
-        """One sale of the usual size is no freak, however quiet the item has been."""
+        """One sale of the usual size is no freak, however quiet the item has been. Nor is a late
+        delivery, however steady its demand."""
         least = self._sale_size.value * self._activity.sparse / 2 + 0.02 * self.rate.value
+        least += 2 * self._lead_time_noise
         limit = np.where(usual.count > 3, FREAK * np.maximum(usual.value, least), np.inf)
         capped = np.maximum(np.minimum(values, limit), -limit)
         capped /= self._shared_excess(capped, usual)
@@ -142,7 +151,8 @@ class ErrorSizes:
         next error, and would otherwise raise every scale for months.
         """
         judged = ~np.isnan(values) & (usual.count > 3) & (usual.value > 0) & ~self._activity.sparse
-        ratios = np.where(judged, divided(np.abs(values), usual.value), 0.0)
+        size = np.maximum(usual.value, self._lead_time_noise)
+        ratios = np.where(judged, divided(np.abs(values), size), 0.0)
         by_chance = 2 / np.sqrt(np.maximum(self._pools.size(judged), 1))
         excess = self._pools.mean(ratios, judged) / (SHARED_FREAK + by_chance)
         return np.where(judged, np.maximum(excess, 1.0), 1.0)
