@@ -45,7 +45,7 @@ number of points off target. *Simulated* is the service of the plan's store. *St
 plain scenario with `blend` and `pooled_regression`, in which gaps are filled and scored.
 
 The methods were developed on the first three quarters of these files, and on other data. But the
-last quarters are not wholly unseen. Earlier versions were scored on them five times, which showed
+last quarters are not wholly unseen. Earlier versions were scored on them eight times, which showed
 what to work on and settled two constants.
 
 | Data | Cost ÷ LightGBM's | ÷ textbook's | Service | Simulated | Store | LightGBM's |
