@@ -66,8 +66,7 @@ def to_panel(records: Records, gaps: Gaps | None, holes: Sequence[Hole] | None =
         gaps = "zero"
     if gaps is None:
         _refuse_if_gaps_may_be_zeros(recorded, missing, records.understood)
-        sizes = np.abs(values[recorded])
-        if count and sizes.min() == 1 and (sizes == 1).sum() > 2:
+        if count and _starts_from_one(values, recorded):
             _warn_of_lacking_zeros(count)
     unknown, how = missing, gaps or "recent_median"
     if gaps == "zero":
@@ -137,3 +136,10 @@ def _refuse_if_gaps_may_be_zeros(recorded: Mask, missing: Mask, understood: str)
                 Choice({"gaps": "recent_median"}, f"{inside:,} periods whose demand is unknown"),
             ],
         )
+
+
+def _starts_from_one(values: Array, recorded: Mask) -> bool:
+    """Whether the smallest size is 1, more than twice. It copies no numbers, to save memory."""
+    has_smaller = (recorded & (values > -1) & (values < 1)).any()
+    ones = np.count_nonzero(recorded & ((values == 1) | (values == -1)))
+    return bool(ones > 2 and not has_smaller)
