@@ -157,8 +157,7 @@ def plan(
       empty.
     - `due_1`, `due_2`, … are what arrives at the start of the next period, the one after, and so
       on. Or `due_date` (`eta`) says on which day `on_order` does. The rest of it is spread over the
-      lead time. Weekly sales are taken to be dated by their last day if that is a Friday, Saturday
-      or Sunday, unless their heading says otherwise, as `Week starting` does.
+      lead time. `read_demand` says how the days of a week follow from its date.
     - `min_stock` and `max_stock` (`min`, `max`), or `reorder_point` and `order_quantity` (`rop`,
       `lot_size`), are today's settings.
     - An order that is needed at all is at least `min_order` (`moq`), in whole packs of `pack_size`

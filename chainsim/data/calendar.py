@@ -37,12 +37,14 @@ class Calendar(Mapping[Any, int]):
         unit: What `step` counts: "number", "second", "day" or "month".
         closed: The weekdays that are not periods, with Monday as 0.
         counted: The frequency of numbered periods, if it is known.
+        week_dates: Whether weeks are labelled by their "start" or their "end".
     """
 
     unit: str
     step: int
     closed: tuple[int, ...] = ()
     counted: str | None = None
+    week_dates: str = "start"
     positions: dict[Any, int] = field(default_factory=dict, repr=False)
 
     def __getitem__(self, label: Any) -> int:
@@ -59,6 +61,11 @@ class Calendar(Mapping[Any, int]):
         """One of hour, day, week, month, quarter and year, or None for any other step."""
         named = (name for name, step in STEPS.items() if step == (self.unit, self.step))
         return next(named, self.counted)
+
+    @property
+    def has_weeks(self) -> bool:
+        """Whether each period is a dated week, or several."""
+        return self.unit == "day" and self.step % 7 == 0
 
     @property
     def season_length(self) -> int:
@@ -83,6 +90,19 @@ class Calendar(Mapping[Any, int]):
         if self.unit == "month" and all(each.is_month_end for each in labels):
             return label + pd.offsets.MonthEnd(steps)
         return label + pd.DateOffset(**{f"{self.unit}s": steps})  # type: ignore[arg-type]
+
+    def start(self, position: int) -> Any:
+        """When a period starts. That is not its label if weeks or months are dated by their end."""
+        import pandas as pd
+
+        label = self.label(position)
+        if self.unit in ("number", "second"):
+            return label
+        if self.week_dates == "end":
+            return self.label(position - 1).normalize() + pd.Timedelta(days=1)
+        if self.unit == "month" and label.is_month_end:
+            return label.normalize().replace(day=1) - pd.DateOffset(months=self.step - 1)
+        return label.normalize()
 
     def text(self, position: int) -> str:
         return as_written(self.label(position))

@@ -48,11 +48,13 @@ def read_demand(
       more than once in 100 times.
     - Text: UTF-8, UTF-16 and legacy encodings, with commas, semicolons, tabs or bars.
 
-    Where weeks are added up to months, their heading says whether they are dated by their start or
-    their end. Otherwise a Monday is the start; any other day gives a warning, and Friday to Sunday
-    are taken as the end. A longer period that is more filled than recorded is itself a gap. Unless
-    `gaps` is given, gaps are added up as zeros if the file lacks over a quarter of its periods, has
-    ones but no zeros, or is daily with no empty cell and lacks at most four days in a row.
+    `week_dates` says whether weeks are dated by their start or their end. Without it their heading
+    does, as `Week ending`. Otherwise Friday to Sunday are taken as the end, and other days as the
+    start. Where weeks are added up to months, that guess gives a warning for any day but Monday.
+
+    A longer period that is more filled than recorded is itself a gap. Unless `gaps` is given, gaps
+    are added up as zeros if the file lacks over a quarter of its periods, has ones but no zeros, or
+    is daily with no empty cell and lacks at most four days in a row.
 
     Args:
         path: The file or DataFrame. It may be long, have one column for each item or for each

@@ -64,7 +64,7 @@ KEYS = {
         "HOW",
     ),
     "week_dates": Key(
-        "Whether a week is dated by its first or its last day, where weeks are added up to months",
+        "Whether a week is dated by its first or its last day",
         '"start" or "end"',
         "DAY",
     ),

@@ -91,8 +91,6 @@ def read(
             raise _renamed(error, str(file.path), name) from None
 
     def read_with(options: ReadOptions) -> Reading:
-        if options.frequency not in ("month", "quarter", "year") and not tier:
-            options.refuse("no weeks are added up to months", "week_dates")
         loaded = file.load(options)
         with blaming(file.path):
             outline = outline_of(loaded.grid, options.header_line)
@@ -111,6 +109,9 @@ def read(
             records = to_records(
                 entries, loaded, outline.remarks, options, rates, is_stock=is_stock
             )
+            has_weeks = records.own_days > 0 and records.own_days % 7 == 0
+            if not (has_weeks or tier or options.frequency in ("month", "quarter", "year")):
+                options.refuse("the file's periods are not dated weeks", "week_dates")
             is_filled = fill_gaps or options.gaps or options.holes
             panel = _panel(records, options, strict=bool(tier)) if is_filled else None
         return Reading(records, options, columns, panel)

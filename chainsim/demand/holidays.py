@@ -46,7 +46,7 @@ class Holidays:
         return self._occasions[period]
 
     def _find(self, period: int) -> Occasion | None:
-        start, end = (self._calendar.label(at).date() for at in (period, period + 1))
+        start, end = (self._calendar.start(at).date() for at in (period, period + 1))
         if self._calendar.unit == "month":
             start, end = start.replace(day=1), end.replace(day=1)
             return self._within("holiday", start, (end - start).days)

@@ -55,7 +55,6 @@ class Sales:
         known: The keys `promotion`, `forecast` and `holidays` of a demand, as far as they are set.
         season: Periods in the shortest season; 1 for none.
         season_given: The user set that, so there is no longer one.
-        date_heading: Of the file's periods, unless days were added up.
         understood: How the file was read, in words.
         by_weekday: Where days were added up into weeks, the demand of all items, `(weeks, 7)`.
     """
@@ -68,7 +67,6 @@ class Sales:
     season: int
     season_given: bool
     by_day_unasked: bool
-    date_heading: str
     understood: str
     cautions: list[str]
     stockouts: Stockouts | None = None
@@ -154,7 +152,6 @@ def read_sales(
         )
     cautions += about_gaps(demand) if options.gaps is None else []
     by_day = records.transactions and options.frequency is None and calendar.frequency == "day"
-    dates = [name for name, column in records.roles.items() if column.role == "period"]
     return Sales(
         name=path.name,
         panel=panel,
@@ -164,7 +161,6 @@ def read_sales(
         season=season_length or calendar.season_length,
         season_given=season_length is not None,
         by_day_unasked=by_day,
-        date_heading=" ".join(dates) if records.own_days > 1 else "",
         understood=understood,
         cautions=cautions,
         stockouts=stockouts,

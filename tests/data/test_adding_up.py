@@ -41,8 +41,13 @@ def test_a_sunday_may_start_or_end_its_week():
     with pytest.warns(ReadingWarning, match='week_dates="start" gives .* 2024-01-07 to 2024-01-13'):
         months = chainsim.read_demand(weeks("2024-01-07"), frequency="month")
     assert months["y"].tolist() == pytest.approx(by_days(weeks(), "2024-01-01"))
+
+
+@pytest.mark.parametrize("frequency", [None, "week"])
+def test_week_dates_is_refused_for_a_file_of_days(frequency):
+    days = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=28), "y": 5})
     with pytest.raises(chainsim.InputError, match="week_dates is set, but"):
-        chainsim.read_demand(weeks(), week_dates="end")
+        chainsim.read_demand(days, week_dates="end", frequency=frequency)
 
 
 def test_further_columns_are_shared_like_demand_unless_they_are_flags_or_rates():

@@ -18,7 +18,13 @@ from chainsim.data.calendar import (
     lay_out,
     period_starts,
 )
-from chainsim.data.history.weeks import first_days, in_parts, shares_by_days, straddles
+from chainsim.data.history.weeks import (
+    first_days,
+    in_parts,
+    shares_by_days,
+    straddles,
+    week_dates_of,
+)
 from chainsim.data.history.years import refuse_restarts
 from chainsim.data.keys import set_to, spelled
 from chainsim.data.layout.entries import Entries
@@ -60,7 +66,7 @@ def _place_parts(
     entries: Entries, own: Calendar, options: ReadOptions, rates: Sequence[str]
 ) -> tuple[Entries, Placed]:
     wanted = str(options.frequency)
-    days = first_days(entries, own.step, options.week_dates)
+    days = first_days(entries.periods, own.step, options.week_dates)
     with_demand = entries.periods.codes[~np.isnan(entries.y)]
     first, last = days[with_demand.min()], days[with_demand.max()] + own.step - 1
     ends = period_starts(np.array([first, last]), wanted)
@@ -95,6 +101,9 @@ def _place_whole(entries: Entries, options: ReadOptions) -> Placed:
         positions, own = by_open_days(stamps) if wanted != "hour" else (positions, own)
         wanted = wanted or ("week" if _on_one_weekday(stamps) else "day")
     elif wanted in (None, own.frequency):
+        if own.has_weeks and week_dates_of(periods, options.week_dates) == "end":
+            remark = "weeks taken to end on their dates"
+            return Placed(stamps, positions, replace(own, week_dates="end"), remark)
         return Placed(stamps, positions, own)
     elif len(stamps) > 3 and days_in(own.unit, own.step) > days_in(*STEPS[str(wanted)]):
         raise InputError(

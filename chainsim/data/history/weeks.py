@@ -1,4 +1,4 @@
-"""Weeks that lie in two months, which are shared between them by their days.
+"""Which days a dated week has, and how one that lies in two months is shared between them.
 
 Added whole, four weeks go into one month and five into the next, and steady demand seems to swing.
 """
@@ -14,6 +14,7 @@ from chainsim.base.arrays import Array, Indices
 from chainsim.data.calendar import WEEKDAYS, Calendar, Stamps, period_starts
 from chainsim.data.layout.entries import Entries
 from chainsim.data.questions import Choice, assume
+from chainsim.data.values.periods import Periods
 from chainsim.data.words import word_set, words
 
 STARTING = word_set(
@@ -43,40 +44,43 @@ def shares_by_days(first_days: Stamps, days: int, frequency: str) -> Shares:
     return Shares(starts[:, [0, -1]], np.column_stack([earlier, 1 - earlier]))
 
 
-def first_days(entries: Entries, days: int, week_dates: str | None) -> Stamps:
-    """The day on which each of the file's weeks starts."""
-    stamps = entries.periods.stamps.astype("M8[D]")
-    is_at_end = (week_dates or _week_dates(entries, days)) == "end"
-    return stamps - np.timedelta64(days - 1, "D") if is_at_end else stamps
+def week_dates_of(periods: Periods, given: str | None) -> str:
+    """Whether weeks are dated by their "start" or their "end".
+
+    The user's word goes first, then the heading. Otherwise Friday to Sunday end a week.
+    """
+    usual = "end" if _weekday(periods) >= FRIDAY else "start"
+    return given or _in_heading(periods.name) or usual
 
 
-def week_dates_in(name: str) -> str | None:
-    """Whether a heading says that its dates are each week's "start" or its "end"."""
+def first_days(periods: Periods, days: int, given: str | None) -> Stamps:
+    """The day on which each week starts, with a warning if only its weekday tells."""
+    dates, taken = periods.stamps.astype("M8[D]"), week_dates_of(periods, given)
+    starts = {"start": dates, "end": dates - np.timedelta64(days - 1, "D")}
+    weekday = WEEKDAYS[_weekday(periods)]
+    if not (given or _in_heading(periods.name) or weekday == "Monday"):
+        choices = [
+            Choice({"week_dates": way}, f"a first period of {first[0]} to {first[0] + days - 1}")
+            for way, first in starts.items()
+        ]
+        assume(
+            f"the dates in {periods.name} are {weekday}s, on which a period could start or end",
+            choices if taken == "start" else choices[::-1],
+        )
+    return starts[taken]
+
+
+def _in_heading(name: str) -> str | None:
     heading = words(re.sub(r"(?i)\bw/(?=[ce]\b)", "w", name).lower()) | words(name)
     if bool(heading & STARTING) == bool(heading & ENDING):
         return None
     return "start" if heading & STARTING else "end"
 
 
-def _week_dates(entries: Entries, days: int) -> str:
-    """By the heading, or else by the day: weeks start on Monday, and end on Friday to Sunday."""
-    name = entries.periods.name
-    if said := week_dates_in(name):
-        return said
-    dates = entries.periods.stamps.astype("M8[D]")
-    weekday = int(np.bincount((dates.astype(np.int64) + 3) % 7).argmax())
-    if weekday == 0:
-        return "start"
-    choices = [
-        Choice({"week_dates": "start"}, f"a first period of {dates[0]} to {dates[0] + days - 1}"),
-        Choice({"week_dates": "end"}, f"a first period of {dates[0] - days + 1} to {dates[0]}"),
-    ]
-    choices = choices[::-1] if weekday >= FRIDAY else choices
-    assume(
-        f"the dates in {name} are {WEEKDAYS[weekday]}s, on which a period could start or end",
-        choices,
-    )
-    return str(choices[0].options["week_dates"])
+def _weekday(periods: Periods) -> int:
+    """The commonest, with Monday as 0."""
+    days = periods.stamps.astype("M8[D]").astype(np.int64) + 3  # Day 0 was a Thursday.
+    return int(np.bincount(days % 7).argmax())
 
 
 def in_parts(entries: Entries, shared: Shares, rates: Sequence[str]) -> Entries:

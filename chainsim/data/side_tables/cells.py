@@ -26,7 +26,6 @@ class Cells(NamedTuple):
 
     table: pd.DataFrame
     sales: Panel
-    date_heading: str
     options: ReadOptions
 
     def read(self, key: str, column: str, unit: str | None) -> Array:
@@ -37,9 +36,7 @@ class Cells(NamedTuple):
         elif key in DURATIONS:
             values = self._periods(key, column, unit)
         elif key == "due_date":
-            values = periods_until(
-                table, column, self.sales, self.date_heading, self.options.date_format
-            )
+            values = periods_until(table, column, self.sales, self.options.date_format)
         else:
             values = self._numbers(column, table[column])
         rule = RULES.get(key, RULES["on_order"])

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from chainsim.base.arrays import Array
-from chainsim.data.calendar import Calendar
 from chainsim.data.cells.grid import Column
 from chainsim.data.cells.text import blaming
 from chainsim.data.history.panel import Panel
-from chainsim.data.history.weeks import FRIDAY, week_dates_in
 from chainsim.data.tables import numbers_in
 from chainsim.data.values.dates import parse_dates
 
@@ -37,9 +35,7 @@ def dates_in(table: pd.DataFrame, columns: list[str], date_format: str | None) -
     return pd.DataFrame(stamps.reshape(-1, len(columns)), table.index, columns)
 
 
-def periods_until(
-    table: pd.DataFrame, column: str, sales: Panel, date_heading: str, date_format: str | None
-) -> Array:
+def periods_until(table: pd.DataFrame, column: str, sales: Panel, date_format: str | None) -> Array:
     """0 for a date that has passed, 1 for the start of the next period, 1.5 for its middle."""
     calendar, today = sales.calendar, sales.values.shape[1] - 1
     if calendar.unit == "number":
@@ -47,23 +43,10 @@ def periods_until(
         return np.asarray(np.clip(ahead, 0, FURTHEST))
     dates = dates_in(table, [column], date_format)[column]
     dates = dates if calendar.unit == "second" else dates.dt.normalize()
-    starts = [start_of(calendar, today + 1, date_heading)]
+    starts = [calendar.start(today + 1)]
     while starts[-1] <= dates.max() and len(starts) < FURTHEST:
-        starts.append(start_of(calendar, today + 1 + len(starts), date_heading))
+        starts.append(calendar.start(today + 1 + len(starts)))
     seconds = (dates - starts[0]).dt.total_seconds()
     to_starts = [(start - starts[0]).total_seconds() for start in starts]
     ahead = np.interp(seconds, to_starts, np.arange(len(starts)) + 1.0, left=0.0)
     return np.where(dates.isna(), np.nan, np.ceil(ahead) if calendar.closed else ahead)
-
-
-def start_of(calendar: Calendar, period: int, date_heading: str) -> pd.Timestamp:
-    """Months and weeks may be dated by their last day. `date_heading` is that of the sales."""
-    label: pd.Timestamp = calendar.label(period)
-    label = label if calendar.unit == "second" else label.normalize()
-    if calendar.unit == "month" and label.is_month_end:
-        return label.replace(day=1) - pd.DateOffset(months=calendar.step - 1)
-    if calendar.unit == "day" and calendar.step % 7 == 0:
-        usual = "end" if label.weekday() >= FRIDAY else "start"
-        if (week_dates_in(date_heading) or usual) == "end":
-            return label - pd.Timedelta(days=calendar.step - 1)
-    return label

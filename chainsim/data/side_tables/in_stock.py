@@ -10,9 +10,10 @@ import pandas as pd
 
 from chainsim.base.arrays import Array
 from chainsim.base.errors import InputError
+from chainsim.data.cells.sources import Source
 from chainsim.data.history.panel import Panel
 from chainsim.data.keys import argument
-from chainsim.data.reader import read
+from chainsim.data.reader import read, table_of
 from chainsim.data.words import word_set, words
 
 STOCK_COLUMNS = word_set("stock instock available availability inventory onhand soh")
@@ -27,9 +28,12 @@ def is_column(in_stock: Any) -> bool:
     return isinstance(in_stock, str) and not (len(in_stock) < 250 and Path(in_stock).is_file())
 
 
+def _stock_columns(columns: list[str]) -> list[str]:
+    return [c for c in columns if words(c) & STOCK_COLUMNS and not words(c) & NO_STOCK]
+
+
 def about_a_stock_column(columns: list[str], taken: list[str]) -> Iterator[str]:
-    likely = [c for c in columns if words(c) & STOCK_COLUMNS and not words(c) & NO_STOCK]
-    for column in [c for c in likely if c not in taken][:1]:
+    for column in [c for c in _stock_columns(columns) if c not in taken][:1]:
         yield (
             f"Sales are taken for demand. If {column} is 0 or false where stock ran out, name it "
             f"as {argument('in_stock')}: without that, stock-outs make the levels too low."
@@ -47,14 +51,27 @@ def stock_in_table(panel: Panel, source: Any, given: Mapping[str, Any]) -> Array
     if isinstance(source, pd.DataFrame):
         source = source.astype(dict.fromkeys(source.select_dtypes(bool).columns, int))
     options = {key: given[key] for key in OF_THE_LAYOUT if key in given}
-    rows = read(source, options, fill_gaps=False, section="in_stock").records.rows
+    rows = _stock_rows(source, options)
     items = pd.Index(panel.items).get_indexer(pd.Index(rows["unique_id"].astype(str)))
-    ends = pd.Index(map(panel.calendar.label, range(panel.values.shape[1] + 1)))
-    if (items < 0).all() or (ends.dtype.kind == "M") != (rows["ds"].dtype.kind == "M"):
+    starts = pd.Index(map(panel.calendar.start, range(panel.values.shape[1] + 1)))
+    if (items < 0).all() or (starts.dtype.kind == "M") != (rows["ds"].dtype.kind == "M"):
         problem = "has other items or periods than the sales"
         raise InputError(f"the table of {argument('in_stock')} {problem}; write them alike")
-    periods = np.asarray(ends.searchsorted(rows["ds"], side="right")) - 1
-    kept = (items >= 0) & (periods >= 0) & (periods < len(ends) - 1)
+    periods = np.asarray(starts.searchsorted(rows["ds"], side="right")) - 1
+    kept = (items >= 0) & (periods >= 0) & (periods < len(starts) - 1)
     stock = np.full(panel.values.shape, np.nan)
     np.fmin.at(stock, (items[kept], periods[kept]), rows["y"].to_numpy()[kept])
     return stock
+
+
+def _stock_rows(source: Source, options: dict[str, Any]) -> pd.DataFrame:
+    """The reader looks for demand, so it has to be told to take a column such as `in_stock`."""
+    try:
+        reading = read(source, options, fill_gaps=False, section="in_stock")
+    except InputError:
+        columns = _stock_columns(table_of(source, options, "in_stock")[0].header)
+        if len(columns) != 1:
+            raise
+        named = options | {"quantity": columns[0]}
+        reading = read(source, named, fill_gaps=False, section="in_stock")
+    return reading.records.rows

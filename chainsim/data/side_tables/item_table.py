@@ -19,7 +19,6 @@ from chainsim.data.layout.columns import find_column
 from chainsim.data.options import ReadOptions
 from chainsim.data.questions import Options, Question, Reader, one_of
 from chainsim.data.side_tables.cells import NEVER_ZERO, Cells
-from chainsim.data.side_tables.dates import start_of
 from chainsim.data.side_tables.headings import (
     HEADINGS,
     about_stock,
@@ -52,20 +51,15 @@ class ItemTable(NamedTuple):
     spare: list[str]
 
 
-def read_item_table(
-    source: Source | Mapping[str, Any], sales: Panel, date_heading: str, answers: Any
-) -> ItemTable:
-    """A dict has the table as `path`, the column of any term, and options for reading the file.
-
-    `date_heading` is that of the sales file's own periods, such as `Week ending`.
-    """
+def read_item_table(source: Source | Mapping[str, Any], sales: Panel, answers: Any) -> ItemTable:
+    """A dict has the table as `path`, the column of any term, and options for reading the file."""
     given = dict(source) if isinstance(source, Mapping) else {"path": source}
     if "path" not in given:
         raise InputError('item_table has no "path"; give its file or DataFrame there')
     file = File(given.pop("path"), first_sheet=True)
     reader = Reader(
         str(file.path),
-        read=lambda options: _read(file, sales, date_heading, options, answers),
+        read=lambda options: _read(file, sales, options, answers),
         describe=_in_brief,
         spell=in_table,
     )
@@ -78,7 +72,7 @@ def _in_brief(table: ItemTable) -> str:
     return ", ".join(f"{key} totals {total:,.10g}" for key, total in table.terms.sum().items())
 
 
-def _read(file: File, sales: Panel, date_heading: str, given: Options, answers: Any) -> ItemTable:
+def _read(file: File, sales: Panel, given: Options, answers: Any) -> ItemTable:
     allowed, name = ("item", *HEADINGS, *OF_THE_FILE), str(file.path)
     for key in given.keys() - allowed:
         raise InputError(f"{name}: {key} is not known; {choose_from(key, allowed)}")
@@ -108,7 +102,7 @@ def _read(file: File, sales: Panel, date_heading: str, given: Options, answers: 
     }
     if "lead_time_sd" in units:
         units["lead_time_sd"] = units["lead_time_sd"] or units.get("lead_time")
-    cells = Cells(rows, sales, date_heading, options)
+    cells = Cells(rows, sales, options)
     faults = _faults_in_settings(cells, columns, given)
     for policy in faults:
         columns = {key: at for key, at in columns.items() if key not in SETTINGS[policy]}
@@ -127,7 +121,7 @@ def _read(file: File, sales: Panel, date_heading: str, given: Options, answers: 
     if sales.calendar.closed and "day" in units.values():
         parts.append("days are taken as calendar days")
     if "due_date" in columns and sales.calendar.unit != "number":
-        start = start_of(sales.calendar, sales.values.shape[1], date_heading)
+        start = sales.calendar.start(sales.values.shape[1])
         parts.append(f"due dates count from {as_written(start)}")
     if match.respelled:
         theirs, ours = next(iter(match.respelled.items()))

@@ -50,7 +50,7 @@ def item_terms(
     terms = pd.DataFrame(np.nan, sales.ids.index, list(HEADINGS))
     remarks, cautions, spare = list[str](), list[str](), list[str]()
     if source is not None:
-        table = read_item_table(source, sales.panel, sales.date_heading, answers)
+        table = read_item_table(source, sales.panel, answers)
         terms[list(table.terms.columns)] = table.terms
         remarks, cautions, spare = [table.remark], table.cautions, table.spare
         if defaults.get("lead_time") and len(zero := terms.index[terms["lead_time"] == 0]):

@@ -91,6 +91,8 @@ def _reading(study: Study, columns: Mapping[str, str]) -> dict[str, Any]:
     calendar = study.sales.calendar
     if calendar.unit == "number" and calendar.frequency is not None:
         options["frequency"] = calendar.frequency
+    if calendar.has_weeks:
+        options["week_dates"] = calendar.week_dates
     return options
 
 
