@@ -15,7 +15,7 @@ from chainsim.data.history.assembly import OWN_COLUMNS, to_records
 from chainsim.data.history.holes import ask_about_holes, find_holes
 from chainsim.data.history.panel import Panel, to_panel
 from chainsim.data.history.records import Records
-from chainsim.data.layout.derived import warn_if_stock
+from chainsim.data.layout.derived import warn_if_money, warn_if_stock
 from chainsim.data.layout.long import read_period_rows
 from chainsim.data.layout.wide import has_period_columns, read_period_columns
 from chainsim.data.options import ReadOptions
@@ -109,6 +109,8 @@ def read(
             records = to_records(
                 entries, loaded, outline.remarks, options, rates, is_stock=is_stock
             )
+            if records.transactions and not options.quantity:
+                warn_if_money(entries.quantity, entries.y)
             has_weeks = records.own_days > 0 and records.own_days % 7 == 0
             if not (has_weeks or tier or options.frequency in ("month", "quarter", "year")):
                 options.refuse("the file's periods are not dated weeks", "week_dates")

@@ -37,6 +37,15 @@ DEMAND = UNITS | word_set(
     "demand sales sold volume orders ordered shipments shipped consumption usage verkauf nachfrage "
     "bedarf ventas vendas ventes vendite demanda demande consumo verkoop"
 )
+ISSUED = word_set("issued dispensed consumed")
+"""Demand on a stock card, where nothing is called a sale."""
+GIVEN_OUT = ISSUED | word_set("distributed used sold shipped")
+"""What has left the stock, even in a heading such as `stock_distributed`."""
+STOCK = word_set("stock inventory")
+STOCK_LEVEL = STOCK | word_set("instock hand onhand soh available availability remaining bestand")
+MONEY = word_set("money betrag importe importo montant bedrag")
+AMOUNT = word_set("amount total value paid payment")
+"""Of money or of units."""
 MEASURE = word_set(
     "price cost revenue profit margin discount tax amount usd eur gbp rate ratio percent pct share "
     "index stock inventory hand forecast budget plan target promo promotion holiday flag weekday "

@@ -50,12 +50,37 @@ def test_a_lone_number_that_counts_nothing_is_a_question(columns):
     [
         ({"Sales": Y * PRICES, "Quantity Sold": Y}, "may be money", {"quantity": "Quantity Sold"}),
         ({"Receipt": np.arange(90), "Total": PRICES / 100}, "may be money", {"repeats": "count"}),
+        ({"SOH": Y}, "seems to be stock", {"quantity": "SOH"}),
         ({"Qty on hand": Y}, "seems to be stock", {"quantity": "Qty on hand"}),
     ],
 )
 def test_money_and_stock_get_a_warning_that_an_option_ends(columns, said, answer):
     assert said in read(columns)[1]
     assert not read(columns, **answer)[1]
+
+
+def vending_log(**prices):
+    """Nothing numbers the sales, and the date stands apart from the time."""
+    seconds = np.sort(np.random.default_rng(0).integers(0, 10 * 86400, 90))
+    times = pd.Timestamp("2024-03-01") + pd.to_timedelta(seconds, unit="s")
+    drinks = np.random.default_rng(1).choice(["Latte", "Cocoa", "Mocha"], 90)
+    return pd.DataFrame({"date": times.date, "datetime": times, **prices, "product": drinks})
+
+
+@pytest.mark.parametrize(
+    "prices", [{"money": PRICES / 100}, {"money": PRICES}, {"amount": PRICES / 100}]
+)
+def test_a_log_whose_only_number_is_money_gets_a_warning_that_either_answer_ends(prices):
+    log, [(name, paid)] = vending_log(**prices), prices.items()
+    [warning] = chainsim.read_demand(log).attrs["warnings"]
+    assert 'repeats="count" gives a total of 90, one unit for each row' in warning
+    for answer, total in ({"repeats": "count"}, 90), ({"quantity": name}, paid.sum()):
+        table = chainsim.read_demand(log, **answer)
+        assert (table["y"].sum(), table.attrs["warnings"]) == (pytest.approx(total), [])
+
+
+def test_a_whole_amount_in_a_log_is_taken_for_units():
+    assert chainsim.read_demand(vending_log(amount=Y)).attrs["warnings"] == []
 
 
 @pytest.mark.parametrize(

@@ -147,3 +147,16 @@ def test_gaps_are_filled_for_read_demand_when_asked():
     table = chainsim.read_demand(frame, gaps="zero")
     assert table["y"].tolist() == [1, 2, 0, 4]
     assert table["ds"].tolist() == list(pd.date_range("2024", periods=4, freq="MS"))
+
+
+@pytest.mark.parametrize("heading", ["Date", "Week", "KW", "Period"])
+def test_a_spreadsheets_day_numbers_are_dates_under_any_heading_of_a_period(heading):
+    table = pd.DataFrame({heading: range(45292, 45362, 7), "sales": 5})
+    mondays = pd.date_range("2024-01-01", periods=10, freq="7D")
+    assert chainsim.read_demand(table)["ds"].tolist() == mondays.tolist()
+
+
+@pytest.mark.parametrize(("heading", "first"), [("Week", 20241), ("t", 45292)])
+def test_other_large_numbers_still_count_periods(heading, first):
+    table = pd.DataFrame({heading: range(first, first + 9), "sales": 5})
+    assert chainsim.read_demand(table)["ds"].tolist() == table[heading].tolist()

@@ -67,7 +67,7 @@ def first_days(periods: Periods, days: int, given: str | None) -> Stamps:
             f"the dates in {periods.name} are {weekday}s, on which a period could start or end",
             choices if taken == "start" else choices[::-1],
         )
-    return starts[taken]
+    return np.asarray(starts[taken])
 
 
 def _in_heading(name: str) -> str | None:

@@ -1,4 +1,4 @@
-"""Columns of numbers that are worked out from others, and so are not demand."""
+"""Columns of numbers that are not demand: money, stock, and what is worked out from others."""
 
 from collections.abc import Iterator
 
@@ -15,9 +15,13 @@ from chainsim.data.questions import Choice, Question, assume, one_of
 from chainsim.data.values.numbers import parse_numbers
 from chainsim.data.values.periods import Periods
 from chainsim.data.words import (
+    AMOUNT,
     DEMAND,
     DERIVED,
+    GIVEN_OUT,
     MEASURE,
+    MONEY,
+    STOCK_LEVEL,
     UNITS,
     is_usual,
     words,
@@ -29,10 +33,6 @@ LONGEST_WINDOW = 13
 MOST_RIVALS = 12
 WORKED_OUT = "seems to be worked out from demand, as an average or an earlier value is"
 ANOTHER_MOVEMENT = "seems to be another movement than demand"
-GIVEN_OUT = {"distributed", "dispensed", "issued", "consumed", "used", "sold", "shipped"}
-"""Demand, even in a heading such as `stock_distributed`."""
-STOCK_LEVEL = {"stock", "inventory", "hand", "available", "remaining", "bestand"}
-MONEY = {"money", "amount", "total", "value"}
 
 
 def ask_if_derived(
@@ -65,12 +65,18 @@ def ask_if_derived(
             )
 
 
-def warn_if_money(table: Grid, column: int, decimal: str | None) -> None:
-    """Where each sale is one unit, the only column of numbers is often what it cost."""
-    own = words(table.header[column])
-    if own & MONEY and not own & UNITS and has_fractions(table, column):
-        counted = Choice({"repeats": "count"}, f"a total of {len(table):,}, one unit for each row")
-        assume(f"{table.name(column)} may be money", [_with_total(table, column, decimal), counted])
+def warn_if_money(name: str, y: Array) -> None:
+    """For single sales. Where each is one unit, the only number is often what it cost."""
+    own = words(name)
+    if not own & UNITS and (own & MONEY or (own & AMOUNT and _has_cents(y))):
+        summed = Choice({"quantity": name}, f"a total of {np.nansum(y):,.13g}")
+        counted = Choice({"repeats": "count"}, f"a total of {len(y):,}, one unit for each row")
+        assume(f'the column "{name}" may be money, and not units', [summed, counted])
+
+
+def _has_cents(y: Array) -> bool:
+    fractions = y[y % 1 > 0]
+    return bool((fractions == fractions.round(2)).any())
 
 
 def warn_if_stock(name: str, y: Array) -> None:

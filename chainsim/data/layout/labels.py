@@ -15,12 +15,12 @@ from chainsim.data.words import (
     MEASURE,
     ORDER,
     PRODUCT,
+    STOCK,
     is_usual,
     simplified,
     words,
 )
 
-STOCK = {"stock", "inventory"}
 SHOP_ORDER = re.compile("#[A-Z]*[0-9]+")
 OF_A_PRODUCT = {"lineitem", "variant", "seller", "de", "del", "do"}
 """Words that say nothing more in a heading such as `Lineitem sku`."""

@@ -4,7 +4,7 @@ from chainsim.base.errors import InputError
 from chainsim.data.cells.grid import Grid, Kind
 from chainsim.data.keys import spelled
 from chainsim.data.layout.columns import not_clear
-from chainsim.data.layout.derived import ask_if_derived, has_fractions, warn_if_money
+from chainsim.data.layout.derived import ask_if_derived, has_fractions
 from chainsim.data.layout.helper_columns import without_helpers
 from chainsim.data.layout.item_choice import guess_items
 from chainsim.data.layout.items import distinct
@@ -17,6 +17,7 @@ from chainsim.data.words import (
     CODE,
     DEMAND,
     DERIVED,
+    ISSUED,
     MEASURE,
     UNITS,
     is_total,
@@ -26,8 +27,6 @@ from chainsim.data.words import (
 )
 
 PLAIN = DEMAND | {"order", "net", "total", "of", "in", "item", "vendida", "vendidas"}
-ISSUED = {"issued", "dispensed", "consumed"}
-"""Demand on a stock card, where nothing is called a sale."""
 OF_A_CUSTOMER = ({"age"}, {"customer", "age"}, {"rating"}, {"customer", "rating"})
 
 
@@ -71,8 +70,6 @@ def choose_quantities(
             return without_helpers(table, numeric, periods, options.decimal), True
     if not found and len(filled) == 1 and header[filled[0]]:
         found = filled if _may_stand_alone(table, filled[0]) else []
-        if found and sales:
-            warn_if_money(table, found[0], options.decimal)
     if not found and len(table.header) == 1:
         found = spare
     if len(found) == 1:

@@ -10,7 +10,7 @@ from chainsim.data.cells.grid import Column
 from chainsim.data.cells.text import blaming
 from chainsim.data.history.panel import Panel
 from chainsim.data.tables import numbers_in
-from chainsim.data.values.dates import parse_dates
+from chainsim.data.values.dates import from_day_numbers, parse_dates
 
 FURTHEST = 1000
 NO_DATE = re.compile(r"[0./-]+|.*\b(9999|1753|1899|1900)\b.*")
@@ -25,7 +25,7 @@ def dates_in(table: pd.DataFrame, columns: list[str], date_format: str | None) -
     stamps = np.full(len(cells), np.datetime64("NaT", "us"))
     filled = ~pd.Index(cells).isin(["", *filter(NO_DATE.fullmatch, set(cells))])
     if all(map(SERIAL.fullmatch, cells[filled])):
-        stamps[filled] = np.datetime64("1899-12-30") + cells[filled].astype(np.int64)
+        stamps[filled] = from_day_numbers(cells[filled].astype(np.int64))
     else:
         codes, texts = pd.factorize(cells[filled])
         lines = table.index.to_numpy().repeat(len(columns))[filled]

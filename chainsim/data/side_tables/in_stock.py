@@ -14,12 +14,9 @@ from chainsim.data.cells.sources import Source
 from chainsim.data.history.panel import Panel
 from chainsim.data.keys import argument
 from chainsim.data.reader import read, table_of
-from chainsim.data.words import word_set, words
+from chainsim.data.words import CODE, GIVEN_OUT, STOCK_LEVEL, word_set, words
 
-STOCK_COLUMNS = word_set("stock instock available availability inventory onhand soh")
-NO_STOCK = word_set(
-    "code id no number item name issue issued sold distributed received out stockout"
-)
+NO_STOCK = CODE | GIVEN_OUT | word_set("item name issue received out stockout")
 OF_THE_LAYOUT = ("item", "period", "layout", "date_format", "decimal")
 
 
@@ -29,7 +26,7 @@ def is_column(in_stock: Any) -> bool:
 
 
 def _stock_columns(columns: list[str]) -> list[str]:
-    return [c for c in columns if words(c) & STOCK_COLUMNS and not words(c) & NO_STOCK]
+    return [c for c in columns if words(c) & STOCK_LEVEL and not words(c) & NO_STOCK]
 
 
 def about_a_stock_column(columns: list[str], taken: list[str]) -> Iterator[str]:

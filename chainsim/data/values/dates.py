@@ -6,6 +6,7 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 
+from chainsim.base.arrays import Indices
 from chainsim.base.errors import InputError
 from chainsim.base.settings import shown
 from chainsim.data.calendar import HALF_YEAR, Stamps, lay_out
@@ -91,6 +92,11 @@ def parse_dates(column: Column, date_format: str | None) -> tuple[Stamps, str]:
         nearest = (moments + np.timedelta64(13, "h")).astype("M8[D]").astype("M8[us]")
         return nearest, "; ".join(filter(None, [remark, "times read as local midnights in UTC"]))
     return moments, remark
+
+
+def from_day_numbers(numbers: Indices) -> Stamps:
+    """Dates as a spreadsheet counts them."""
+    return np.asarray(np.datetime64("1899-12-30", "us") + numbers.astype("m8[D]"))
 
 
 def _are_local_midnights(moments: Stamps, seconds: Stamps, texts: list[str]) -> bool:

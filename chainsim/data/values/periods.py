@@ -14,7 +14,7 @@ from chainsim.base.settings import listed, shown
 from chainsim.data.calendar import Stamps, lay_out
 from chainsim.data.cells.grid import Codes, Column, combined, first_rows
 from chainsim.data.keys import spelled
-from chainsim.data.values.dates import ABBREVIATIONS, parse_dates
+from chainsim.data.values.dates import ABBREVIATIONS, from_day_numbers, parse_dates
 from chainsim.data.words import DATE, MONTHS, PARTS, PERIOD, ROUND, folded, part_named, words
 
 Labels = Mapping[Any, int]
@@ -60,8 +60,8 @@ def parse_periods(
         if date_format := _format_of_digits(stamps, column.name):
             column = column._replace(texts=[str(number) for number in stamps])
             stamps = None
-        elif words(column.name) & DATE and stamps.min() > 20_000 and stamps.max() < 60_000:
-            stamps = np.datetime64("1899-12-30", "us") + stamps.astype("m8[D]")
+        elif _are_day_numbers(stamps, column.name):
+            stamps = from_day_numbers(stamps)
             remark = "dates read as a spreadsheet's day numbers"
     elif date_format is None and (found := numbered(column.texts)):
         stamps, counted = np.array(found[1]), part_named(found[0]) or counted
@@ -110,6 +110,16 @@ def are_dates_in_digits(texts: Collection[str]) -> bool:
     if not all(map(WHOLE.fullmatch, texts)):
         return False
     return _format_of_digits(np.array([int(float(text)) for text in texts]), "") is not None
+
+
+def _are_day_numbers(numbers: Indices, name: str) -> bool:
+    """Whether they are a spreadsheet's dates: from 1954 under `Date`, or from 1982 under `Week`.
+
+    A lower week may be a year and a digit, as 20241 is. Under `t`, any number may count steps.
+    """
+    own = words(name)
+    least = 20_000 if own & DATE else 30_000
+    return bool(own & (PERIOD - {"t", "time"}) and least < numbers.min() <= numbers.max() < 60_000)
 
 
 def _format_of_digits(numbers: Indices, name: str) -> str | None:
