@@ -156,10 +156,3 @@ def table_of(source: Source, given: Options, section: str = "") -> tuple[Grid, d
     with warnings.catch_warnings(action="ignore", category=ReadingWarning):
         table, options, _ = reader.settle(before)
     return table, {key: value for key, value in options.items() if key not in before}
-
-
-def read_records(
-    source: Source, options: ReadOptions, extra: Sequence[str] = (), rates: Sequence[str] = ()
-) -> Records:
-    """The records alone, for options that have been checked."""
-    return read(source, options.given(), extra=extra, rates=rates, fill_gaps=False).records

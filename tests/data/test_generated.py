@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import read_records
 
 import chainsim
 from chainsim.data.history.panel import to_panel
 from chainsim.data.options import ReadOptions
-from chainsim.data.reader import read_records
 
 SAMPLES = [path.read_bytes() for path in sorted(Path(__file__).with_name("files").glob("[!.]*"))]
 NAMES = [

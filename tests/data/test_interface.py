@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import typer
+from support import read_records
 
 from chainsim import InputError
 from chainsim.cli.reading import reads_demand
 from chainsim.data.history.panel import to_panel
 from chainsim.data.keys import KEYS
 from chainsim.data.options import ReadOptions
-from chainsim.data.reader import read_records
 from chainsim.data.tables import numbers_in, read_table
 
 STORES = pd.DataFrame(

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from support import read_records
 
 import chainsim
 from chainsim.data.history.panel import to_panel
 from chainsim.data.options import ReadOptions
-from chainsim.data.reader import read_records
 
 
 def records_of(labels, name="date", **options):

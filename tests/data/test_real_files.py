@@ -5,11 +5,11 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from support import read_records
 
 import chainsim
 from chainsim.data.history.panel import to_panel
 from chainsim.data.options import ReadOptions
-from chainsim.data.reader import read_records
 
 # The answers to the questions that each file raises, in the order that they are asked.
 AS_SAVED = {

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import chainsim
+from chainsim.data.reader import read
 
 ROOT = Path(__file__).parents[2]
 AR1 = {"kind": "arima", "ar": [0.7], "mean": 200, "sigma": 10}
@@ -91,3 +92,8 @@ def wait_for(condition, what, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.02)
+
+
+def read_records(source, options, extra=(), rates=()):
+    """A demand file's records, without the full table."""
+    return read(source, options.given(), extra=extra, rates=rates, fill_gaps=False).records

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from planning_support import sales
+from support import read_records
 
 import chainsim
 from chainsim.data.options import ReadOptions
-from chainsim.data.reader import read_records
 from chainsim.report.plan.text import print_plan
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chainsim.base.arrays import Array, Indices, Mask
-from chainsim.data.calendar import STEPS, days_in
+from chainsim.data.calendar import STEPS, Calendar, days_in
 from chainsim.data.history.records import Records
 from chainsim.data.keys import set_to
 from chainsim.data.questions import Choice, Question, assume
@@ -111,8 +111,8 @@ def ask_about_holes(holes: list[Hole], records: Records, *, vouched: bool, stric
     zero = Choice({"holes": "zero"}, "no demand then")
     missing = Choice({"holes": "missing"}, "periods whose demand is unknown")
     sides = [
-        Choice({"end": _edge(records, "end", first - 1)}, "only the periods before it"),
-        Choice({"start": _edge(records, "start", last + 1)}, "only the periods after it"),
+        Choice({"end": _last_date(calendar, first - 1)}, "only the periods before it"),
+        Choice({"start": calendar.text(last + 1)}, "only the periods after it"),
     ]
     sides = sides if item is None else []
     if not stops:
@@ -126,10 +126,9 @@ def ask_about_holes(holes: list[Hole], records: Records, *, vouched: bool, stric
     )
 
 
-def _edge(records: Records, key: str, position: int) -> str:
-    """The first date of a period as `start`, or its last as `end`."""
-    calendar = records.calendar
-    if key == "start" or calendar.unit in ("number", "second"):
+def _last_date(calendar: Calendar, position: int) -> str:
+    """As `end`, it keeps all the rows of that period."""
+    if calendar.unit in ("number", "second"):
         return calendar.text(position)
     return str(np.datetime64(calendar.label(position + 1), "D") - 1)
 

@@ -111,7 +111,7 @@ def added_up(entries: Entries, positions: Indices, rates: Sequence[str]) -> Entr
 
     def summed(values: Array, *, flags: bool, mean: bool = False) -> Array:
         largest, known = np.fmax.reduceat(values[order], starts), np.nan_to_num(values[order])
-        if flags and np.isin(known, (0, 1)).all():
+        if flags and is_yes_or_no(values):
             return largest
         sums = np.where(np.isnan(largest), np.nan, np.add.reduceat(known, starts))
         return sums / np.add.reduceat(~np.isnan(values[order]), starts, dtype=int) if mean else sums
@@ -122,6 +122,10 @@ def added_up(entries: Entries, positions: Indices, rates: Sequence[str]) -> Entr
     }
     extra |= {n: np.fmin.reduceat(entries.extra[n][order], starts) for n in entries.stocks}
     return replace(entries.taken(order[starts]), y=summed(entries.y, flags=False), extra=extra)
+
+
+def is_yes_or_no(values: Array) -> bool:
+    return bool(np.isin(np.nan_to_num(values), (0, 1)).all())
 
 
 def _keys(entries: Entries, positions: Indices) -> Indices:

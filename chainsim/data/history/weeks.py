@@ -12,6 +12,7 @@ import numpy as np
 
 from chainsim.base.arrays import Array, Indices
 from chainsim.data.calendar import WEEKDAYS, Calendar, Stamps, period_starts
+from chainsim.data.history.summing import is_yes_or_no
 from chainsim.data.layout.entries import Entries
 from chainsim.data.questions import Choice, assume
 from chainsim.data.values.periods import Periods
@@ -95,12 +96,8 @@ def in_parts(entries: Entries, shared: Shares, rates: Sequence[str]) -> Entries:
     months: Indices = codes.reshape(-1, 2)[weeks[rows], part]
     parts = entries.taken(rows)
     extra = {
-        name: values if name in rates or _is_yes_or_no(values) else values * share
+        name: values if name in rates or is_yes_or_no(values) else values * share
         for name, values in parts.extra.items()
     }
     periods = parts.periods._replace(codes=months.astype(np.int32), stamps=stamps)
     return replace(parts, periods=periods, y=parts.y * share, extra=extra)
-
-
-def _is_yes_or_no(values: Array) -> bool:
-    return bool(np.isin(np.nan_to_num(values), (0, 1)).all())

@@ -96,7 +96,7 @@ def guess_period(table: Grid, spare: list[int]) -> list[int]:
     kinds, header = table.column_kinds, table.header
     spare = [at for at in spare if kinds[at] not in (Kind.TIME, Kind.EMPTY)]
     usual = [at for at in spare if is_usual("period", header[at])]
-    dated = [at for at in spare if kinds[at] == Kind.DATE and not _names_items(header[at])]
+    dated = [at for at in spare if kinds[at] == Kind.DATE and not is_usual("item", header[at])]
     dated += [at for at in spare if kinds[at] == Kind.NUMBER and words(header[at]) & DATE]
     if len(dated) > 1:  # A date that never changes is that of the export, or a placeholder.
         dated = [at for at in dated if np.ptp(table.codes[:, at])] or dated
@@ -121,10 +121,6 @@ def guess_period(table: Grid, spare: list[int]) -> list[int]:
 
 def _is_about_time(name: str) -> bool:
     return bool(own := words(name) - CODE - FILLERS) and own <= PERIOD
-
-
-def _names_items(name: str) -> bool:
-    return is_usual("item", name)
 
 
 def _is_as_fine(table: Grid, columns: list[int], others: list[int]) -> bool:
@@ -184,7 +180,7 @@ def _largest(table: Grid, column: int) -> float:
 
 def _unnamed(table: Grid, spare: list[int]) -> list[int]:
     """Labels such as `Week 1` in the first column, or the index of a table saved by pandas."""
-    if 0 not in spare or any(map(_names_items, table.header)):
+    if 0 not in spare or any(is_usual("item", name) for name in table.header):
         return []
     found = numbered(table.column(0).texts)
     # Numbers that lie far apart, such as D413007 and D043229, are those of documents.

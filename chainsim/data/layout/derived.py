@@ -69,9 +69,8 @@ def warn_if_money(name: str, y: Array) -> None:
     """For single sales. Where each is one unit, the only number is often what it cost."""
     own = words(name)
     if not own & UNITS and (own & MONEY or (own & AMOUNT and _has_cents(y))):
-        summed = Choice({"quantity": name}, f"a total of {np.nansum(y):,.13g}")
         counted = Choice({"repeats": "count"}, f"a total of {len(y):,}, one unit for each row")
-        assume(f'the column "{name}" may be money, and not units', [summed, counted])
+        assume(f'the column "{name}" may be money, and not units', [_as_demand(name, y), counted])
 
 
 def _has_cents(y: Array) -> bool:
@@ -83,8 +82,7 @@ def warn_if_stock(name: str, y: Array) -> None:
     """The only column of numbers is read as demand, even if it is named as stock."""
     own = words(name)
     if own & STOCK_LEVEL and not own & (GIVEN_OUT | SALE | DEMAND - UNITS):
-        as_demand = Choice({"quantity": name}, f"a total of {np.nansum(y):,.13g}")
-        assume(f"{name} seems to be stock, and there is no column of sales", [as_demand])
+        assume(f"{name} seems to be stock, and there is no column of sales", [_as_demand(name, y)])
 
 
 def _ask_by_heading(table: Grid, chosen: int, rivals: list[int], decimal: str | None) -> None:
@@ -117,8 +115,11 @@ def has_fractions(table: Grid, column: int) -> bool:
 
 
 def _with_total(table: Grid, column: int, decimal: str | None) -> Choice:
-    total = np.nansum(values_of(table, column, decimal))
-    return Choice({"quantity": table.name(column)}, f"a total of {total:,.13g}")
+    return _as_demand(table.name(column), values_of(table, column, decimal))
+
+
+def _as_demand(name: str, y: Array) -> Choice:
+    return Choice({"quantity": name}, f"a total of {np.nansum(y):,.13g}")
 
 
 def _is_far_above(money: Array, units: Array) -> bool:
