@@ -152,8 +152,8 @@ class DemandFile(ReadOptions, Recorded):
         for column in stores.empty_columns():
             key = {self.forecast: "forecast", self.in_stock: "in_stock"}.get(column, "promotion")
             raise SettingError(key, f'has "{column}", which is empty in every row; name another')
-        stores = stores.with_hidden_demand(self.in_stock) if self.in_stock else stores
-        return stores.with_promotions(promotions)
+        stores = stores.with_promotions(promotions)
+        return stores.with_hidden_demand(self.in_stock, promotions) if self.in_stock else stores
 
     @cached_property
     def _holidays(self) -> Holidays | None:

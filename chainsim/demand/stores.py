@@ -14,7 +14,7 @@ from chainsim.base.errors import InputError, SettingError
 from chainsim.base.settings import choose_from
 from chainsim.data.keys import AS_TOML, as_list
 from chainsim.demand.known import as_promotion
-from chainsim.demand.stockouts import with_hidden_demand
+from chainsim.demand.stockouts.history import with_hidden_demand
 
 if TYPE_CHECKING:
     from chainsim.data.history.panel import Panel
@@ -94,8 +94,11 @@ class Stores:
             extra[name] = as_promotion(extra[name].T, panel.values.shape[1]).T
         return Stores(replace(panel, extra=extra), list(self.columns), self.warnings)
 
-    def with_hidden_demand(self, in_stock: str) -> "Stores":
-        panel = with_hidden_demand(self._panel, self._panel.extra[in_stock])[0]
+    def with_hidden_demand(self, in_stock: str, promotions: Sequence[str]) -> "Stores":
+        """`promotions` must have been through `with_promotions`."""
+        extra = self._panel.extra
+        causes = [extra[name].T for name in promotions]
+        panel = with_hidden_demand(self._panel, extra[in_stock], causes)[0]
         return Stores(panel, list(self.columns), self.warnings)
 
     def empty_columns(self) -> list[str]:

@@ -22,8 +22,8 @@ from chainsim.data.options import Gaps
 from chainsim.data.reader import read
 from chainsim.data.side_tables.in_stock import about_a_stock_column, is_column, stock_in_table
 from chainsim.demand.holidays import Holidays
-from chainsim.demand.known import rows_from
-from chainsim.demand.stockouts import with_hidden_demand
+from chainsim.demand.known import as_promotion, rows_from
+from chainsim.demand.stockouts.history import with_hidden_demand
 
 LARGEST = 1e100
 
@@ -118,7 +118,7 @@ def read_sales(
     records, panel, options = reading.records, reading.panel, reading.options
     stockouts = None
     if in_stock is not None:
-        panel, stockouts = _with_stockouts(panel, in_stock, given)
+        panel, stockouts = _with_stockouts(panel, in_stock, given, promotions)
     with blaming(path := name_of(source)):
         real = panel.recorded | options.all_gaps_are_zeros
         demand = np.ascontiguousarray(np.where(real, panel.values, np.nan).T)
@@ -169,7 +169,7 @@ def read_sales(
 
 
 def _with_stockouts(
-    panel: Panel, in_stock: Any, given: Mapping[str, Any]
+    panel: Panel, in_stock: Any, given: Mapping[str, Any], promotions: list[str]
 ) -> tuple[Panel, Stockouts]:
     """The panel with estimated demand where stock ran out."""
     if is_column(in_stock):
@@ -180,7 +180,9 @@ def _with_stockouts(
     else:
         stock = stock_in_table(panel, in_stock, given)
     sold = np.where(panel.recorded, panel.values, 0.0)
-    filled, ran_out, lost = with_hidden_demand(panel, stock)
+    columns = [panel.extra[name].T for name in promotions]
+    causes = [as_promotion(each, len(sold.T)) for each in columns if not np.isnan(each).all()]
+    filled, ran_out, lost = with_hidden_demand(panel, stock, causes)
     begun = np.logical_or.accumulate(sold > 0, axis=1)
     ran_out &= begun | ~begun[:, -1:]
     share = (ran_out & begun).sum() / max((begun & filled.recorded).sum(), 1)

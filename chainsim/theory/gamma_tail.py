@@ -18,12 +18,18 @@ class GammaTail(NamedTuple):
     shape: Array
     scale: Array
 
+    def chance(self) -> Array:
+        """That the variable lies above the bound."""
+        from scipy.special import gammaincc
+
+        return np.asarray(gammaincc(self.shape, self.bound / self.scale))
+
     def moments(self) -> tuple[Array, Array]:
         """The mean and the variance."""
-        from scipy.special import gammaincc, gammaln, xlogy
+        from scipy.special import gammaln, xlogy
 
         shape, bound = self.shape, self.bound / self.scale
-        chance = gammaincc(shape, bound)
+        chance = self.chance()
         lift = np.exp(xlogy(shape, bound) - bound - gammaln(shape)) / np.maximum(chance, FAR_OUT)
         excess = shape + lift - bound
         variance = np.maximum(shape + lift * (1 - excess), 0.0)
@@ -33,9 +39,9 @@ class GammaTail(NamedTuple):
 
     def quantile(self, share_above: Array) -> Array:
         """The value that this share of the tail exceeds."""
-        from scipy.special import gammaincc, gammainccinv
+        from scipy.special import gammainccinv
 
-        chance = gammaincc(self.shape, self.bound / self.scale)
+        chance = self.chance()
         near = self.scale * gammainccinv(self.shape, chance * share_above)
         far = self.bound - self.scale * self._far_excess() * np.log(share_above)
         return np.where(chance > FAR_OUT, near, far)

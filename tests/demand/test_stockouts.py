@@ -1,10 +1,14 @@
 """The demand that stock-outs hide."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
-from chainsim.demand.stockouts import HiddenDemand
+import chainsim
+from chainsim.demand.stockouts.estimator import HiddenDemand
+from chainsim.demand.stockouts.history import chance_of_turning_away
+from chainsim.demand.stockouts.tail_weight import TailWeight
 from chainsim.theory.gamma_tail import GammaTail
 
 
@@ -12,7 +16,9 @@ def estimated(demand, stock):
     """The stand-ins and the expected demand, each as `(periods, items)`."""
     hidden, rows = HiddenDemand(demand.shape[1]), []
     for sales, ran_out in zip(np.minimum(demand, stock), demand >= stock, strict=True):
-        rows.append(hidden.update(sales, ran_out, hidden.common_index(sales, ran_out)))
+        rows.append(
+            hidden.update(sales, ran_out, hidden.common_index(sales, ran_out, np.ones(len(sales))))
+        )
     return np.swapaxes(rows, 0, 1)
 
 
@@ -47,3 +53,69 @@ def test_a_suppliers_failure_is_no_peak_in_demand():
     demand, stock = np.random.default_rng(0).gamma(16, 100 / 16, (66, 200)), np.full((66, 1), 160)
     stock[60:] = 30
     assert estimated(demand, stock)[1][60:].mean() == pytest.approx(100, rel=0.1)
+
+
+def slow_items(stock):
+    """Poisson demand of 0.6 a period, and what so much stock sells of it; `(periods, items)`."""
+    generator = np.random.default_rng(0)
+    demand = generator.poisson(0.6, (120, 200)) * 1.0
+    stock = generator.choice(stock, demand.shape)
+    return demand, stock, np.minimum(demand, stock)
+
+
+def test_the_meaning_of_flags_is_told_from_how_stockouts_begin():
+    demand, stock, sales = slow_items([0, 1, 2, 3])
+    assert chance_of_turning_away(sales, demand > stock) > 0.99
+    assert chance_of_turning_away(sales, stock == 0) < 0.01
+    demand, stock, sales = slow_items([1, 2, 3])
+    assert chance_of_turning_away(sales, demand >= stock) < 0.01
+    assert chance_of_turning_away(100 * sales + 50, demand >= stock) == pytest.approx(0.5, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("stocks", "ran_out"),
+    [
+        ([0, 1, 2, 3], lambda demand, stock: demand > stock),
+        ([1, 2, 3], lambda demand, stock: demand >= stock),
+        ([0, 9, 9, 9], lambda demand, stock: stock == 0),
+    ],
+    ids=["turned away", "empty shelf", "nothing to sell"],
+)
+def test_each_kind_of_flag_gives_the_true_demand_of_slow_items(stocks, ran_out):
+    demand, stock, sales = slow_items(stocks)
+    periods, items = np.indices(demand.shape).reshape(2, -1)
+    table = pd.DataFrame({"item": items, "period": periods + 1, "sales": sales.ravel()})
+    table["in_stock"] = ~ran_out(demand, stock).ravel()
+    plan = chainsim.plan(table, 1, in_stock="in_stock", forecaster="blend")
+    estimate = sales.sum() + plan.items["lost_demand"].sum()
+    assert estimate == pytest.approx(demand.sum(), rel=0.1)
+
+
+@pytest.mark.parametrize("weight", [1.0, 1.3])
+def test_the_weight_of_a_tail_is_found_in_spite_of_stockouts(weight):
+    generator, learnt = np.random.default_rng(0), TailWeight()
+    demand, stock = generator.exponential(weight, 50_000), generator.uniform(0, 6, 50_000)
+    learnt.add(np.exp(-np.minimum(demand, stock)), demand > stock)
+    assert learnt.value == pytest.approx(weight, rel=0.04)
+
+
+def test_promotions_that_sold_out_are_restored_alike_in_a_plan_and_a_scenario(tmp_path):
+    """Promotions add from 30 to 170%, and stock is often too low for that."""
+    generator = np.random.default_rng(0)
+    deal = generator.random((100, 40)) < 0.2
+    demand = generator.gamma(25, 4, deal.shape) * (1 + deal * generator.uniform(0.3, 1.7, deal.shape))
+    stock = generator.uniform(130, 230, deal.shape)
+    periods, items = np.indices(deal.shape).reshape(2, -1)
+    table = pd.DataFrame({"item": items, "period": periods + 1, "deal": 1 * deal.ravel()})
+    table["sales"], table["left"] = np.minimum(demand, stock).ravel(), (stock - demand).ravel()
+    table.assign(left=table["left"].clip(lower=0)).to_csv(path := tmp_path / "s.csv", index=False)
+
+    keys = {"quantity": "sales", "in_stock": "left", "promotion": "deal"}
+    plan = chainsim.plan(path, 1, **keys)
+    assert plan.items["lost_demand"].sum() == pytest.approx((demand - stock).clip(0).sum(), rel=0.3)
+    assert plan.comparison["service"][0] == pytest.approx(0.95, abs=0.025)
+
+    shop = {"demand": {"kind": "file", "path": path} | keys, "forecaster": "informed_blend"}
+    own = chainsim.Scenario(nodes={"store": shop}, periods=plan.scenario.periods)
+    means = [chainsim.run(each).metrics["mean_demand"].mean() for each in (own, plan.scenario)]
+    assert means[0] == pytest.approx(means[1])

@@ -6,9 +6,9 @@ from chainsim.base.arrays import Array, Mask, divided
 from chainsim.base.pools import Pools
 from chainsim.base.running import RunningMean
 from chainsim.demand.known import KnownInAdvance
+from chainsim.demand.promotions import Uplift
 from chainsim.forecasting.base import ForecastTask
 from chainsim.forecasting.blend.occasions import Occasions, days_of_the_month
-from chainsim.forecasting.blend.promotions import Uplift
 from chainsim.forecasting.blend.seasons import OWN_PATTERN, Season
 
 HOLIDAY_WORTH, DAY_WORTH = 0.3, 25.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from chainsim.base.arrays import Array
-from chainsim.demand.stockouts import HiddenDemand
+from chainsim.demand.stockouts.estimator import HiddenDemand
 from chainsim.simulation.lanes.groups import NodeGroup
 from chainsim.simulation.node.shared_data import Demand
 from chainsim.simulation.node.stock import Stock

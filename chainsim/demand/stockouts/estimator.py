@@ -1,17 +1,14 @@
-"""The demand that stock-outs hide. Sales in a period that ran out are only a lower bound."""
+"""Estimating demand from sales, one period at a time."""
 
 import math
-from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from chainsim.base.arrays import Array, Mask, divided, sum_first_axis
 from chainsim.base.running import RunningMean
+from chainsim.demand.stockouts.tail_weight import TailWeight
 from chainsim.theory.gamma_tail import GammaTail
-
-if TYPE_CHECKING:  # It imports pandas, which a trace does without.
-    from chainsim.data.history.panel import Panel
 
 LEVEL_RATES, ERROR_RATE = (0.05, 0.2, 0.5), 0.04
 """The smoothing of an item's three levels, and of their squared errors."""
@@ -20,7 +17,7 @@ SHARPNESS = 0.8
 FIRST_GUESS_WORTH = 2.0
 """For how many errors the guess counts that demand strays by half of its mean."""
 UNEVEN_PEAKS = 0.5
-"""The standard deviation of an item's rise at a shared peak, as a share of the common rise."""
+"""The standard deviation of an item's rise at a peak, as a share of the expected rise."""
 MOST = 4.0
 """No estimate is above so many times the largest sale, however often stock runs out."""
 FEW_ITEMS, MOST_TRUST = 10, 0.95
@@ -28,6 +25,10 @@ FEW_ITEMS, MOST_TRUST = 10, 0.95
 MOST_ROUNDS = 30
 SHARE_ABOVE = 0.25
 """In an exponential tail, the upper quartile is about the root mean square of what is hidden."""
+SLOW = 3.0
+"""An item is slow if it sells fewer whole units than this in a period, on average."""
+SETTLED = 5
+"""The records after which an item's mean and variance are good enough to judge a sale by."""
 GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -49,13 +50,16 @@ class HiddenDemand:
 
     Args:
         is_cautious: Real tails are heavier, and a spread adds noise to the forecast. With this,
-            the stand-in is the tail's upper quartile wherever something was sold.
-        by_flags: A flag tells of the stock-outs, and so customers were probably turned away. An
-            empty shelf says less: the last customer may have got the last unit.
+            the stand-in is the tail's upper quartile wherever something was sold, and further out
+            if the lanes together show a heavier tail.
+        turned_away: The chance that running out means that a customer was turned away. An empty
+            shelf says less: the last customer may have got the last unit.
     """
 
-    def __init__(self, lanes: int, *, is_cautious: bool = False, by_flags: bool = False) -> None:
-        self._is_cautious, self._rounding = is_cautious, 0.0 if by_flags else 0.5
+    def __init__(self, lanes: int, *, is_cautious: bool = False, turned_away: float = 0.0) -> None:
+        self._is_cautious, self._turned_away = is_cautious, turned_away
+        self._was_empty = np.zeros(lanes, bool)
+        self._tail_weight = TailWeight()
         self._levels = [RunningMean(lanes, rate) for rate in LEVEL_RATES]
         self._level_errors = [RunningMean(lanes, ERROR_RATE) for _ in LEVEL_RATES]
         self._squared_error = RunningMean(lanes, ERROR_RATE)
@@ -63,14 +67,21 @@ class HiddenDemand:
         self._mean, self._variance, self._steps, self._largest = np.zeros((4, lanes))
         self._whole = np.ones(lanes, bool)
 
-    def update(self, sales: Array, ran_out: Mask, index: float = 1.0) -> Estimate:
-        """`sales` is NaN where it has no record. `index` is this period's demand ÷ the usual."""
+    def update(
+        self, sales: Array, ran_out: Mask, index: float = 1.0, uplift: Array | None = None
+    ) -> Estimate:
+        """`sales` is NaN where it has no record.
+
+        `index` is this period's demand ÷ the usual, for all lanes together. `uplift` is a further
+        factor for each lane, as of a promotion.
+        """
+        uplift = np.ones(len(sales)) if uplift is None else uplift
         self._whole &= ~(sales > np.floor(sales))
         self._largest = np.fmax(self._largest, sales)
         stand_in, expected, doubt = sales.copy(), sales.copy(), np.zeros(len(sales))
         if (hidden := ran_out & (self._mean > 0)).any():
             sold, whole = np.maximum(sales[hidden], 0.0), self._whole[hidden]
-            tail, most = self._tail(hidden, sales, index), MOST * self._largest[hidden]
+            tail, most = self._tail(hidden, sales, index, uplift), MOST * self._largest[hidden]
             values = np.clip(tail.quantile(self._shares(hidden, sold)), sold, most)
             stand_in[hidden] = np.where(whole, np.floor(values + 0.5), values)
             mean, variance = tail.moments()
@@ -78,13 +89,17 @@ class HiddenDemand:
             # A gamma's tail is wider than that of small counts, by about one unit.
             doubt[hidden] = np.maximum(variance - whole, 0.0)
 
+        if self._is_cautious:
+            self._learn_tail_weight(sales, ran_out, index, uplift)
+
         # A period with nothing to sell says nothing, and neither does one before the first sale.
         is_telling = (sales > 0) | ((self._largest > 0) & ~ran_out)
-        usual = np.where(is_telling, np.maximum(expected, 0.0) / index, np.nan)
-        self._learn(usual, doubt / index**2)
+        self._was_empty = ran_out & (sales <= 0)
+        usual = np.where(is_telling, np.maximum(expected, 0.0) / (index * uplift), np.nan)
+        self._learn(usual, doubt / (index * uplift) ** 2)
         return Estimate(stand_in, expected)
 
-    def common_index(self, sales: Array, ran_out: Mask) -> float:
+    def common_index(self, sales: Array, ran_out: Mask, uplift: Array) -> float:
         """How far all items together sold above their means, as in a season that they share.
 
         The index and the hidden demand are estimated from each other in turn. That takes many
@@ -98,20 +113,22 @@ class HiddenDemand:
         trust = min((len(means) - 1) / (len(means) - 1 + FEW_ITEMS), MOST_TRUST)
         for _ in range(MOST_ROUNDS if hidden.any() else 1):
             demand = sales.copy()
-            demand[hidden] = self._tail(hidden, sales, index).moments()[0]
-            ratios = np.clip(demand[telling] / means, 0.0, 10.0)
+            demand[hidden] = self._tail(hidden, sales, index, uplift).moments()[0]
+            ratios = np.clip(demand[telling] / (means * uplift[telling]), 0.0, 10.0)
             mean = math.fsum(steadiness * ratios) / math.fsum(steadiness)
             before, index = index, max(1 + trust * (mean - 1), 0.1)
             if abs(index - before) < 0.003 * index:
                 break
         return index
 
-    def _tail(self, lanes: Mask, sales: Array, index: float) -> GammaTail:
+    def _tail(self, lanes: Mask, sales: Array, index: float, uplift: Array) -> GammaTail:
         """What this period's demand may have been. A count stands for all that rounds to it."""
-        bound = np.maximum(sales[lanes] - self._rounding * self._whole[lanes], 0.0)
-        usual = self._mean[lanes]
-        own_rise = UNEVEN_PEAKS * max(index - 1, 0.0) * usual
-        mean, variance = index * usual, index**2 * self._variance[lanes] + own_rise**2
+        # In a long stock-out it is not known whether anyone asked, whatever the flags mean.
+        one_more = self._turned_away * ((sales > 0) | ~self._was_empty)
+        bound = np.maximum(sales + (one_more - 0.5) * self._whole, 0.0)[lanes]
+        usual, factor = self._mean[lanes], index * uplift[lanes]
+        own_rise = UNEVEN_PEAKS * np.maximum(factor - 1, 0.0) * usual
+        mean, variance = factor * usual, factor**2 * self._variance[lanes] + own_rise**2
         return GammaTail(bound, shape=mean**2 / variance, scale=variance / mean)
 
     def _shares(self, lanes: Mask, sold: Array) -> Array:
@@ -119,7 +136,19 @@ class HiddenDemand:
         spread = np.maximum((0.5 + GOLDEN * self._steps[lanes]) % 1, 0.01)
         is_fixed = (sold > 0) & self._is_cautious
         self._steps[lanes] += ~is_fixed
-        return np.where(is_fixed, SHARE_ABOVE, spread)
+        shares = np.where(is_fixed, SHARE_ABOVE, spread)
+        return np.where(self._is_slow[lanes], shares, shares**self._tail_weight.value)
+
+    @property
+    def _is_slow(self) -> Mask:
+        """Small counts are too coarse to show the weight of a tail."""
+        return self._whole & (self._mean < SLOW)
+
+    def _learn_tail_weight(self, sales: Array, ran_out: Mask, index: float, uplift: Array) -> None:
+        is_settled = (self._levels[0].count > SETTLED) & (self._mean > 0)
+        lanes = is_settled & ~self._is_slow & (sales > 0)
+        above_sales = self._tail(lanes, sales, index, uplift)._replace(bound=sales[lanes])
+        self._tail_weight.add(above_sales.chance(), ran_out[lanes])
 
     def _learn(self, demand: Array, doubt: Array) -> None:
         """`doubt` is the variance of `demand` where that is an estimate."""
@@ -147,23 +176,3 @@ class HiddenDemand:
         weights = relative ** (SHARPNESS * self._squared_error.count)
         blended = sum_first_axis(weights * levels) / sum_first_axis(weights)
         return np.where(blended > 1e-100, np.maximum(blended, levels[0] / 5), 0.0)
-
-
-def with_hidden_demand(panel: "Panel", stock: Array) -> tuple["Panel", Mask, Array]:
-    """The panel with stand-ins where stock ran out; those periods; and each item's lost demand.
-
-    `stock`, `(items, periods)`, is the closing stock, or a flag that is 0 where it ran out. Such a
-    period counts as recorded even if its sales were left empty, once the item has begun.
-    """
-    ran_out: Mask = np.zeros(panel.values.shape, bool)
-    periods = min(len(stock.T), len(ran_out.T))
-    ran_out[:, :periods] = stock[:, :periods] <= 0
-    ran_out &= ~np.isnan(panel.values)
-    sales = np.where(panel.recorded, panel.values, np.where(ran_out, 0.0, np.nan))
-    demand = HiddenDemand(len(sales), is_cautious=True, by_flags=not (stock > 1).any())
-    values, lost = panel.values.copy(), np.zeros(len(sales))
-    for period, (sold, is_out) in enumerate(zip(sales.T.copy(), ran_out.T, strict=True)):
-        estimate = demand.update(sold, is_out, demand.common_index(sold, is_out))
-        values[is_out, period] = estimate.stand_in[is_out]
-        lost += np.where(is_out, estimate.expected - sold, 0.0)
-    return replace(panel, values=values, recorded=panel.recorded | ran_out), ran_out, lost
