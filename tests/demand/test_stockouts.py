@@ -116,6 +116,6 @@ def test_promotions_that_sold_out_are_restored_alike_in_a_plan_and_a_scenario(tm
     assert plan.comparison["service"][0] == pytest.approx(0.95, abs=0.025)
 
     shop = {"demand": {"kind": "file", "path": path} | keys, "forecaster": "informed_blend"}
-    own = chainsim.Scenario(nodes={"store": shop}, periods=plan.scenario.periods)
+    own = chainsim.Scenario(nodes={"store": shop}, periods={"train": 75, "burn_in": 2, "test": 23})
     means = [chainsim.run(each).metrics["mean_demand"].mean() for each in (own, plan.scenario)]
     assert means[0] == pytest.approx(means[1])
