@@ -7,7 +7,7 @@ import numpy as np
 from chainsim.base.arrays import ROUNDING, Array, Indices
 from chainsim.experiments.running.batches import Batch, plan_batches
 from chainsim.experiments.running.garbage_collection import collecting_rarely
-from chainsim.planning.study import Study
+from chainsim.planning.study import STORE, Study
 from chainsim.scenario.scenario import Scenario
 from chainsim.simulation.agent import Agent
 from chainsim.simulation.engine import Engine
@@ -36,18 +36,24 @@ class Backtest:
         demand, waste: Each item's mean in a scored period.
         order, highest, reorder_level: What each item's policy makes of today's real stock, if
             that was asked: its order, and the levels that it goes by.
+        coming: Today's forecast of each period, `(items, periods)`, if an order was asked for.
+            Beyond an item's horizon it is the mean over that.
     """
 
     def __init__(self, periods: int, items: int) -> None:
         self.forecast, self.levels, self.net_stock = np.empty((3, periods, items))
         self.metrics = {name: np.empty(items) for name in METRICS}
         self.demand, self.waste, self.order, self.highest, self.reorder_level = np.zeros((5, items))
+        self.coming = np.empty((items, 0))
 
 
 def run_study(study: Study, scenario: Scenario, today: Stock | None = None) -> list[Backtest]:
     """One for each case. A scenario of one case can also decide on the stock of `today`."""
     periods, items = study.periods - study.train, len(study.items)
     backtests = [Backtest(periods, items) for _ in scenario.cases]
+    if today is not None:
+        steps = 1 + max(case.nodes[STORE].horizon for case in scenario.cases)
+        backtests[0].coming = np.empty((items, steps))
     column_of_replication = study.items.argsort().argsort()
     for batch in plan_batches(scenario.cases):
         columns = column_of_replication[list(batch.replications)]
@@ -91,14 +97,15 @@ def _decide(store: Agent, period: int, today: Stock, backtest: Backtest, columns
     (policy,) = store.ordering.policies
     outlook = store.ordering.outlooks.of(policy.lanes, period, policy.extras)
     net, due = np.nan_to_num(today.net), today.due
+    interval = store.group.members[0].node.interval
+    rate = np.maximum(outlook.forecast, 0) / interval.mean
     if outlook.due is not None:
-        interval = store.group.members[0].node.interval
         due = outlook.due = due_in_steps(
             today,
             outlook.due.shape[1],
             span=interval.mean,
             cycle=interval.review_period,
-            rate=np.maximum(outlook.forecast, 0) / interval.mean,
+            rate=rate,
             safety_stock=outlook.safety_stock,
         )
     outlook.on_order = due.sum(axis=1)
@@ -107,6 +114,9 @@ def _decide(store: Agent, period: int, today: Stock, backtest: Backtest, columns
         outlook.by_age = by_age(net, store.stock.life, outlook.by_age.shape[1])
     order, own = policy.order(outlook), slice(len(columns))
     assert order.order_up_to is not None
+    paths = store.forecasts.paths(policy.lanes, interval.longest)
+    backtest.coming[columns] = rate[own, None]
+    backtest.coming[columns, : interval.longest] = np.maximum(paths[own], 0)
     backtest.order[columns] = order.quantity[own]
     backtest.highest[columns] = order.order_up_to[own]
     backtest.reorder_level[columns] = order.workings.get("reorder_level", order.order_up_to)[own]

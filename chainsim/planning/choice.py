@@ -35,7 +35,7 @@ def before_the_holdout(whole: Study) -> Study:
     """A sample of the items, all with the commonest horizon. Its later half is scored."""
     horizon = round((whole.terms["lead_time"] + whole.terms["review_period"]).mode().iloc[0])
     alike = {"lead_time": horizon - 1, "review_period": 1, "service_level": TARGET}
-    unset = "holding_cost", "shortage_cost", "lead_time_sd", "shelf_life"
+    unset = "holding_cost", "shortage_cost", "lead_time_sd", "shelf_life", "pack_size", "min_order"
     terms = whole.terms.assign(**alike, **dict.fromkeys(unset, np.nan))
     sample = whole.sample(MOST_ITEMS)
     return replace(sample, terms=terms, rules=Rules(), train=whole.train // 2, periods=whole.train)

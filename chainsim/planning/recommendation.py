@@ -42,7 +42,7 @@ class Recommendation:
         self.study = Study.of(self.sales, self.terms, self.rules)
         self.holdout = HoldOut(sales.demand, sales.first, self.terms)
         self.groups = classify(sales.demand[: sales.first])
-        self.stock = stock_today(self.terms)
+        self.stock = stock_today(self.terms, self.rules.loses_sales)
         self.methods: list[Method]
         self._choose(forecaster, safety_stock)
         self.range_targets = None
@@ -100,6 +100,7 @@ class Recommendation:
             scenario = self.study.scenario(plain, self.choices)
             (without,) = run_study(self.study, scenario, self._stock_for_policy())
             self.ours.order[lacking] = without.order[lacking]
+            self.ours.coming[lacking] = without.coming[lacking]
             self.ours.highest[lacking] = without.highest[lacking]
             self.ours.reorder_level[lacking] = without.reorder_level[lacking]
             self.ours.forecast[-1, lacking] = without.forecast[-1, lacking]
@@ -160,9 +161,8 @@ class Recommendation:
         is_whole = self.sales.in_whole_units & np.isclose(position, np.round(position))
         needed = np.where(is_whole, np.floor(needed + 0.5), needed)
         order = placeable(terms, needed)
-        rate = np.maximum(self.ours.forecast[-1], 0) / self.holdout.spans
         columns = {"position": position, "order": order}
-        columns |= outlook(terms, stock, order, rate, self.rules.loses_sales)
+        columns |= outlook(terms, stock, order, self.ours.coming, self.rules.loses_sales)
         return columns | {"excess": np.maximum(position - level, 0)}
 
     def _backtest(self) -> pd.DataFrame:

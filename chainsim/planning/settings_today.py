@@ -45,5 +45,4 @@ def _keys(study: Study, policy: str) -> dict[str, object]:
     if kind == "s_s":
         store["policy"]["batch_size"] = 1
         by_item["policy.batch_size"] = study.packs()
-        by_item.setdefault("min_order", terms["min_order"].to_numpy())
     return study.with_periods({STORE: store}, by_item)

@@ -20,7 +20,8 @@ from chainsim.theory.optimal.range_fill_rate import RangeTargets
 
 STORE = "store"
 SALES_FILE = "study_sales.parquet"
-ANY_AMOUNT = 1e-6
+ANY_AMOUNT = 2.0**-20
+"""The pack of an item that has none. A power of two leaves whole numbers exactly as they are."""
 TERMS = ("review_period", "service_level", "holding_cost", "shortage_cost", "shelf_life")
 """The columns of a plan's terms that are keys of the store."""
 
@@ -101,18 +102,21 @@ class Study:
         rules, terms = self.rules, self.terms.iloc[self.items].reset_index(drop=True)
         store, exceptions = rules.node_keys, dict[str, Any]()
         columns = {key: terms[key] for key in TERMS} | {"lead_time": lead_time_keys(terms)}
+        columns["min_order"] = terms["min_order"]
         if rules.has_settings:
             store["policy"] = rules.policy_for(expires=False)
             exceptions["policy.batch_size"] = np.where((packs := self.packs()) == 1, np.nan, packs)
-            columns |= {key: terms[key] for key in ("order_cost", "min_order")}
+            columns["order_cost"] = terms["order_cost"]
         else:
             store["opening_stock"] = 0
-            expires = terms["shelf_life"].notna()
-            if (rules.loses_sales or expires.any()) and not self.is_textbook:
-                policies = rules.policy_for(expires=False), rules.policy_for(expires=True)
-                store["policy"] = policies[int(expires.all())]
-                differs = expires.to_numpy() & ~expires.all()
-                exceptions["policy"] = [policies[1] if each else None for each in differs]
+            expires = terms["shelf_life"].notna().to_numpy() & (not self.is_textbook)
+            has_packs = bool(terms["pack_size"].notna().any())
+            usual = self._policy(bool(expires.all()), has_packs)
+            perishable = self._policy(True, has_packs)
+            if usual != "order_up_to":
+                store["policy"] = usual
+            exceptions["policy"] = [perishable if own else None for own in expires & ~expires.all()]
+            exceptions["policy.batch_size"] = terms["pack_size"]
         for key, values in columns.items():
             same = values.map(id) if values.dtype == object else values
             if values.notna().all():
@@ -120,6 +124,14 @@ class Study:
                 store[key], values = _plain(values[is_usual].iloc[0]), values.mask(is_usual)
             exceptions[key] = values
         return store, exceptions
+
+    def _policy(self, expires: bool, has_packs: bool) -> Any:
+        """Items with different packs run together only if the store's policy has a pack too."""
+        policy = "order_up_to" if self.is_textbook else self.rules.policy_for(expires)
+        if not has_packs:
+            return policy
+        keys = {"kind": policy} if isinstance(policy, str) else policy
+        return keys | {"batch_size": ANY_AMOUNT}
 
     def packs(self) -> Array:
         """Of each replication. Without a pack size it comes in single units, or in any amount."""

@@ -12,8 +12,8 @@ from chainsim.theory.projection import Stock, running_out, waste_ahead
 DUE = re.compile(r"due_([0-9]+)")
 
 
-def stock_today(terms: pd.DataFrame) -> Stock | None:
-    """None if the item table has no stock."""
+def stock_today(terms: pd.DataFrame, loses_sales: bool) -> Stock | None:
+    """None if the item table has no stock. Under lost sales, stock below zero counts as none."""
     if terms["on_hand"].isna().all():
         return None
     columns = {int(found[1]): name for name in terms.columns if (found := DUE.fullmatch(name))}
@@ -25,7 +25,8 @@ def stock_today(terms: pd.DataFrame) -> Stock | None:
         due[:, period - 1] = terms[name].fillna(0)
     rest = np.fmax(terms["on_order"].to_numpy() - due.sum(axis=1), 0)
     due += rest[:, None] * np.where(np.isnan(dates), (periods <= waits) / waits, periods == dates)
-    net = terms["on_hand"] - terms["backlog"].fillna(0)
+    on_hand = terms["on_hand"].clip(lower=0) if loses_sales else terms["on_hand"]
+    net = on_hand - terms["backlog"].fillna(0)
     undated = (rest > 0) & np.isnan(dates[:, 0]) & (waits[:, 0] > 1)
     return Stock(net.to_numpy(), due, np.nan_to_num(delay[:, 0]), undated)
 
@@ -38,11 +39,11 @@ def placeable(terms: pd.DataFrame, needed: Array) -> Array:
 
 
 def outlook(
-    terms: pd.DataFrame, stock: Stock, order: Array, rate: Array, loses_sales: bool
+    terms: pd.DataFrame, stock: Stock, order: Array, forecasts: Array, loses_sales: bool
 ) -> dict[str, Array]:
-    """What will run out and what will expire, if each period has the demand `rate`."""
+    """What will run out and what will expire, if demand is as forecast."""
     lead_times, life = terms["lead_time"].to_numpy(float), terms["shelf_life"].to_numpy()
-    columns = running_out(stock, rate, lead_times)
+    columns = running_out(stock, forecasts, lead_times)
     if not np.isnan(life).all():
         columns["expected_waste"] = np.full(len(terms), np.nan)
     if len(items := np.flatnonzero(~np.isnan(life + stock.net))):
@@ -50,7 +51,7 @@ def outlook(
         columns["expected_waste"][items] = waste_ahead(
             stock.of(items),
             order[items],
-            rate=rate[items],
+            forecasts=forecasts[items],
             life=life,
             wait=wait,
             loses_sales=loses_sales,

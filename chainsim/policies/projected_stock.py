@@ -94,6 +94,8 @@ class ProjectedStock(UpToLevel):
                 on_hand, due = _without_waste(
                     task, now, on_hand, waits + interval.review_period - 1
                 )
+            owed = np.maximum(-on_hand, 0.0) * terms.loses_sales
+            on_hand, (due, still_owed) = on_hand + owed, _after_backlog(due, owed)
             quantity, projected = _orders(
                 on_hand,
                 due,
@@ -114,6 +116,7 @@ class ProjectedStock(UpToLevel):
                     now.safety_stock, 0
                 )
                 quantity = np.minimum(quantity, np.maximum(saleable, 0.0))
+            quantity = quantity + still_owed
             quantity = np.where(dispersion.whole, np.floor(quantity + 0.5), quantity)
             if now.opening and self.level is None:
                 quantity = np.maximum(level, 0.0)
@@ -137,6 +140,14 @@ def _widest(now: Outlook, scores: Array) -> Array:
     """
     implied = divided((now.safety_stock / scores) ** 2, now.forecast, np.nan)
     return np.where(now.safety_stock > 1, 1.5 * implied, np.nan)
+
+
+def _after_backlog(due: Array, owed: Array) -> tuple[Array, Array]:
+    """What is left of the open orders once they have served a backlog, and what is left of that."""
+    if not owed.any():
+        return due, owed
+    left = np.clip(np.cumsum(due, axis=1) - owed[:, None], 0.0, due)
+    return left, np.maximum(owed - due.sum(axis=1), 0.0)
 
 
 def _without_waste(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chainsim.base.arrays import ROUNDING, Array, Indices, Mask, divided
+from chainsim.base.arrays import ROUNDING, Array, Indices, Mask, divided, sum_last_axis
 
 
 class Stock(NamedTuple):
@@ -30,20 +30,34 @@ class Stock(NamedTuple):
         return np.asarray(self.net + self.due.sum(axis=1))
 
 
-def running_out(stock: Stock, rate: Array, lead_times: Array) -> dict[str, Array]:
-    """If each period has the demand `rate`, until an order placed today arrives.
+def demand_until(forecasts: Array, times: Array) -> Array:
+    """From now to each item's time, in periods. Demand is spread evenly over a period."""
+    reached = np.clip(times[:, None] - np.arange(forecasts.shape[1]), 0.0, 1.0)
+    return sum_last_axis(forecasts * reached)
+
+
+def time_to_sell(forecasts: Array, units: Array) -> Array:
+    """The last moment at which demand has not exceeded so many units."""
+    left = units[:, None] - (forecasts.cumsum(axis=1) - forecasts)
+    return sum_last_axis(divided(left, forecasts, otherwise=1.0).clip(0.0, 1.0) * (left >= 0))
+
+
+def running_out(stock: Stock, forecasts: Array, lead_times: Array) -> dict[str, Array]:
+    """If demand is as forecast, `(items, periods)`, until an order placed today arrives.
 
     `short_before_delivery` is the most by which stock falls short, and `runs_out_in` the periods
     until it first does.
     """
     supplied, short = stock.net.copy(), np.maximum(-stock.net, 0) * (lead_times == 0)
     runs_out = np.where(short > 0, 0.0, np.nan)
-    start = np.zeros(len(rate))
+    start = np.zeros(len(forecasts))
     for delivery in range(int(np.ceil(lead_times.max())) + 1):
         end = np.minimum(delivery + stock.delay, lead_times)
-        lacking = (rate * end - supplied) * (start < end)
-        is_first = (lacking > ROUNDING * rate * end) & np.isnan(runs_out)
-        runs_out = np.where(is_first, np.maximum(divided(supplied, rate), start), runs_out)
+        demand = demand_until(forecasts, end)
+        lacking = (demand - supplied) * (start < end)
+        is_first = (lacking > ROUNDING * demand) & np.isnan(runs_out)
+        lasts = time_to_sell(forecasts[is_first], supplied[is_first])
+        runs_out[is_first] = np.maximum(lasts, start[is_first])
         short, start = np.maximum(short, lacking), end
         if delivery < stock.due.shape[1]:
             supplied += stock.due[:, delivery]
@@ -86,11 +100,12 @@ def by_age(on_hand: Array, life: Indices, ages: int) -> Array:
 
 
 def waste_ahead(
-    stock: Stock, order: Array, *, rate: Array, life: Indices, wait: Indices, loses_sales: bool
+    stock: Stock, order: Array, *, forecasts: Array, life: Indices, wait: Indices, loses_sales: bool
 ) -> Array:
     """What will expire of the stock, the open orders and an order that is `wait` periods away.
 
-    The oldest is sold first. Today's stock counts as the last period's delivery.
+    The oldest is sold first. Today's stock counts as the last period's delivery. The last of the
+    `forecasts` holds for all later periods.
     """
     items = np.arange(len(order))
     periods = max(stock.due.shape[1], wait.max() + 1) + life.max()
@@ -100,6 +115,7 @@ def waste_ahead(
     backlog = np.maximum(-stock.net, 0)
     gone, waste = np.zeros((2, len(order)))
     for period in range(periods):
+        rate = forecasts[:, min(period, forecasts.shape[1] - 1)]
         sold = np.minimum(backlog + rate, received[:, period + 1] - gone)
         backlog = np.maximum(backlog + rate * (not loses_sales) - sold, 0)
         last_too_old = period + 2 - life

@@ -103,7 +103,9 @@ def test_promotions_that_sold_out_are_restored_alike_in_a_plan_and_a_scenario(tm
     """Promotions add from 30 to 170%, and stock is often too low for that."""
     generator = np.random.default_rng(0)
     deal = generator.random((100, 40)) < 0.2
-    demand = generator.gamma(25, 4, deal.shape) * (1 + deal * generator.uniform(0.3, 1.7, deal.shape))
+    demand = generator.gamma(25, 4, deal.shape) * (
+        1 + deal * generator.uniform(0.3, 1.7, deal.shape)
+    )
     stock = generator.uniform(130, 230, deal.shape)
     periods, items = np.indices(deal.shape).reshape(2, -1)
     table = pd.DataFrame({"item": items, "period": periods + 1, "deal": 1 * deal.ravel()})

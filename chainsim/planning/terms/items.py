@@ -9,7 +9,7 @@ import pandas as pd
 from chainsim.base.errors import InputError
 from chainsim.base.settings import listed
 from chainsim.data.cells.sources import Source
-from chainsim.data.history.weekdays import in_weeks_of_demand
+from chainsim.data.history.weekdays import in_open_days, in_weeks_of_demand
 from chainsim.data.keys import argument
 from chainsim.data.side_tables.headings import HEADINGS, in_table
 from chainsim.data.side_tables.item_table import read_item_table
@@ -70,7 +70,9 @@ def item_terms(
             f"there is no lead time{which}; give {argument('lead_time')}, where 2 means "
             f"{sales.calendar.span(2)}, or a lead_time column in the item table{hint}"
         )
+    terms["stated_lead_time"] = terms["lead_time"]
     remarks += _count_days_by_demand(terms, sales)
+    remarks += _count_open_days(terms, sales)
     cautions += _about_settings_today(terms)
     _refuse_contradictions(terms, defaults, rules)
     cautions += _about_order_cost(terms, rules)
@@ -91,9 +93,9 @@ def _about_spare_columns(spare: list[str]) -> str:
 
 def _count_days_by_demand(terms: pd.DataFrame, sales: Sales) -> Iterator[str]:
     """A week's first three days may sell far more than three sevenths of it."""
-    stated = terms["stated_lead_time"] = terms["lead_time"]
     if sales.by_weekday is None:
         return
+    stated = terms["stated_lead_time"]
     counted = in_weeks_of_demand(stated.to_numpy(), sales.by_weekday[: sales.first])
     terms["lead_time"] = counted
     if (differs := counted != stated.to_numpy()).any():
@@ -101,6 +103,22 @@ def _count_days_by_demand(terms: pd.DataFrame, sales: Sales) -> Iterator[str]:
         yield (
             f"Orders are placed at a week's end, and its days do not sell alike, so a lead time of "
             f"{days:.0f} day(s) counts as {weeks:g} weeks of demand."
+        )
+
+
+def _count_open_days(terms: pd.DataFrame, sales: Sales) -> Iterator[str]:
+    """Today's level must last until the next review's order arrives, so that order's days count."""
+    if not (closed := sales.calendar.closed):
+        return
+    stated = terms["stated_lead_time"].to_numpy()
+    next_review = len(sales.demand) - 1 + terms["review_period"].to_numpy()
+    counted = terms["lead_time"] = in_open_days(stated, sales.calendar, next_review)
+    if (differs := counted != stated).any():
+        days = stated[differs.argmax()] * 7 / (7 - len(closed))
+        yield (
+            f"From the next review, a lead time of {days:.0f} day(s) holds "
+            f"{counted[differs.argmax()]:.0f} working day(s). On another day of the week that may "
+            "differ, so plan on the day that you order."
         )
 
 

@@ -28,9 +28,9 @@ def service_against_stock(plan: Recommendation, curve: pd.DataFrame) -> Figure:
     (measure, name), on_hand = measure_of(plan), plan.terms["on_hand"]
     stock, label = "simulated_stock", "Mean stock on hand, in periods of demand"
     if plan.terms["unit_cost"].notna().any():
-        stock, label = "stock_value", "Mean value of the stock on hand"
+        stock, label = "stock_value", "Mean value of the closing stock"
     elif on_hand.notna().any():
-        stock, label = "stock_value", "Mean stock on hand, in units"
+        stock, label = "stock_value", "Mean closing stock, in units"
     today = (on_hand.clip(lower=0) * unit_values(plan.terms)).sum()
 
     def paint(axes: "Axes") -> None:

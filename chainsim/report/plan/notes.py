@@ -33,8 +33,8 @@ def remarks(plan: Recommendation) -> Iterator[str]:
         yield "Open orders with no due date are taken to arrive evenly over the lead time."
     if not plan.rules.has_settings and (plan.terms[["pack_size", "min_order"]] > 1).any(axis=None):
         yield (
-            "Packs and minimum orders count in today's orders, but not in the plan's hold-out. To "
-            f"test large ones, set {argument('policy')} to min_max."
+            "Packs and minimum orders lift stock above the levels, and service with it. With "
+            f"{argument('policy')} min_max, the levels allow for that."
         )
 
 
@@ -62,6 +62,11 @@ def doubts(plan: Recommendation) -> Iterator[str]:
             "was meant in another unit, convert it."
         )
     yield from _of_distant_orders(plan)
+    if plan.rules.loses_sales and len(names := items["item"][plan.terms["on_hand"].array < 0]):
+        yield (
+            f"{len(names):,} item(s) have less than no stock, which is taken as none, since sales "
+            f"are lost. Count them, or give what is owed as backlog: {listed(names, most=5)}."
+        )
     if count := flags["no_outlook"].sum():
         yield (
             f"{count:,} item(s) lack promotions or forecasts for the coming periods, so "
@@ -98,13 +103,16 @@ def doubts(plan: Recommendation) -> Iterator[str]:
 
 def _of_distant_orders(plan: Recommendation) -> Iterator[str]:
     """A policy that goes by the position counts every open order, however late it comes."""
-    if (stock := plan.stock) is None or (plan.rules.loses_sales and not plan.rules.has_settings):
+    if (stock := plan.stock) is None:
         return
     arrivals = np.arange(stock.due.shape[1]) + stock.delay[:, None]
     is_distant = ((arrivals >= plan.holdout.spans[:, None]) & (stock.due > 0)).any(axis=1)
-    is_counted = plan.rules.has_settings | plan.terms["shelf_life"].isna().to_numpy()
+    goes_by_dates = plan.rules.loses_sales | plan.terms["shelf_life"].notna().to_numpy()
+    is_counted = plan.rules.has_settings | ~goes_by_dates
+    late = "an open order that is due only after the time that their level covers"
     if len(names := plan.items["item"][is_distant & is_counted]):
-        yield (
-            f"{len(names):,} item(s) count on an open order that is due only after the time that "
-            f"their level covers; bring it forward, or order more: {listed(names, most=5)}."
-        )
+        mend = "bring it forward, or order more"
+        yield f"{len(names):,} item(s) count on {late}; {mend}: {listed(names, most=5)}."
+    if len(names := plan.items["item"][is_distant & ~is_counted & (plan.items["order"] > 0)]):
+        mend = "Today's order does without it, so try to bring it forward instead"
+        yield f"{len(names):,} item(s) have {late}. {mend}: {listed(names, most=5)}."

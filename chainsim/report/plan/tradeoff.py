@@ -22,7 +22,9 @@ def unit_values(terms: pd.DataFrame) -> pd.Series:
 def tradeoff(plan: Recommendation) -> pd.DataFrame:
     """A row for each rule and target, from a sample of the items.
 
-    `stock_value` is that of all items: the sample's, scaled up by the value of demand.
+    `stock_value` is that of all items: the sample's, scaled up by the value of demand. It is as at
+    the end of a period, like today's stock. The simulation counts stock just before a delivery,
+    which is lower by the demand of that part of a period by which the lead time is not whole.
     """
     whole, methods, choices = plan.study, plan.methods, plan.choices
     terms = whole.terms.assign(service_level=0.5, target=0.5, shortage_cost=np.nan)
@@ -41,11 +43,14 @@ def tradeoff(plan: Recommendation) -> pd.DataFrame:
     items, values, rows = np.sort(study.items), unit_values(terms).to_numpy(), []
     turnover = np.nansum(np.abs(whole.sales.demand[study.train :]), axis=0) * values
     scale = turnover.sum() / turnover[items].sum() if turnover[items].sum() > 0 else 1.0
+    is_fixed = ~(terms["lead_time_sd"] > 0).to_numpy()
+    part_of_period = (terms["lead_time"].to_numpy() % 1 * is_fixed)[items]
     for case, target in enumerate(CURVE_TARGETS):
         at_target = terms.iloc[items].assign(shortage_ratio=target / (1 - target))
         holdout = HoldOut(whole.sales.demand[:, items], study.train, at_target)
         for rule, backtests in rules.items():
             scores = overall(holdout.totals(backtests[case]))
-            value = scale * np.nansum(backtests[case].metrics["stock"] * values[items])
+            stock = backtests[case].metrics["stock"] + part_of_period * backtests[case].demand
+            value = scale * np.nansum(stock * values[items])
             rows.append({"rule": rule, "target": target, **scores, "stock_value": value})
     return pd.DataFrame(rows)
