@@ -29,6 +29,7 @@ FILES: dict[str, tuple[str, dict[str, Any]]] = {
     "VN2": ("vn2_sales_weekly.csv", {}),
 }
 OPTIONS: dict[str, dict[str, Any]] = {
+    "Plain": {},
     "Fill rate 95%": {"service_measure": "fill_rate"},
     "Fill rate 98%": {"service_measure": "fill_rate", "service_level": 0.98},
     "Range 95%": {"service_measure": "fill_rate", "service_scope": "range"},
@@ -108,29 +109,30 @@ def vn2() -> None:
     write_section("The VN2 challenge", method, pd.DataFrame(cells))
 
 
-def sold_under_a_poor_policy(demand: np.ndarray, cover: float) -> tuple[np.ndarray, np.ndarray]:
-    """Sales, and whether stock lasted, ordering up to so many periods of a 13-period mean of sales.
+def shelves_under_a_poor_policy(demand: np.ndarray, cover: float) -> np.ndarray:
+    """The stock for sale in each period, ordering up to so many periods of a mean of 13 sales.
 
     The lead time is 1. The shop never stocks less than half of the item's mean.
     """
     known = np.nan_to_num(demand)
-    sold, lasted, least = known.copy(), np.ones(demand.shape, bool), known.mean(axis=1) / 2
+    sold, shelves, least = known.copy(), known + 1, known.mean(axis=1) / 2
     stock = due = np.ceil(known[:, :8].mean(axis=1))
     for period in range(8, demand.shape[1]):
         level = cover * np.maximum(sold[:, max(period - 13, 0) : period].mean(axis=1), least)
         stock, due = stock + due, np.maximum(np.ceil(level) - stock - due, 0)
-        sold[:, period] = np.minimum(known[:, period], stock)
-        lasted[:, period] = known[:, period] <= stock
+        sold[:, period], shelves[:, period] = np.minimum(known[:, period], stock), stock
         stock = stock - np.maximum(sold[:, period], 0)
-    return np.where(np.isnan(demand), np.nan, sold), lasted
+    return shelves
 
 
-def censored_by(demand: np.ndarray, share: float) -> tuple[np.ndarray, np.ndarray]:
+def shelves_that_fall_short(demand: np.ndarray, share: float) -> np.ndarray:
+    """The poor policy's, with the cover at which that share of periods turns customers away."""
     low, high = 1.0, 12.0
     for _ in range(12):
-        sold, lasted = sold_under_a_poor_policy(demand, cover := (low + high) / 2)
-        low, high = (cover, high) if 1 - lasted[~np.isnan(demand)].mean() > share else (low, cover)
-    return sold, lasted
+        shelves = shelves_under_a_poor_policy(demand, cover := (low + high) / 2)
+        short = (demand > shelves)[~np.isnan(demand)].mean()
+        low, high = (cover, high) if short > share else (low, cover)
+    return shelves
 
 
 def panels() -> Iterator[tuple[str, pd.DataFrame]]:
@@ -142,30 +144,55 @@ def panels() -> Iterator[tuple[str, pd.DataFrame]]:
     )
 
 
+def scored_on_true_demand(plan: Any, truth: pd.DataFrame) -> tuple[float, float]:
+    """Service in per cent, and cost ÷ that of the levels which were planned on true demand."""
+    ours = truth[["item", "period"]].merge(plan.backtest, how="left")["order_up_to"].to_numpy()
+    left = np.array([ours, truth["order_up_to"]]) - truth["lead_time_demand"].to_numpy()
+    cost = np.nanmean(np.maximum(left, -19 * left) / truth["mean_demand"].to_numpy(), axis=1)
+    return 100 * (left[0] >= 0).mean(), cost[0] / cost[1]
+
+
+def censored_row(demand: pd.DataFrame, **promotions: np.ndarray) -> dict[str, float]:
+    shelves = shelves_that_fall_short(demand.to_numpy(), 0.15)
+    sold, options = demand.clip(upper=shelves), {"quantity": "sales", "promotion": list(promotions)}
+    informed = chainsim.plan(long(demand, **promotions), 2, **options)
+    truth = informed.backtest.query("mean_demand > 0")
+    row = {"Planned on true demand": scored_on_true_demand(informed, truth)[0]}
+    stocks = {"flags": ~(demand.to_numpy() > shelves), "closing stock": shelves - sold.to_numpy()}
+    for name, stock in stocks.items():
+        plan = chainsim.plan(long(sold, left=stock, **promotions), 2, in_stock="left", **options)
+        row[f"With {name}"], row[f"Cost with {name}"] = scored_on_true_demand(plan, truth)
+        row[f"Reported with {name}"] = 100 * plan.comparison["service"][0]
+    return row
+
+
 def censored() -> None:
     """Levels that were planned on sales are scored on the true demand."""
     rows = {}
     for name, whole in panels():
         demand = whole.iloc[:: max(len(whole) // 250, 1)]
-        sold, lasted = censored_by(demand.to_numpy(), 0.15)
-        table = long(pd.DataFrame(sold, demand.index, demand.columns), available=lasted)
-        truth = chainsim.plan(long(demand), 2).backtest.query("mean_demand > 0")
-        plan = chainsim.plan(table, 2, in_stock="available")
-        ours = truth[["item", "period"]].merge(plan.backtest, how="left")["order_up_to"].to_numpy()
-        left = np.array([ours, truth["order_up_to"]]) - truth["lead_time_demand"].to_numpy()
-        cost = np.nanmean(np.maximum(left, -19 * left) / truth["mean_demand"].to_numpy(), axis=1)
-        service = (left >= 0).mean(axis=1)
-        reported = plan.comparison["service"][0]
-        rows[name] = [100 * service[0], 100 * reported, 100 * service[1], cost[0] / cost[1]]
-    headings = ["True service", "Reported", "Planned on true demand", "Cost ÷ that plan's"]
-    scores = pd.DataFrame(rows, headings).T
-    scores.loc["Mean"] = [*scores.iloc[:, :3].mean(), np.exp(np.log(scores.iloc[:, 3]).mean())]
+        rows[name] = censored_row(demand)
+        if name == "Orange juice":
+            file, options = FILES[name]
+            known = {
+                column: wide(shared(file), **options | {"quantity": column}).loc[demand.index]
+                for column in ("deal", "feature")
+            }
+            promotions = {column: table.to_numpy() for column, table in known.items()}
+            rows[f"{name}, promotions known"] = censored_row(demand, **promotions)
+    scores = pd.DataFrame(rows).T
+    costs = scores.filter(like="Cost").columns
+    means = scores.mean()
+    means[costs] = np.exp(np.log(scores[costs]).mean())
+    scores.loc["Mean"] = means
     cells = scores.map("{:.1f}".format)
-    cells[headings[3]] = scores[headings[3]].map("{:.2f}".format)
+    cells[costs] = scores[costs].map("{:.2f}".format)
     method = """Real demand of about 300 items is sold under a poor policy, so that 15% of periods
-        turn customers away. `plan` gets those sales and flags, with a lead time of 2 and a target
-        of 95%. Its levels are scored on the hold-out's true demand. The mean of the costs is
-        geometric."""
+        turn customers away. `plan` gets those sales, and either flags for those periods or the
+        closing stock. The lead time is 2 and the target 95%. Its levels are scored on the
+        hold-out's true demand. Cells are service, except that a cost is divided by that of planning
+        on true demand. The mean of the costs is geometric. At jewelry's Christmas peak, 99% of the
+        items are sold out for weeks, so the sales cannot show which of them rise most."""
     write_section("Stock-outs that hide demand", method, cells)
 
 
@@ -190,7 +217,8 @@ def targets() -> None:
     scores["Mean points off"] = scores.sub(asked, axis=0).abs().mean(axis=1)
     method = """The simulated service in the hold-out, on about 300 items of each file. The target
         is a cycle service level of 95% and the lead time 2, unless the row says otherwise. A range
-        is one fill rate over all units. An ERP's orders last about four periods."""
+        is one fill rate over all units. An ERP's orders last about four periods. The first row
+        has no option, and shows how much of a miss belongs to the file's last quarter itself."""
     write_section("Service achieved", method, scores.map("{:.1f}".format))
 
 

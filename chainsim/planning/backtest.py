@@ -51,11 +51,12 @@ def run_study(study: Study, scenario: Scenario, today: Stock | None = None) -> l
     """One for each case. A scenario of one case can also decide on the stock of `today`."""
     periods, items = study.periods - study.train, len(study.items)
     backtests = [Backtest(periods, items) for _ in scenario.cases]
+    batches = list(plan_batches(scenario.cases))
     if today is not None:
-        steps = 1 + max(case.nodes[STORE].horizon for case in scenario.cases)
-        backtests[0].coming = np.empty((items, steps))
+        longest = max(batch.cases[0].nodes[STORE].horizon for batch in batches)
+        backtests[0].coming = np.empty((items, longest + 1))
     column_of_replication = study.items.argsort().argsort()
-    for batch in plan_batches(scenario.cases):
+    for batch in batches:
         columns = column_of_replication[list(batch.replications)]
         with collecting_rarely(is_large=False):
             store = _run_batch(batch, backtests, columns)

@@ -96,7 +96,7 @@ def test_the_weight_of_a_tail_is_found_in_spite_of_stockouts(weight):
     generator, learnt = np.random.default_rng(0), TailWeight()
     demand, stock = generator.exponential(weight, 50_000), generator.uniform(0, 6, 50_000)
     learnt.add(np.exp(-np.minimum(demand, stock)), demand > stock)
-    assert learnt.value == pytest.approx(weight, rel=0.04)
+    assert learnt.estimate == pytest.approx(weight, rel=0.04)
 
 
 def test_promotions_that_sold_out_are_restored_alike_in_a_plan_and_a_scenario(tmp_path):

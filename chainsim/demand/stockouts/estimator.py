@@ -137,7 +137,7 @@ class HiddenDemand:
         is_fixed = (sold > 0) & self._is_cautious
         self._steps[lanes] += ~is_fixed
         shares = np.where(is_fixed, SHARE_ABOVE, spread)
-        return np.where(self._is_slow[lanes], shares, shares**self._tail_weight.value)
+        return np.where(self._is_slow[lanes], shares, shares**self._tail_weight.beyond_the_usual)
 
     @property
     def _is_slow(self) -> Mask:
@@ -147,8 +147,9 @@ class HiddenDemand:
     def _learn_tail_weight(self, sales: Array, ran_out: Mask, index: float, uplift: Array) -> None:
         is_settled = (self._levels[0].count > SETTLED) & (self._mean > 0)
         lanes = is_settled & ~self._is_slow & (sales > 0)
-        above_sales = self._tail(lanes, sales, index, uplift)._replace(bound=sales[lanes])
-        self._tail_weight.add(above_sales.chance(), ran_out[lanes])
+        tail = self._tail(lanes, sales, index, uplift)
+        known_to_reach = np.where(ran_out[lanes], tail.bound, sales[lanes])
+        self._tail_weight.add(tail._replace(bound=known_to_reach).chance(), ran_out[lanes])
 
     def _learn(self, demand: Array, doubt: Array) -> None:
         """`doubt` is the variance of `demand` where that is an estimate."""
