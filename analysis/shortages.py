@@ -192,7 +192,7 @@ def censored() -> None:
         closing stock. The lead time is 2 and the target 95%. Its levels are scored on the
         hold-out's true demand. Cells are service, except that a cost is divided by that of planning
         on true demand. The mean of the costs is geometric. At jewelry's Christmas peak, 99% of the
-        items are sold out for weeks, so the sales cannot show which of them rise most."""
+        items are sold out for three weeks, so the sales cannot show which of them rise most."""
     write_section("Stock-outs that hide demand", method, cells)
 
 

@@ -93,3 +93,9 @@ def test_the_curve_of_stock_is_as_at_the_end_of_a_period():
     """After 1.4 periods, a delivery still has 0.4 of a period's demand to serve at its end."""
     curve = tradeoff(recommendation_of(steady(1.4, {"on_hand": [4, 4]})))
     assert curve["stock_value"].tolist() == pytest.approx([8] * len(curve))
+
+
+@pytest.mark.parametrize("lead_time", [0.2, 0.4, 0.6, 1.4])
+def test_sales_lost_within_a_part_of_a_period_are_not_replaced(lead_time):
+    plan = steady(lead_time, {"on_hand": [0, 10 * lead_time + 3]}, shortage="lost_sales")
+    assert plan.items["order"].tolist() == [10, 7]

@@ -30,12 +30,18 @@ def extras_for(node: Node) -> Extras | None:
     traits, ahead = PolicyTraits(node.policy), looks_ahead(node.policy)
     extras = Extras(
         forecast_steps=0 if ahead is None else node.horizon + ahead,
-        due_steps=max(usual_waits(node)) if traits.uses_due else 0,
+        due_steps=_due_steps(node) if traits.uses_due else 0,
         recent_periods=traits.recent_periods,
         echelon=traits.uses_echelon,
         ages=traits.uses_ages,
     )
     return extras if any(extras) else None
+
+
+def _due_steps(node: Node) -> int:
+    """Even within a period, what is on its way arrives before today's order, so that is two."""
+    has_part = any(link.part_period for link in node.links)
+    return max(*usual_waits(node), 2 if has_part else 1)
 
 
 class Outlooks:
