@@ -184,5 +184,6 @@ def test_a_lost_scheduler_is_told_in_one_line(study, tmp_path):
         wait_for(lambda: list(tmp_path.glob("*.parquet")), "the first batch")
         scheduler.kill()
         lines = [line for line in run.communicate()[1].splitlines() if " runs, " not in line]
+    lines = [line for line in lines if line]  # Older versions of Dask print an empty one.
     assert lines == [f"the scheduler at {address} was lost; run again once it is back"]
     assert run.returncode == 1

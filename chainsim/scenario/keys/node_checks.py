@@ -25,10 +25,7 @@ def check_node(node: "Node") -> None:
     if node.service_time and SharingTraits(node.sharing).accounting == "demand":
         problem = "is set, but its sharing draws stock down by sales, not by orders"
         raise SettingError("service_time", f"{problem}; remove one of the two")
-    ahead = looks_ahead(node.policy)
-    if ahead is not None and not (isinstance(ahead, Integral) and ahead >= 0):
-        problem = f"is {shown(ahead)}; give a whole number of periods, 0 or more"
-        raise SettingError("policy.looks_ahead", problem)
+    _check_periods_shown(node)
     is_by_units = isinstance(node.safety_stock, Pooling) and node.safety_stock.by_units
     if is_by_units and node.service_measure != "fill_rate":
         problem = 'has no effect; remove it, or set service_measure = "fill_rate"'
@@ -36,6 +33,14 @@ def check_node(node: "Node") -> None:
     if (limits := node.order_limits) and limits[0] > limits[1]:
         problem = f"is {node.max_order:g}, below the smallest order that it can place"
         raise SettingError("max_order", f"{problem}; give at least {limits[0]:g}")
+
+
+def _check_periods_shown(node: "Node") -> None:
+    recent = PolicyTraits(node.policy).recent_periods
+    for key, count in {"looks_ahead": looks_ahead(node.policy), "recent_periods": recent}.items():
+        if count is not None and not (isinstance(count, Integral) and count >= 0):
+            problem = f"is {shown(count)}; give a whole number of periods, 0 or more"
+            raise SettingError(f"policy.{key}", problem)
 
 
 def _check_division(node: "Node") -> None:

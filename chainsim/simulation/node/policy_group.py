@@ -25,6 +25,7 @@ from chainsim.simulation.node.terms import node_terms
 from chainsim.simulation.node.user_components import (
     checked,
     is_trusted,
+    likely_slip,
     require_finite,
     require_function,
     require_traceable,
@@ -118,7 +119,13 @@ class PolicyGroup:
         return policy
 
     def _ask_users(self, outlook: Outlook) -> Order:
-        order = self._rule(snapshot(outlook))
+        try:
+            order = self._rule(snapshot(outlook))
+        except Exception as error:
+            error.add_note(
+                f"In {self._place}, period {outlook.period}. {likely_slip(error)}".strip()
+            )
+            raise
         if not isinstance(order, Order):
             mend = "return chainsim.Order(quantity)"
             raise InputError(f"{self._place} returned a {type(order).__name__}; {mend}")

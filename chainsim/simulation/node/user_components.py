@@ -14,7 +14,7 @@ from chainsim.base.arrays import Array, read_only
 from chainsim.base.errors import InputError
 from chainsim.base.settings import Spec, is_built_in, shown
 from chainsim.forecasting.libraries.adapter import Adapter
-from chainsim.policies.base import Order
+from chainsim.policies.base import Order, Outlook
 
 Record = TypeVar("Record")
 PLAIN = (str, int, float, tuple, type(None))
@@ -69,6 +69,19 @@ def require_function(place: str, started: object, parameter: str) -> None:
     if not callable(started):
         mend = f"return a function of the {parameter}, such as one of its own methods"
         raise InputError(f"{place}.start returned {shown(started)}; {mend}")
+
+
+def likely_slip(error: Exception) -> str:
+    """The mend for an error in a user's policy, if it is one of the common ones."""
+    if "truth value of an array" in str(error):
+        return "An outlook has a number for each lane; use np.where and np.maximum, not if and max."
+    if "read-only" in str(error):
+        return "An outlook's arrays cannot be changed; work on a copy."
+    if isinstance(error, AttributeError) and isinstance(error.obj, Outlook):
+        return f"An outlook has {', '.join(field.name for field in fields(Outlook))}."
+    if "NoneType" in str(error):
+        return "Some parts of an outlook are None unless the policy asks; see chainsim.Outlook."
+    return ""
 
 
 def require_traceable(place: str, order: Order, lanes: int) -> None:
