@@ -45,6 +45,18 @@ def with_gaps(demand: Array, recorded: Mask | None, period: int) -> Array:
     return demand if recorded is None else np.where(recorded[period], demand, np.nan)
 
 
+def without_unknown_prices(column: Array, sales: Array) -> Array:
+    """A price that is revenue ÷ units is 0 where nothing sold. That is no price, so it becomes NaN.
+
+    Both are `(periods, items)`, and the column may reach further.
+    """
+    past = column[: len(sales)]
+    is_priced = (past > 0).mean() > 0.5 and not ((past == 0) & (sales > 0)).any()
+    if not is_priced or past[past > 0].min() == past[past > 0].max():
+        return column
+    return np.where(column == 0, np.nan, column)
+
+
 def as_promotion(column: Array, periods: int) -> Array:
     """A file's column, `(periods with demand and beyond, items)`, as a cause of demand.
 

@@ -13,7 +13,7 @@ import numpy as np
 from chainsim.base.errors import InputError, SettingError
 from chainsim.base.settings import choose_from
 from chainsim.data.keys import AS_TOML, as_list
-from chainsim.demand.known import as_promotion
+from chainsim.demand.known import as_promotion, without_unknown_prices
 from chainsim.demand.stockouts.history import with_hidden_demand
 
 if TYPE_CHECKING:
@@ -91,7 +91,8 @@ class Stores:
         """With these columns as causes of demand, judged once for the whole file."""
         panel, extra = self._panel, dict(self._panel.extra)
         for name in columns:
-            extra[name] = as_promotion(extra[name].T, panel.values.shape[1]).T
+            column = without_unknown_prices(extra[name].T, panel.values.T * panel.recorded.T)
+            extra[name] = as_promotion(column, panel.values.shape[1]).T
         return Stores(replace(panel, extra=extra), list(self.columns), self.warnings)
 
     def with_hidden_demand(self, in_stock: str, promotions: Sequence[str]) -> "Stores":

@@ -56,6 +56,9 @@ class Recommendation:
         (self.textbook,) = run_study(plain, plain.scenario([TEXTBOOK]))
         self.scenario = self.study.scenario(self.methods, self.choices)
         (self.ours,) = run_study(self.study, self.scenario, self._stock_for_policy())
+        if self.stock is not None and (today := self.study.for_todays_order()) is not self.study:
+            (redone,) = run_study(today, today.scenario(self.methods, self.choices), self.stock)
+            self.ours.order = redone.order
         self.flags = flags(self.study, self.scenario, self.holdout.horizons)
         self.flags["no_outlook"] = self._plan_today_without_missing_columns()
 
@@ -97,8 +100,9 @@ class Recommendation:
         lacking &= np.array(needs_columns)[self.choices]
         if lacking.any():
             plain = [named(self.sales, "blend", m.keys["safety_stock"]) for m in self.methods]
-            scenario = self.study.scenario(plain, self.choices)
-            (without,) = run_study(self.study, scenario, self._stock_for_policy())
+            today = self.study.for_todays_order()
+            scenario = today.scenario(plain, self.choices)
+            (without,) = run_study(today, scenario, self._stock_for_policy())
             self.ours.order[lacking] = without.order[lacking]
             self.ours.coming[lacking] = without.coming[lacking]
             self.ours.highest[lacking] = without.highest[lacking]
@@ -159,6 +163,7 @@ class Recommendation:
         level = self.ours.highest if self.rules.has_settings else self.ours.levels[-1]
         needed = np.where(np.isnan(position), np.nan, self.ours.order)
         is_whole = self.sales.in_whole_units & np.isclose(position, np.round(position))
+        is_whole &= terms["pack_size"].isna().to_numpy()
         needed = np.where(is_whole, np.floor(needed + 0.5), needed)
         order = placeable(terms, needed)
         columns = {"position": position, "order": order}

@@ -20,9 +20,14 @@ from chainsim.data.history.panel import Panel
 from chainsim.data.keys import argument
 from chainsim.data.options import Gaps
 from chainsim.data.reader import read
-from chainsim.data.side_tables.in_stock import about_a_stock_column, is_column, stock_in_table
+from chainsim.data.side_tables.in_stock import (
+    about_a_stock_column,
+    about_stockouts,
+    is_column,
+    stock_in_table,
+)
 from chainsim.demand.holidays import Holidays
-from chainsim.demand.known import as_promotion, rows_from
+from chainsim.demand.known import as_promotion, rows_from, without_unknown_prices
 from chainsim.demand.stockouts.history import with_hidden_demand
 
 LARGEST = 1e100
@@ -42,6 +47,7 @@ class Stockouts(NamedTuple):
     lost: Array
     sold: float
     share_of_periods: float
+    cautions: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +151,8 @@ def read_sales(
     if stockouts is None:
         taken = [*extra, *records.ids.columns, *(str(each) for each in given.values())]
         cautions += about_a_stock_column(reading.columns, taken)
+    else:
+        cautions += stockouts.cautions
     if extra and records.transactions:
         cautions.append(
             f"Single sales have {listed(extra)} only where something sold, which gives demand away "
@@ -180,10 +188,13 @@ def _with_stockouts(
     else:
         stock = stock_in_table(panel, in_stock, given)
     sold = np.where(panel.recorded, panel.values, 0.0)
-    columns = [panel.extra[name].T for name in promotions]
-    causes = [as_promotion(each, len(sold.T)) for each in columns if not np.isnan(each).all()]
+    columns = {name: without_unknown_prices(panel.extra[name].T, sold.T) for name in promotions}
+    panel = replace(panel, extra=panel.extra | {name: each.T for name, each in columns.items()})
+    filled_in = [each for each in columns.values() if not np.isnan(each).all()]
+    causes = [as_promotion(each, len(sold.T)) for each in filled_in]
     filled, ran_out, lost = with_hidden_demand(panel, stock, causes)
     begun = np.logical_or.accumulate(sold > 0, axis=1)
     ran_out &= begun | ~begun[:, -1:]
     share = (ran_out & begun).sum() / max((begun & filled.recorded).sum(), 1)
-    return filled, Stockouts(ran_out.T, lost, sold.sum(), share)
+    cautions = list(about_stockouts(stock[:, : len(sold.T)], ran_out & begun, sold))
+    return filled, Stockouts(ran_out.T, lost, sold.sum(), share, cautions)

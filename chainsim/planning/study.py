@@ -77,6 +77,21 @@ class Study:
         terms = self.terms.assign(service_level=self.terms["target"])
         return replace(self, rules=rules, terms=terms, is_textbook=True)
 
+    def for_todays_order(self) -> "Study":
+        """Closed days can bring today's order and the next closer together, or further apart.
+
+        The horizon stays, and is divided anew into this order's lead time and the time that it must
+        last. The study itself is returned if that changes no order.
+        """
+        terms, spans = self.terms, self.terms["lead_time"] + self.terms["review_period"]
+        lead_times = np.minimum(terms["lead_time_today"], spans - 1)
+        goes_by_dates = self.rules.loses_sales | terms["shelf_life"].notna()
+        differs = ~np.isclose(lead_times, terms["lead_time"]) & goes_by_dates
+        if self.rules.has_settings or not differs.any():
+            return self
+        reviews = (spans - lead_times).round().astype(int)
+        return replace(self, terms=terms.assign(lead_time=lead_times, review_period=reviews))
+
     def keys(self, methods: Sequence[Method], choices: Indices | None = None) -> dict[str, Any]:
         """The scenario's keys. `choices` says which method each item of the file has.
 

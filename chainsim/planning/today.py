@@ -17,7 +17,7 @@ def stock_today(terms: pd.DataFrame, loses_sales: bool) -> Stock | None:
     if terms["on_hand"].isna().all():
         return None
     columns = {int(found[1]): name for name in terms.columns if (found := DUE.fullmatch(name))}
-    waits = np.maximum(np.round(terms["lead_time"].to_numpy(float)), 1)[:, None]
+    waits = np.maximum(np.round(terms["lead_time_today"].to_numpy(float)), 1)[:, None]
     delay, dates = np.modf(terms["due_date"].clip(lower=1).to_numpy()[:, None])
     periods = np.arange(1, max([waits.max(), np.nan_to_num(dates).max(), *columns]) + 1)
     due = np.zeros((len(terms), len(periods)))
@@ -42,7 +42,7 @@ def outlook(
     terms: pd.DataFrame, stock: Stock, order: Array, forecasts: Array, loses_sales: bool
 ) -> dict[str, Array]:
     """What will run out and what will expire, if demand is as forecast."""
-    lead_times, life = terms["lead_time"].to_numpy(float), terms["shelf_life"].to_numpy()
+    lead_times, life = terms["lead_time_today"].to_numpy(float), terms["shelf_life"].to_numpy()
     columns = running_out(stock, forecasts, lead_times)
     if not np.isnan(life).all():
         columns["expected_waste"] = np.full(len(terms), np.nan)

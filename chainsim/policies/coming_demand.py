@@ -9,6 +9,7 @@ from chainsim.base.arrays import Array, Indices, divided
 from chainsim.base.kernels import kernel, summing_kernel
 from chainsim.base.running import RunningMean
 from chainsim.policies.base import Outlook
+from chainsim.theory.interval import Interval
 
 OUTCOMES, LATTICE_STEP, LATTICE_SHIFT = 257, 71, 97
 """A Korobov lattice pairs the outcomes of different periods more evenly than chance would."""
@@ -57,6 +58,16 @@ def demand_between(forecasts: Array, times: Array) -> Array:
     for weights, forecast in zip(np.diff(reached, axis=0, prepend=0.0).T, forecasts.T, strict=True):
         means += np.maximum(forecast, 0.0)[:, None] * weights
     return means
+
+
+def demand_within_shelf_life(now: Outlook, interval: Interval, life: Array | Indices) -> Array:
+    """From the arrival of today's order. Beyond the protection interval, its mean rate holds."""
+    assert now.forecasts is not None
+    review = interval.review_period
+    times = np.array([max(interval.mean - review, 0.0), interval.mean])
+    before, of_cycle = demand_between(now.forecasts, times).T
+    rate = (before + of_cycle) / interval.mean
+    return np.asarray(of_cycle * np.minimum(life / review, 1) + rate * np.maximum(life - review, 0))
 
 
 def pairings(spans: int) -> Indices:

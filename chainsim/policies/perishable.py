@@ -6,6 +6,7 @@ import numpy as np
 
 from chainsim.base.settings import Number, setting
 from chainsim.policies.base import Order, OrderingTask, Outlook, Rule
+from chainsim.policies.coming_demand import demand_within_shelf_life
 from chainsim.policies.order_up_to import UpToLevel
 from chainsim.theory.shelf_life import expected_waste
 
@@ -15,7 +16,7 @@ class EstimatedWaste(UpToLevel):
 
     This is the EWA policy of Broekmeulen and van Donselaar (2009). It plays the forecast against
     the stock by age, up to the last period of the protection interval. No order is larger than
-    the forecast over one shelf life, plus the safety stock and any backlog.
+    the forecast of one shelf life from its arrival, plus the safety stock and any backlog.
     """
 
     kind: Literal["ewa"] = "ewa"
@@ -37,9 +38,9 @@ class EstimatedWaste(UpToLevel):
         return self.level is None
 
     def aim(self, task: OrderingTask) -> Rule:
-        life, newest_first = task.shelf_life, task.newest_first
-        assert task.interval is not None and life is not None and newest_first is not None
-        periods = round(task.interval.mean) - 1
+        life, newest_first, interval = task.shelf_life, task.newest_first, task.interval
+        assert interval is not None and life is not None and newest_first is not None
+        periods = round(interval.mean) - 1
 
         def order(now: Outlook) -> Order:
             assert now.forecasts is not None and now.by_age is not None and now.due is not None
@@ -52,7 +53,7 @@ class EstimatedWaste(UpToLevel):
 
             safety_stock = np.maximum(level - now.forecast, 0.0)
             backlog = np.maximum(now.on_order - now.position, 0.0)
-            saleable = np.maximum(now.forecast, 0.0) / task.horizon * life + safety_stock + backlog
+            saleable = demand_within_shelf_life(now, interval, life) + safety_stock + backlog
             quantity = np.minimum(wanted, saleable)
             return Order(quantity, level, {"expiring": waste, "unsaleable": quantity - wanted})
 

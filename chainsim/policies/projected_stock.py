@@ -13,6 +13,7 @@ from chainsim.policies.coming_demand import (
     OUTCOMES,
     Dispersion,
     demand_between,
+    demand_within_shelf_life,
     least_stock,
     pairings,
     set_outcomes,
@@ -112,10 +113,8 @@ class ProjectedStock(UpToLevel):
                 level = np.full(len(level), self.level)
                 quantity = np.maximum(level - projected, 0.0)
             if self.expiry:
-                saleable = now.forecast / task.horizon * terms.shelf_life + np.fmax(
-                    now.safety_stock, 0
-                )
-                quantity = np.minimum(quantity, np.maximum(saleable, 0.0))
+                saleable = demand_within_shelf_life(now, interval, terms.shelf_life)
+                quantity = np.minimum(quantity, saleable + np.fmax(now.safety_stock, 0))
             quantity = quantity + still_owed
             quantity = np.where(dispersion.whole, np.floor(quantity + 0.5), quantity)
             if now.opening and self.level is None:

@@ -121,3 +121,35 @@ def test_promotions_that_sold_out_are_restored_alike_in_a_plan_and_a_scenario(tm
     own = chainsim.Scenario(nodes={"store": shop}, periods={"train": 75, "burn_in": 2, "test": 23})
     means = [chainsim.run(each).metrics["mean_demand"].mean() for each in (own, plan.scenario)]
     assert means[0] == pytest.approx(means[1])
+
+
+def plan_of(sales, **columns):
+    periods, items = np.indices(sales.shape).reshape(2, -1)
+    cells = {name: each.ravel() for name, each in {"sales": sales, **columns}.items()}
+    table = pd.DataFrame({"item": items, "period": periods + 1, **cells})
+    options = {"promotion": "price"} if "price" in columns else {"forecaster": "level_blend"}
+    return chainsim.plan(table, 1, quantity="sales", in_stock="left", season_length=1, **options)
+
+
+@pytest.mark.parametrize(
+    ("left", "caution"),
+    [
+        (lambda demand, stock: stock > 0, "hardly any period in which something sold"),
+        (lambda demand, stock: np.where(stock > demand, 1, np.nan), "has empty cells"),
+        (lambda demand, stock: np.where(stock > demand, 1, 0.5), "in place of a share"),
+        (lambda demand, stock: np.maximum(stock - demand, 0), None),
+    ],
+)
+def test_a_column_that_seems_to_miss_stockouts_gets_a_caution(left, caution):
+    demand, stock, sales = slow_items([0, 1, 2, 3])
+    about_it = [t for t in plan_of(sales, left=left(demand, stock)).cautions if "in_stock" in t]
+    assert [caution in text for text in about_it] == ([True] if caution else [])
+
+
+def test_a_price_of_zero_where_nothing_sold_is_no_price():
+    generator = np.random.default_rng(0)
+    price = generator.choice([1.5, 2.0, 2.0], (60, 12))
+    left = 5.0 * (generator.random(price.shape) > 0.1)
+    sales = generator.poisson(200 / price**2) * (left > 0) * 1.0
+    zero, empty = (plan_of(sales, left=left, price=np.where(sales, price, v)) for v in (0, np.nan))
+    pd.testing.assert_frame_equal(zero.items, empty.items)

@@ -1,5 +1,7 @@
 """Today's advice, where the coming periods are not all alike or the stock is awkward."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from planning_support import sales
 
 import chainsim
 from chainsim.api.planning import recommendation_of
+from chainsim.report.plan.text import finding
 from chainsim.report.plan.tradeoff import tradeoff
 from chainsim.theory.projection import Stock, running_out, waste_ahead
 
@@ -99,3 +102,51 @@ def test_the_curve_of_stock_is_as_at_the_end_of_a_period():
 def test_sales_lost_within_a_part_of_a_period_are_not_replaced(lead_time):
     plan = steady(lead_time, {"on_hand": [0, 10 * lead_time + 3]}, shortage="lost_sales")
     assert plan.items["order"].tolist() == [10, 7]
+
+
+@pytest.mark.parametrize(
+    ("today", "order", "short"),
+    [("2025-06-27", 250, 0), ("2025-06-23", 100, 150), ("2025-06-25", 0, 150)],
+    ids=["Friday", "Monday", "Wednesday"],
+)
+def test_todays_order_arrives_after_its_own_open_days(today, order, short):
+    """The shop is closed at weekends, and an order takes two days of the calendar.
+
+    Friday's order is there on Monday and must last until Wednesday night. Wednesday's comes after
+    Friday, together with Thursday's, so it is not needed.
+    """
+    table = pd.DataFrame(
+        {"date": pd.bdate_range(end=today, periods=100), "item": "a", "sales": 100}
+    )
+    stock = pd.DataFrame({"item": ["a"], "on_hand": [50]})
+    plan = chainsim.plan(table, "2 days", shortage="lost_sales", item_table=stock, **QUICK)
+    assert plan.items["short_before_delivery"][0] == pytest.approx(short)
+    assert order <= plan.items["order"][0] <= max(order, 100)
+
+
+def test_a_pack_need_not_be_whole():
+    plan = steady(1, {"on_hand": [10, 10], "pack_size": [12.5, 2.5]})
+    assert plan.items["order"].tolist() == [12.5, 10]
+
+
+def test_a_minimum_order_does_not_hide_which_rule_is_cheaper():
+    demand = np.random.default_rng(0).poisson([[0.5], *[[20]] * 20], (21, 100)) * 1.0
+    table, findings = sales(demand, [f"i{n:02}" for n in range(21)]), []
+    for least in (0, 200):
+        terms = pd.DataFrame({"item": ["i00"], "min_order": [least]})
+        plan = chainsim.plan(table, 2, item_table=terms, forecaster="naive", season_length=1)
+        findings.append(finding(recommendation_of(plan)))
+    assert all(int(re.search(r"(\d+)% more cost", each)[1]) > 20 for each in findings)
+    assert findings[1].endswith("before packs and minimum orders.")
+
+
+@pytest.mark.parametrize("shortage", ["backorder", "lost_sales"])
+def test_a_shelf_life_does_not_cut_the_order_for_a_known_peak(shortage):
+    known = np.where(np.arange(43) % 7 == 0, 200.0, 50.0)
+    table = pd.DataFrame({"item": "a", "period": np.arange(1, 44), "budget": known + 0.001})
+    table["sales"] = np.where(np.arange(43) < 40, known, np.nan)
+    stock = pd.DataFrame({"item": ["a"], "on_hand": [0], "due_1": [50], "due_2": [50]})
+    trusting = {"kind": "informed_blend", "trust_forecasts": True}
+    options = {"forecast": "budget", "forecaster": trusting, "shelf_life": 1, "item_table": stock}
+    plan = chainsim.plan(table, 2, shortage=shortage, **options)
+    assert 200 <= plan.items["order"][0] <= 201 + plan.items["safety_stock"][0]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chainsim.base.arrays import Array
+from chainsim.base.arrays import Array, Mask
 from chainsim.base.errors import InputError
 from chainsim.data.cells.sources import Source
 from chainsim.data.history.panel import Panel
@@ -17,6 +17,7 @@ from chainsim.data.reader import read, table_of
 from chainsim.data.words import CODE, GIVEN_OUT, STOCK_LEVEL, word_set, words
 
 NO_STOCK = CODE | GIVEN_OUT | word_set("item name issue received out stockout")
+MANY_STOCKOUTS, SELDOM = 30, 0.02
 OF_THE_LAYOUT = ("item", "period", "layout", "date_format", "decimal")
 
 
@@ -34,6 +35,24 @@ def about_a_stock_column(columns: list[str], taken: list[str]) -> Iterator[str]:
         yield (
             f"Sales are taken for demand. If {column} is 0 or false where stock ran out, name it "
             f"as {argument('in_stock')}: without that, stock-outs make the levels too low."
+        )
+
+
+def about_stockouts(stock: Array, ran_out: Mask, sold: Array) -> Iterator[str]:
+    """Where the column seems to miss stock-outs. Each table is `(items, periods)`."""
+    name, some = argument("in_stock"), ran_out.sum()
+    if not some and (np.isnan(stock) & (sold[:, : stock.shape[1]] > 0)).any():
+        yield (
+            f"{name} shows no stock-out, but has empty cells, which count as in stock. Write 0 "
+            "where stock ran out."
+        )
+    elif not some and stock[~np.isnan(stock)].max(initial=0) == 1 and (stock < 1).any():
+        yield f"{name} shows no stock-out, since only 0 marks one. Write 0 in place of a share."
+    elif some >= MANY_STOCKOUTS and (sold[ran_out] > 0).mean() < SELDOM:
+        yield (
+            f"{name} marks hardly any period in which something sold. If it misses those that sold "
+            "out part of the way through, true service is lower than reported. Give the closing "
+            "stock if you have it."
         )
 
 

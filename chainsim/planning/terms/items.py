@@ -28,7 +28,8 @@ class Terms(NamedTuple):
     """`table` has a row for each item, with NaN for what nobody gave.
 
     Its `target` is what was asked for, and `service_level` what the item's node is given. Likewise,
-    `stated_lead_time` is in periods of the calendar, and `lead_time` in periods of demand.
+    `stated_lead_time` is in periods of the calendar, and `lead_time` in periods of demand. Today's
+    order takes `lead_time_today`, which differs from that only around closed days.
     """
 
     table: pd.DataFrame
@@ -72,6 +73,7 @@ def item_terms(
         )
     terms["stated_lead_time"] = terms["lead_time"]
     remarks += _count_days_by_demand(terms, sales)
+    terms["lead_time_today"] = terms["lead_time"]
     remarks += _count_open_days(terms, sales)
     cautions += _about_settings_today(terms)
     _refuse_contradictions(terms, defaults, rules)
@@ -111,7 +113,9 @@ def _count_open_days(terms: pd.DataFrame, sales: Sales) -> Iterator[str]:
     if not (closed := sales.calendar.closed):
         return
     stated = terms["stated_lead_time"].to_numpy()
-    next_review = len(sales.demand) - 1 + terms["review_period"].to_numpy()
+    today = np.full(len(terms), len(sales.demand) - 1)
+    next_review = today + terms["review_period"].to_numpy()
+    terms["lead_time_today"] = in_open_days(stated, sales.calendar, today)
     counted = terms["lead_time"] = in_open_days(stated, sales.calendar, next_review)
     if (differs := counted != stated).any():
         days = stated[differs.argmax()] * 7 / (7 - len(closed))

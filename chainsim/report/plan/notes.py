@@ -9,6 +9,7 @@ from chainsim.data.keys import argument
 from chainsim.forecasting.blend.forecasters import seasons_of
 from chainsim.planning.recommendation import Recommendation
 from chainsim.planning.sales import Sales
+from chainsim.report.plan.text import has_lot_sizes
 
 FEW_DECISIONS = 100
 RECENT_PERIODS = 12
@@ -31,7 +32,7 @@ def remarks(plan: Recommendation) -> Iterator[str]:
     yield _season_in_words(plan.sales)
     if plan.rules.loses_sales and plan.stock is not None and plan.stock.undated.any():
         yield "Open orders with no due date are taken to arrive evenly over the lead time."
-    if not plan.rules.has_settings and (plan.terms[["pack_size", "min_order"]] > 1).any(axis=None):
+    if has_lot_sizes(plan):
         yield (
             "Packs and minimum orders lift stock above the levels, and service with it. With "
             f"{argument('policy')} min_max, the levels allow for that."

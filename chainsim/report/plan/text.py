@@ -55,15 +55,28 @@ def finding(plan: Recommendation) -> str:
     if plan.comparison.empty:
         return f"{today(plan)[:-1]}, though the history is too short to test that."
     overall, (key, measure) = plan.comparison.iloc[0], measure_of(plan)
-    service, cost = percent(overall[key]), overall["simulated_cost_ratio"]
+    service, cost = percent(overall[key]), overall[_cost_ratio(plan)]
     is_plain = not (plan.rules.has_settings or plan.rules.loses_sales)
     rule = "ordering up to these levels" if is_plain else "ordering in this way"
     served = f"{rule} gave {service} {measure} against {target_of(plan)}"
     beside = _cost_in_words(cost)
+    if beside and has_lot_sizes(plan):
+        beside += ", before packs and minimum orders"
     if not is_judged_by_cost(plan):
         beside = f". The textbook rule gave {percent(overall[f'textbook_{key}'])}"
         beside += _stock_in_words(plan)
     return f"On the last quarter of the history, {served}{beside}."
+
+
+def has_lot_sizes(plan: Recommendation) -> bool:
+    """Whether packs or minimum orders are forced on a policy that orders up to a level."""
+    sizes = plan.terms[["pack_size", "min_order"]]
+    return not plan.rules.has_settings and bool((sizes > 1).any(axis=None))
+
+
+def _cost_ratio(plan: Recommendation) -> str:
+    """One slow item's minimum order would swamp both rules' costs, and hide their difference."""
+    return "cost_ratio" if has_lot_sizes(plan) else "simulated_cost_ratio"
 
 
 def is_judged_by_cost(plan: Recommendation) -> bool:
@@ -156,7 +169,7 @@ def cautions(plan: Recommendation) -> Iterator[str]:
     rows, (key, measure) = plan.comparison.to_dict("records"), measure_of(plan)
     for row in rows if len(rows) > 2 else rows[:1]:
         whose = "Overall" if row["group"] == "all" else f"For the {row['group']} items"
-        if is_judged_by_cost(plan) and (share := row["simulated_cost_ratio"]) >= 1.005:
+        if is_judged_by_cost(plan) and (share := row[_cost_ratio(plan)]) >= 1.005:
             yield f"{whose}, the plan cost {share - 1:.0%} more than the textbook rule."
         is_promised = row["group"] == "all" or plan.rules.service_scope == "item"
         if is_promised and row[key] < row["target"] - OFF_TARGET:
