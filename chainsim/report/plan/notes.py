@@ -9,7 +9,6 @@ from chainsim.data.keys import argument
 from chainsim.forecasting.blend.forecasters import seasons_of
 from chainsim.planning.recommendation import Recommendation
 from chainsim.planning.sales import Sales
-from chainsim.report.plan.text import has_lot_sizes
 
 FEW_DECISIONS = 100
 RECENT_PERIODS = 12
@@ -37,6 +36,12 @@ def remarks(plan: Recommendation) -> Iterator[str]:
             "Packs and minimum orders lift stock above the levels, and service with it. With "
             f"{argument('policy')} min_max, the levels allow for that."
         )
+
+
+def has_lot_sizes(plan: Recommendation) -> bool:
+    """Whether packs or minimum orders are forced on a policy that orders up to a level."""
+    sizes = plan.terms[["pack_size", "min_order"]]
+    return not plan.rules.has_settings and bool((sizes > 1).any(axis=None))
 
 
 def _season_in_words(sales: Sales) -> str:

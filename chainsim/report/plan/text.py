@@ -60,7 +60,7 @@ def finding(plan: Recommendation) -> str:
     rule = "ordering up to these levels" if is_plain else "ordering in this way"
     served = f"{rule} gave {service} {measure} against {target_of(plan)}"
     beside = _cost_in_words(cost)
-    if beside and has_lot_sizes(plan):
+    if beside and notes.has_lot_sizes(plan):
         beside += ", before packs and minimum orders"
     if not is_judged_by_cost(plan):
         beside = f". The textbook rule gave {percent(overall[f'textbook_{key}'])}"
@@ -68,15 +68,9 @@ def finding(plan: Recommendation) -> str:
     return f"On the last quarter of the history, {served}{beside}."
 
 
-def has_lot_sizes(plan: Recommendation) -> bool:
-    """Whether packs or minimum orders are forced on a policy that orders up to a level."""
-    sizes = plan.terms[["pack_size", "min_order"]]
-    return not plan.rules.has_settings and bool((sizes > 1).any(axis=None))
-
-
 def _cost_ratio(plan: Recommendation) -> str:
     """One slow item's minimum order would swamp both rules' costs, and hide their difference."""
-    return "cost_ratio" if has_lot_sizes(plan) else "simulated_cost_ratio"
+    return "cost_ratio" if notes.has_lot_sizes(plan) else "simulated_cost_ratio"
 
 
 def is_judged_by_cost(plan: Recommendation) -> bool:
