@@ -180,13 +180,14 @@ def _with_stockouts(
     panel: Panel, in_stock: Any, given: Mapping[str, Any], promotions: list[str]
 ) -> tuple[Panel, Stockouts]:
     """The panel with estimated demand where stock ran out."""
+    cautions: list[str] = []
     if is_column(in_stock):
         if np.isnan(panel.extra[in_stock]).all():
             raise InputError(f"{in_stock} is empty in every row; name another column")
         stock = panel.extra[in_stock]
         panel = replace(panel, extra={k: v for k, v in panel.extra.items() if k != in_stock})
     else:
-        stock = stock_in_table(panel, in_stock, given)
+        stock, cautions = stock_in_table(panel, in_stock, given)
     sold = np.where(panel.recorded, panel.values, 0.0)
     columns = {name: without_unknown_prices(panel.extra[name].T, sold.T) for name in promotions}
     panel = replace(panel, extra=panel.extra | {name: each.T for name, each in columns.items()})
@@ -196,5 +197,5 @@ def _with_stockouts(
     begun = np.logical_or.accumulate(sold > 0, axis=1)
     ran_out &= begun | ~begun[:, -1:]
     share = (ran_out & begun).sum() / max((begun & filled.recorded).sum(), 1)
-    cautions = list(about_stockouts(stock[:, : len(sold.T)], ran_out & begun, sold))
+    cautions += about_stockouts(stock[:, : len(sold.T)], ran_out & begun, sold)
     return filled, Stockouts(ran_out.T, lost, sold.sum(), share, cautions)

@@ -153,3 +153,29 @@ def test_a_price_of_zero_where_nothing_sold_is_no_price():
     sales = generator.poisson(200 / price**2) * (left > 0) * 1.0
     zero, empty = (plan_of(sales, left=left, price=np.where(sales, price, v)) for v in (0, np.nan))
     pd.testing.assert_frame_equal(zero.items, empty.items)
+
+
+@pytest.mark.parametrize(
+    ("names", "is_found", "is_cautioned"),
+    [
+        (["Tea", "007"], True, False),
+        (["TEA", "7"], True, False),
+        (["Tea"], False, False),
+        (["Tea", "007", "Cocoa"], True, False),
+        (["Tea", "Cocoa"], False, True),
+    ],
+)
+def test_a_table_of_flags_may_spell_the_items_otherwise(names, is_found, is_cautioned):
+    weeks = np.arange(1, 41)
+    sold = pd.DataFrame({"week": weeks, "sales": np.where(weeks == 20, 30, 100)})
+    flags = pd.DataFrame({"week": weeks, "in_stock": weeks != 20})
+    plan = chainsim.plan(
+        pd.concat([sold.assign(item=name) for name in ("Tea", "007")]),
+        1,
+        in_stock=pd.concat([flags.assign(item=name) for name in names]),
+        forecaster="level_blend",
+        season_length=1,
+    )
+    lost = plan.items.set_index("item")["lost_demand"]
+    assert lost[["Tea", "007"]].tolist() == pytest.approx([70, 70 * is_found], rel=0.2)
+    assert any("always in stock: 007" in text for text in plan.cautions) == is_cautioned

@@ -10,10 +10,12 @@ import pandas as pd
 
 from chainsim.base.arrays import Array, Mask
 from chainsim.base.errors import InputError
+from chainsim.base.settings import listed
 from chainsim.data.cells.sources import Source
 from chainsim.data.history.panel import Panel
 from chainsim.data.keys import argument
 from chainsim.data.reader import read, table_of
+from chainsim.data.side_tables.matching import Match, match_names
 from chainsim.data.words import CODE, GIVEN_OUT, STOCK_LEVEL, word_set, words
 
 NO_STOCK = CODE | GIVEN_OUT | word_set("item name issue received out stockout")
@@ -56,11 +58,11 @@ def about_stockouts(stock: Array, ran_out: Mask, sold: Array) -> Iterator[str]:
         )
 
 
-def stock_in_table(panel: Panel, source: Any, given: Mapping[str, Any]) -> Array:
-    """`(items, periods)`, from a table that is laid out like the sales, with NaN for what it lacks.
+def stock_in_table(panel: Panel, source: Any, given: Mapping[str, Any]) -> tuple[Array, list[str]]:
+    """The stock, `(items, periods)`, in a table that is laid out like the sales; and cautions.
 
-    Where it has shorter periods, the least value counts. `given` holds the options with which the
-    sales were read.
+    What the table lacks is NaN. Where it has shorter periods, the least value counts. `given` holds
+    the options with which the sales were read.
     """
     if not isinstance(source, str | os.PathLike | pd.DataFrame):
         raise InputError(f"{argument('in_stock')} is no column's name, file or DataFrame; give one")
@@ -68,7 +70,9 @@ def stock_in_table(panel: Panel, source: Any, given: Mapping[str, Any]) -> Array
         source = source.astype(dict.fromkeys(source.select_dtypes(bool).columns, int))
     options = {key: given[key] for key in OF_THE_LAYOUT if key in given}
     rows = _stock_rows(source, options)
-    items = pd.Index(panel.items).get_indexer(pd.Index(rows["unique_id"].astype(str)))
+    codes, names = pd.factorize(rows["unique_id"].astype(str))
+    match = match_names([], pd.Index(names), pd.Index(panel.items))
+    items = match.items.get_indexer(match.rows)[codes]
     starts = pd.Index(map(panel.calendar.start, range(panel.values.shape[1] + 1)))
     if (items < 0).all() or (starts.dtype.kind == "M") != (rows["ds"].dtype.kind == "M"):
         problem = "has other items or periods than the sales"
@@ -77,7 +81,18 @@ def stock_in_table(panel: Panel, source: Any, given: Mapping[str, Any]) -> Array
     kept = (items >= 0) & (periods >= 0) & (periods < len(starts) - 1)
     stock = np.full(panel.values.shape, np.nan)
     np.fmin.at(stock, (items[kept], periods[kept]), rows["y"].to_numpy()[kept])
-    return stock
+    return stock, list(_about_other_names(match))
+
+
+def _about_other_names(match: Match) -> Iterator[str]:
+    """A table may list only the items that ran out, or more than are planned, but hardly both."""
+    absent, unknown = match.items.difference(match.rows), match.rows.difference(match.items)
+    if len(absent) and len(unknown):
+        yield (
+            f"The table of {argument('in_stock')} lacks {len(absent):,} item(s), which count as "
+            f"always in stock: {listed(absent, most=5)}. It has others that the sales lack: "
+            f"{listed(unknown, most=5)}. If they are the same, write them alike."
+        )
 
 
 def _stock_rows(source: Source, options: dict[str, Any]) -> pd.DataFrame:

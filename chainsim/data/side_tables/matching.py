@@ -87,10 +87,10 @@ def _match(table: pd.DataFrame, keys: list[str], ids: pd.DataFrame) -> Match:
         columns.append(remaining[shared.index(max(shared))])
         remaining.remove(columns[-1])
     candidates = [ids.index, *([_joined(ids, columns)] if columns else [])]
-    matches = [_respelled(keys, rows, items) for items in candidates]
+    matches = [match_names(keys, rows, items) for items in candidates]
     for part in (0, -1) if len(ids.columns) == 1 else ():  # The table may add a name or a brand.
         parts = pd.Index([name.split("/")[part] for name in rows], dtype=object)
-        matches.append(_respelled(keys, parts, ids.index))
+        matches.append(match_names(keys, parts, ids.index))
     return next((each for each in matches if each.matched), matches[0])
 
 
@@ -98,7 +98,7 @@ def _joined(table: pd.DataFrame, columns: Sequence[str]) -> pd.Index:
     return pd.Index(["/".join(row) for row in table[list(columns)].to_numpy()], dtype=object)
 
 
-def _respelled(keys: list[str], rows: pd.Index, items: pd.Index) -> Match:
+def match_names(keys: list[str], rows: pd.Index, items: pd.Index) -> Match:
     """A name that is not in the other file matches the only one there that is spelled like it."""
     counts = Counter(map(_loose, items.unique()))
     unmatched = {_loose(name): name for name in items.difference(rows) if counts[_loose(name)] == 1}
